@@ -1,0 +1,12 @@
+"""Repair clipped and noisy recordings by sparse restoration.
+
+The names in `__all__` are the public API. The modules under this package are private.
+"""
+
+from spare_engine.api import Result, declip, denoise
+from spare_engine.errors import Cancelled, InputError, SpareError
+from spare_engine.framework.patterns import Pattern
+
+__version__ = "0.1.0"
+
+__all__ = ["Cancelled", "InputError", "Pattern", "Result", "SpareError", "declip", "denoise"]

@@ -1,0 +1,146 @@
+"""`declip` and `denoise`: arrays in, arrays out."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spare_engine.audio import Samples, check_limits, chunks
+from spare_engine.diagnosis.noise import sigma_of_sample
+from spare_engine.errors import InputError
+from spare_engine.monitor import Monitor
+from spare_engine.restore import restore
+from spare_engine.settings import Settings, per_channel
+
+Progress = Callable[[float], object]
+Cancel = threading.Event | Callable[[], bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A restoration.
+
+    audio       the input's shape, with no delay; float32 for float32 input, or else float64
+    levels      declip: (low, high) for each channel, with `None` for a side that is not clipped
+    clipped     declip: how many samples were rebuilt
+    sigma       denoise: the noise's deviation in each channel
+    iterations  of the loop, summed over all frames or blocks
+    seconds     the time taken
+    """
+
+    audio: Samples
+    levels: tuple[tuple[float | None, float | None], ...] | None
+    clipped: int
+    sigma: tuple[float, ...] | None
+    iterations: int
+    seconds: float
+
+
+def declip(
+    audio: ArrayLike,
+    rate: float,
+    *,
+    levels: Any = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Rebuild clipped samples. All the others come back bit for bit.
+
+    audio     (frames,) or (frames, channels); it is left unchanged
+    rate      in Hz, from 8,000 to 384,000
+    levels    (low, high), a pair for each channel, or one number for ± that level; by default the
+              flat tops are found
+    progress  called on this thread with the finished share, from 0 to 1
+    cancel    an event to set, or a function that returns true, to end the call with `Cancelled`
+    threads   by default one for each core; it does not change the result
+    options   method, model, redundancy, content, exact, frame_ms and patterns; see docs/api.md
+    """
+    settings = Settings(task="declip", levels=levels, **options)
+    return _run(_samples(audio, "audio"), rate, settings, _monitor(progress, cancel), threads)
+
+
+def denoise(
+    audio: ArrayLike,
+    rate: float,
+    *,
+    sigma: Any = None,
+    noise: ArrayLike | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Take out white noise.
+
+    sigma     the noise's deviation, for all channels or for each; by default it is estimated
+    noise     in place of `sigma`, a sample of the noise alone, in one channel or in all
+    options   those of `declip`, and wiener
+
+    The other arguments are those of `declip`.
+    """
+    samples = _samples(audio, "audio")
+    if noise is not None:
+        if sigma is not None:
+            raise InputError("Both sigma and noise are given. Give one of them.")
+        room_tone = _as_columns(_samples(noise, "noise"))
+        if len(room_tone) < 2:
+            raise InputError("The noise sample is too short. Give a second or so of it.")
+        sigma = per_channel("noise", sigma_of_sample(room_tone), _as_columns(samples).shape[1])
+    settings = Settings(task="denoise", sigma=sigma, **options)
+    return _run(samples, rate, settings, _monitor(progress, cancel), threads)
+
+
+def _run(
+    samples: Samples, rate: float, settings: Settings, monitor: Monitor, threads: int | None
+) -> Result:
+    if not isinstance(rate, Real):
+        raise InputError(f"rate cannot be {rate!r}. Give the sample rate in Hz, as in 44100.")
+    audio = _as_columns(samples)
+    check_limits(rate, audio.shape[1])
+    restored = np.empty(audio.shape, audio.dtype)
+    written = 0
+
+    def write(chunk: Samples) -> None:
+        nonlocal written
+        restored[written : written + len(chunk)] = chunk
+        written += len(chunk)
+
+    report = restore(audio, float(rate), settings, write, monitor=monitor, threads=threads)
+    return Result(
+        audio=restored.reshape(samples.shape),
+        levels=report.clipping.levels if report.clipping else None,
+        clipped=report.clipping.clipped if report.clipping else 0,
+        sigma=report.sigma,
+        iterations=report.iterations,
+        seconds=report.seconds,
+    )
+
+
+def _monitor(progress: Progress | None, cancel: Cancel | None) -> Monitor:
+    return Monitor(progress, cancel if cancel is None or callable(cancel) else cancel.is_set)
+
+
+def _as_columns(samples: Samples) -> Samples:
+    return samples[:, None] if samples.ndim == 1 else samples
+
+
+def _samples(values: ArrayLike, name: str) -> Samples:
+    try:
+        array = np.asarray(values)
+    except ValueError:  # Rows of unequal length.
+        array = np.asarray(None)
+    if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
+        raise InputError(
+            f"The {name} is not an array of real samples. Give the shape (frames,) or "
+            "(frames, channels), as soundfile.read does."
+        )
+    samples: Samples = array if array.dtype == np.float32 else array.astype(np.float64, copy=False)
+    if samples.size and not all(np.isfinite(part).all() for part in chunks(_as_columns(samples))):
+        raise InputError(f"The {name} holds NaN or infinity. Replace those samples first.")
+    return samples

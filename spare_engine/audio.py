@@ -1,0 +1,59 @@
+"""What the engine asks of audio, wherever it is kept, and the limits that it must meet."""
+
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spare_engine.errors import InputError
+
+Samples = NDArray[np.floating[Any]]
+
+MIN_RATE = 8_000
+MAX_RATE = 384_000
+MAX_CHANNELS = 64
+CHUNK_SAMPLES = 1 << 19
+
+
+class Audio(Protocol):
+    """Samples of shape (frames, channels) that are read by slice: an array, or audio on disk."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, frames: slice, /) -> Samples: ...
+
+
+def check_limits(rate: float, channels: int) -> None:
+    """Refuse a sample rate or a channel count that the product does not take."""
+    if not MIN_RATE <= rate <= MAX_RATE:
+        raise InputError(
+            f"The sample rate is {rate:g} Hz, outside the limits of {MIN_RATE} to {MAX_RATE} Hz. "
+            "Resample the audio first."
+        )
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise InputError(
+            f"There are {channels} channels, outside the limits of 1 to {MAX_CHANNELS}. "
+            "Split the audio, or check that its shape is (frames, channels)."
+        )
+
+
+def chunks(audio: Audio) -> Iterator[Samples]:
+    """Read all of `audio` in order, a few megabytes at a time."""
+    frames, channels = audio.shape
+    step = max(CHUNK_SAMPLES // channels, 1)
+    for start in range(0, frames, step):
+        yield audio[start : start + step]
+
+
+def read_mirrored(audio: Audio, start: int, stop: int) -> Samples:
+    """Read frames `start` to `stop`, continuing the audio past either end by its mirror image."""
+    length = audio.shape[0]
+    if start >= 0 and stop <= length:
+        return audio[start:stop]
+    period = max(2 * (length - 1), 1)
+    index = np.arange(start, stop) % period
+    index = np.minimum(index, period - index)
+    first = int(index.min())
+    return np.asarray(audio[first : int(index.max()) + 1][index - first])

@@ -1,0 +1,97 @@
+"""Analysis and synthesis: the domain in which the loop's variables live (section 2.2).
+
+A model turns a constraint on frames into the generalised projection P_{Θ,M}, and lets a shrinkage
+of coefficients act on Z.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from spare_engine.framework.arrays import Floats
+from spare_engine.framework.batch import Batch
+from spare_engine.framework.projections import Constraint
+from spare_engine.framework.shrinkages import Shrinkage
+from spare_engine.framework.transform import Transform
+
+
+class Model(ABC):
+    """The model for a batch of `observed` frames (Y), of shape (blocks, frames, length)."""
+
+    def __init__(self, transform: Transform, observed: Floats) -> None:
+        self.transform = transform
+        self.observed_coefficients = transform.coefficients(observed)
+
+    def start(self, sparse: Floats | None = None) -> Batch:
+        """A batch that begins at Z⁰ = `sparse`, or by default at the observation."""
+        start = self.observed_coefficients if sparse is None else sparse
+        return Batch(start, self.transform.size, spectral=True)
+
+    @abstractmethod
+    def project(self, batch: Batch, constraint: Constraint) -> None:
+        """W = P_{Θ,M}(Z − U): set `batch.estimate` and `batch.fitted` from `batch.target`."""
+
+    def shrink(self, batch: Batch, shrinkage: Shrinkage) -> None:
+        """Z = S_μ(M·W + U)."""
+        np.add(batch.fitted, batch.dual, out=batch.sparse)
+        shrinkage.shrink(batch.sparse, batch.blocks)
+
+
+class Analysis(Model):
+    """The cosparse model: W is the signal, and M = A."""
+
+    def project(self, batch: Batch, constraint: Constraint) -> None:
+        self.transform.synthesise(batch.target, batch.estimate)
+        constraint.project(batch.estimate, batch.blocks)
+        self.transform.analyse(batch.estimate, batch.fitted)
+
+
+class Synthesis(Model):
+    """The sparse model: W holds coefficients, and M = I.
+
+    Since DDᴴ = I, the projection of V is V + Dᴴ(P_Θ(DV) − DV) for any constraint on frames
+    (Rajmic, Záviška, Veselý and Mokrý, 2019), so it needs no inner loop.
+    """
+
+    def __init__(self, transform: Transform, observed: Floats) -> None:
+        super().__init__(transform, observed)
+        self._correction = transform.padded(observed)
+
+    def project(self, batch: Batch, constraint: Constraint) -> None:
+        correction = self._correction[: len(batch)]
+        self.transform.synthesise(batch.target, correction)
+        np.copyto(batch.estimate, correction)
+        constraint.project(batch.estimate, batch.blocks)
+        np.subtract(batch.estimate, correction, out=correction)
+        self.transform.analyse(correction, batch.fitted)
+        batch.fitted += batch.target
+
+
+class SignalSynthesis(Model):
+    """The sparse model with the loop on the signal: Z = D·S_μ(Dᴴ(W + U)).
+
+    After Záviška, Rajmic, Mokrý and Průša (2019). With hard thresholding it restores better than
+    the paper's split, `Synthesis`.
+    """
+
+    def __init__(self, transform: Transform, observed: Floats) -> None:
+        super().__init__(transform, observed)
+        self._coefficients = np.empty_like(self.observed_coefficients)
+
+    def start(self, sparse: Floats | None = None) -> Batch:
+        coefficients = self.observed_coefficients if sparse is None else sparse
+        frames = np.empty((*coefficients.shape[:2], self.transform.size), np.float32)
+        self.transform.synthesise(coefficients, frames)
+        return Batch(frames, self.transform.size, spectral=False)
+
+    def project(self, batch: Batch, constraint: Constraint) -> None:
+        np.copyto(batch.estimate, batch.target)
+        constraint.project(batch.estimate, batch.blocks)
+        np.copyto(batch.fitted, batch.estimate)
+
+    def shrink(self, batch: Batch, shrinkage: Shrinkage) -> None:
+        coefficients = self._coefficients[: len(batch)]
+        np.add(batch.fitted, batch.dual, out=batch.sparse)
+        self.transform.analyse(batch.sparse, coefficients)
+        shrinkage.shrink(coefficients, batch.blocks)
+        self.transform.synthesise(coefficients, batch.sparse)

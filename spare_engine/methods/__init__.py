@@ -1,0 +1,5 @@
+"""The paper's eight methods, each assembled from the parts in `framework`.
+
+The task gives the constraint (`declipping.py`, `denoising.py`), and the kind of sparsity gives the
+shrinkage and its schedule (`plain.py`, `social.py`). `piece.py` joins the two.
+"""

@@ -1,0 +1,46 @@
+"""The declipping task (section 4)."""
+
+import numpy as np
+
+from spare_engine.audio import Samples
+from spare_engine.diagnosis.clipping import clipped_samples
+from spare_engine.framework.arrays import Floats, Indices
+from spare_engine.framework.projections import ClipBounds
+from spare_engine.methods.problem import Problem
+from spare_engine.settings import Levels
+
+_DECAY = 0.99
+
+
+class Declipping(Problem):
+    """Frames in which the samples at or past `levels` are known only to lie further out."""
+
+    def __init__(self, frames: Samples, window: Floats, levels: Levels) -> None:
+        super().__init__(frames, window)
+        self._low, self._high = clipped_samples(frames, levels)
+        clipped = self._low | self._high
+        self.damaged = np.asarray(clipped.any(axis=1))
+        self._level = np.abs(frames * clipped).max(axis=1) / np.float64(self.scale)
+
+    def constraint(self, blocks: Indices) -> ClipBounds:
+        observed = self.observed[blocks]
+        return ClipBounds(
+            lower=np.where(self._low[blocks], np.float32(-np.inf), observed),
+            upper=np.where(self._high[blocks], np.float32(np.inf), observed),
+        )
+
+    def threshold(self, blocks: Indices) -> Floats:
+        """τ. The paper's 1 − τ assumes a clean peak of 1, which nobody knows of a real file."""
+        return np.asarray(self._level[blocks].max(axis=1), np.float32)
+
+    def decay(self, blocks: Indices, *, trial: bool) -> Floats:
+        return np.full(len(blocks), 1.0 if trial else _DECAY, np.float32)
+
+
+def keep_consistent(recorded: Samples, estimate: Samples, levels: Levels) -> Samples:
+    """Project a whole channel: reliable samples as `recorded`, clipped ones at or past them."""
+    low, high = clipped_samples(recorded, levels)
+    restored = recorded.copy()
+    restored[low] = np.minimum(estimate[low], recorded[low])
+    restored[high] = np.maximum(estimate[high], recorded[high])
+    return restored

@@ -1,0 +1,113 @@
+"""The social methods: PEW with the pattern that suits each block (Algorithms 2 and 3)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spare_engine.framework.arrays import Floats, Indices
+from spare_engine.framework.batch import Batch
+from spare_engine.framework.entropy import residual_entropy
+from spare_engine.framework.loop import iterate
+from spare_engine.framework.models import Analysis, Synthesis
+from spare_engine.framework.patterns import Pattern
+from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
+from spare_engine.framework.transform import Transform
+from spare_engine.methods.problem import Problem
+from spare_engine.monitor import Monitor
+from spare_engine.settings import Settings
+
+_TRIAL_ITERATIONS = 10
+_MAX_ITERATIONS = 2500  # The slowest decay has by then taken μ under what float32 resolves.
+_BATCH_FRAMES = 48
+
+
+def restore_frames(
+    problem: Problem, frames: Indices, transform: Transform, settings: Settings, monitor: Monitor
+) -> tuple[Floats, int]:
+    """The estimate of `frames`, of shape (frames, length), and the iterations spent."""
+    context = settings.context
+    if not settings.exact:  # All the frames share one block.
+        block = np.arange(frames[0] - context, frames[-1] + context + 1)
+        batch = _Blocks(problem, block[None], transform, settings, monitor).restore()
+        return batch.estimate[0, frames - block[0], : transform.length], batch.iterations
+
+    blocks = frames[:, None] + np.arange(-context, context + 1)
+    step = _BATCH_FRAMES // blocks.shape[1]
+    estimates, iterations = [], 0
+    for first in range(0, len(blocks), step):
+        some = blocks[first : first + step]
+        batch = _Blocks(problem, some, transform, settings, monitor).restore()
+        estimates.append(batch.estimate[:, context, : transform.length].copy())
+        iterations += batch.iterations
+    return np.vstack(estimates), iterations
+
+
+class _Blocks:
+    """A batch of blocks on its way through the pattern trials and the final run."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        blocks: Indices,
+        transform: Transform,
+        settings: Settings,
+        monitor: Monitor,
+    ) -> None:
+        model_type = Analysis if settings.model == "analysis" else Synthesis
+        self._model = model_type(transform, problem.observed[blocks])
+        self._constraint = problem.constraint(blocks)
+        self._problem = problem
+        self._blocks = blocks
+        self._patterns = settings.pattern_set
+        self._monitor = monitor
+
+    def restore(self) -> Batch:
+        """Try each pattern briefly, then go on from the trial whose residual is most like noise."""
+        count = len(self._blocks)
+        best_entropy = np.full(count, -np.inf)
+        best_pattern = np.zeros(count, np.int64)
+        best_threshold = np.zeros(count, np.float32)
+        best_sparse = np.empty_like(self._model.observed_coefficients)
+        unit_threshold = self._problem.threshold(self._blocks)
+        decay = self._problem.decay(self._blocks, trial=True)
+        trial_iterations = 0
+
+        for index, pattern in enumerate(self._patterns):
+            trial = self._model.start()
+            start = unit_threshold * np.float32(pattern.size)  # μ⁰
+            threshold = self._run(trial, [pattern] * count, start, decay, _TRIAL_ITERATIONS)
+            entropy = residual_entropy(trial.fitted, self._model.observed_coefficients)
+            better = entropy > best_entropy
+            best_entropy[better] = entropy[better]
+            best_pattern[better] = index
+            best_threshold[better] = threshold[better]
+            best_sparse[better] = trial.sparse[better]
+            trial_iterations += trial.iterations
+
+        batch = self._model.start(best_sparse)
+        chosen = [self._patterns[index] for index in best_pattern]
+        decay = self._problem.decay(self._blocks, trial=False)
+        self._run(batch, chosen, best_threshold, decay, _MAX_ITERATIONS)
+        batch.iterations += trial_iterations
+        return batch
+
+    def _run(
+        self,
+        batch: Batch,
+        patterns: Sequence[Pattern],
+        threshold: Floats,
+        decay: Floats,
+        max_iterations: int,
+    ) -> Floats:
+        """Run the loop with a pattern for each block, and return the thresholds that it reached."""
+        shape = (self._blocks.shape[1], self._model.transform.bins)
+        shrinkage = PersistentEmpiricalWiener(shape, patterns, threshold, decay)
+        iterate(
+            batch,
+            self._model,
+            self._constraint,
+            shrinkage,
+            max_iterations=max_iterations,
+            monitor=self._monitor,
+        )
+        return shrinkage.threshold

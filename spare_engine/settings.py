@@ -1,0 +1,247 @@
+"""The one description of a restoration. The API, the command line and the window all read it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from spare_engine.errors import InputError
+from spare_engine.framework.patterns import BUILT_IN_NAMES, Pattern, built_in
+
+_Value = TypeVar("_Value")
+
+FRAME_MS_LIMITS = (4.0, 500.0)
+
+
+class Levels(NamedTuple):
+    """Where one channel is clipped. `None` stands for a side that is not."""
+
+    low: float | None
+    high: float | None
+
+
+class _Content(NamedTuple):
+    frame_ms: float
+    context: int
+    pattern_side: int
+
+
+_CONTENTS = {"music": _Content(64.0, 5, 5), "speech": _Content(32.0, 1, 3)}
+
+
+@dataclass(frozen=True)
+class Option:
+    """How a setting is offered. `only` gives the other settings that it depends on."""
+
+    label: str
+    help: str
+    choices: tuple[Any, ...] = ()
+    only: Mapping[str, str] = field(default_factory=dict)
+
+
+def _option(default: Any, label: str, help: str, *choices: Any, **only: str) -> Any:
+    return field(default=default, metadata={"option": Option(label, help, choices, only)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked settings. `levels` and `sigma` hold one entry for all channels, or one for each."""
+
+    task: str = _option(
+        "declip",
+        "Task",
+        "Declip rebuilds peaks that were cut flat. Denoise takes out steady hiss.",
+        "declip",
+        "denoise",
+    )
+    method: str = _option(
+        "social",
+        "Method",
+        "Plain keeps the strongest frequencies of each moment, and is the better on heavy "
+        "clipping. Social also weighs their neighbours, so it favours held notes and attacks.",
+        "plain",
+        "social",
+    )
+    model: str = _option(
+        "analysis",
+        "Model",
+        "Analysis looks for a signal with a clean spectrum. Synthesis builds the signal from a "
+        "few tones. They usually sound much alike.",
+        "analysis",
+        "synthesis",
+    )
+    redundancy: int = _option(
+        2,
+        "Redundancy",
+        "How finely pitch is resolved. Each step up takes about twice as long; 2 suits most "
+        "recordings.",
+        1,
+        2,
+        4,
+    )
+    content: str = _option(
+        "music",
+        "Content",
+        "Music uses frames of 64 ms, for held notes. Speech uses 32 ms, to follow syllables.",
+        "music",
+        "speech",
+    )
+    levels: tuple[Levels, ...] | None = _option(
+        None,
+        "Clip levels",
+        "Samples at or past these levels are rebuilt. By default the flat tops are found in each "
+        "channel.",
+        task="declip",
+    )
+    sigma: tuple[float, ...] | None = _option(
+        None,
+        "Noise level",
+        "The RMS level of the hiss. Raise it to take out more. By default it is measured in each "
+        "channel.",
+        task="denoise",
+    )
+    frame_ms: float | None = _option(
+        None,
+        "Frame length",
+        "Longer frames suit held notes, and shorter ones keep attacks sharp. By default it "
+        "follows the content.",
+    )
+    patterns: tuple[Pattern | str, ...] = _option(
+        BUILT_IN_NAMES,
+        "Patterns",
+        "The shapes of sound that Social tries on each stretch; it keeps the one that fits best. "
+        "Fewer are quicker.",
+        method="social",
+    )
+    wiener: bool = _option(
+        True,
+        "Smooth the result",
+        "A last Wiener filter, which softens the warbling that denoising can leave.",
+        task="denoise",
+    )
+    exact: bool = _option(
+        False,
+        "Paper's schedule",
+        "Take the paper's small steps, to reproduce its experiments. About ten times slower, and "
+        "seldom better.",
+    )
+
+    def __post_init__(self) -> None:
+        for name, option in OPTIONS.items():
+            if option.choices:
+                object.__setattr__(self, name, _choice(name, getattr(self, name), option.choices))
+        for name, convert in _CONVERTERS.items():
+            object.__setattr__(self, name, convert(getattr(self, name)))
+        for name in ("levels", "sigma"):
+            if getattr(self, name) is not None and not self.uses(name):
+                raise InputError(f"{name} does not apply to {self.task}. Leave it out.")
+
+    def uses(self, name: str) -> bool:
+        """Whether the setting `name` has any effect, given the others."""
+        return all(getattr(self, other) == value for other, value in OPTIONS[name].only.items())
+
+    @property
+    def frame_duration(self) -> float:
+        """The frame length in milliseconds."""
+        return self.frame_ms or _CONTENTS[self.content].frame_ms
+
+    @property
+    def context(self) -> int:
+        """b, the frames on each side that a block looks at but does not keep."""
+        return _CONTENTS[self.content].context if self.method == "social" else 0
+
+    @property
+    def pattern_set(self) -> tuple[Pattern, ...]:
+        """`patterns`, with each name replaced by the built-in grid for the content."""
+        side = _CONTENTS[self.content].pattern_side
+        return tuple(built_in(one, side) if isinstance(one, str) else one for one in self.patterns)
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Settings)}
+
+
+def per_channel(name: str, values: Sequence[_Value], channels: int) -> tuple[_Value, ...]:
+    """Spread one value over all channels, or check that there is one for each."""
+    if len(values) not in (1, channels):
+        raise InputError(
+            f"{name} is given for {len(values)} channels, but the audio has {channels}. "
+            "Give it once, or once for each channel."
+        )
+    return tuple(values) * (channels // len(values))
+
+
+def _choice(name: str, value: Any, choices: tuple[Any, ...]) -> Any:
+    if isinstance(value, bool) or not np.isscalar(value) or value not in choices:
+        raise InputError(f"{name} cannot be {value!r}. Use one of: {', '.join(map(str, choices))}.")
+    return choices[choices.index(value)]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _as_list(value: Any) -> list[Any]:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _levels(value: Any) -> tuple[Levels, ...] | None:
+    if value is None:
+        return None
+    entries = [-value, value] if _is_number(value) else _as_list(value)
+    nested = entries and all(isinstance(entry, list | tuple | np.ndarray) for entry in entries)
+    pairs = [_as_list(entry) for entry in entries] if nested else [entries]
+    for pair in pairs:
+        numbers = [side for side in pair if side is not None]
+        valid = len(pair) == 2 and all(map(_is_number, numbers))
+        if not valid or (len(numbers) == 2 and numbers[0] >= numbers[1]):
+            raise InputError(
+                f"levels cannot be {value!r}. Give a low level under a high one, as in (-0.3, 0.3)."
+            )
+    return tuple(Levels(*(s if s is None else float(s) for s in pair)) for pair in pairs)
+
+
+def _sigma(value: Any) -> tuple[float, ...] | None:
+    if value is None:
+        return None
+    entries = _as_list(value)
+    if not entries or not all(_is_number(entry) and entry >= 0 for entry in entries):
+        raise InputError(f"sigma cannot be {value!r}. Give the noise's RMS level, as in 0.01.")
+    return tuple(map(float, entries))
+
+
+def _frame_ms(value: Any) -> float | None:
+    if value is None:
+        return None
+    shortest, longest = FRAME_MS_LIMITS
+    if not (_is_number(value) and shortest <= value <= longest):
+        raise InputError(
+            f"The frame length cannot be {value!r}. Give {shortest:g} to {longest:g} milliseconds."
+        )
+    return float(value)
+
+
+def _patterns(value: Any) -> tuple[Pattern | str, ...]:
+    entries = list(BUILT_IN_NAMES) if value is None else _as_list(value)
+    if not entries:
+        raise InputError("No pattern is chosen. Social needs at least one.")
+    for index, entry in enumerate(entries):
+        if isinstance(entry, str):
+            _choice("A pattern's name", entry, BUILT_IN_NAMES)
+        elif not isinstance(entry, Pattern):
+            entries[index] = Pattern(f"pattern {index + 1}", entry)
+    return tuple(entries)
+
+
+_CONVERTERS: dict[str, Any] = {
+    "levels": _levels,
+    "sigma": _sigma,
+    "frame_ms": _frame_ms,
+    "patterns": _patterns,
+    "wiener": bool,
+    "exact": bool,
+}

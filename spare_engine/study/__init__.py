@@ -1,0 +1,1 @@
+"""Making test cases from clean audio, and scoring their restoration."""

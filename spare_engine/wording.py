@@ -1,0 +1,46 @@
+"""Findings in words, shared by the command line and the window."""
+
+from collections.abc import Sequence
+
+from spare_engine.diagnosis.clipping import Clipping
+from spare_engine.diagnosis.level import to_db
+from spare_engine.files.decoders import Format
+from spare_engine.files.writing import Export
+
+_HEAVY = 0.5
+
+
+def describe_format(format: Format) -> str:
+    layout = {1: "mono", 2: "stereo"}.get(format.channels, f"{format.channels} channels")
+    return f"{format.rate / 1000:g} kHz · {format.encoding} · {layout}"
+
+
+def describe_clipping(clipping: Clipping) -> str:
+    if not clipping.clipped:
+        return "No clipping found"
+    percent = 100 * clipping.share
+    amount = f"{percent:.1f} %" if percent >= 0.1 else f"{clipping.clipped:,} samples"
+    levels = [side for pair in clipping.levels for side in pair if side is not None]
+    severity = "Heavily clipped" if clipping.share > _HEAVY else "Clipped"
+    return f"{severity}: {amount} at {_decibel_range(levels)}"
+
+
+def describe_noise(sigma: Sequence[float]) -> str:
+    levels = [level for level in sigma if level > 0]
+    return f"Noise floor: {_decibel_range(levels)}" if levels else "No noise found"
+
+
+def describe_gain(export: Export) -> str:
+    """Why the file is quieter than the result, or nothing if it is not."""
+    if not export.gain_db:
+        return ""
+    return (
+        f"It was turned down by {-export.gain_db:.2f} dB, so that its peaks do not clip again; "
+        "a float WAV keeps the level."
+    )
+
+
+def _decibel_range(amplitudes: Sequence[float]) -> str:
+    decibels = [round(to_db(amplitude), 1) + 0.0 for amplitude in amplitudes]
+    ends = dict.fromkeys(f"{end:.1f}" for end in (min(decibels), max(decibels)))
+    return f"{' to '.join(ends)} dBFS"

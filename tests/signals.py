@@ -1,0 +1,32 @@
+"""Signals that the tests make for themselves."""
+
+import numpy as np
+
+RATE = 8000
+
+
+def tones(seconds=1.0, rate=RATE, seed=0):
+    """A chord that swells and fades, with a peak of 0.9."""
+    generator = np.random.default_rng(seed)
+    time = np.arange(round(seconds * rate)) / rate
+    signal = sum(
+        np.sin(2 * np.pi * generator.uniform(100, 1200) * time + generator.uniform(0, 6)) / order
+        for order in range(1, 6)
+    ) * (1 + 0.3 * np.sin(2 * np.pi * 1.5 * time))
+    return 0.9 * signal / np.abs(signal).max()
+
+
+def stereo(seconds=1.0, rate=RATE):
+    return np.column_stack([tones(seconds, rate, seed) for seed in (1, 2)])
+
+
+def noisy(signal, sigma, seed=0):
+    return signal + sigma * np.random.default_rng(seed).standard_normal(signal.shape)
+
+
+def sdr(clean, other):
+    return 10 * np.log10(np.sum(clean**2) / np.sum((clean - other) ** 2))
+
+
+def gain(clean, damaged, restored):
+    return sdr(clean, restored) - sdr(clean, damaged)
