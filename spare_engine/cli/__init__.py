@@ -1,0 +1,1 @@
+"""The commands of `spare` that need no window."""

@@ -1,0 +1,88 @@
+"""Opening an audio file, with a clear word on whatever is wrong with it."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO, Self
+
+import numpy as np
+
+from spare_engine.audio import Samples, check_limits
+from spare_engine.errors import FileError
+from spare_engine.files.decoders import Decoder, FfmpegDecoder, SndfileDecoder, Undecodable
+from spare_engine.monitor import UNWATCHED, Monitor
+
+_NO_AUDIO = (
+    "No audio can be read from it: it holds none, is cut off near its start, or is not an audio "
+    "file. Choose a whole WAV, FLAC, AIFF, Ogg, MP3 or M4A file."
+)
+
+
+class Reader:
+    """An open audio file. Errors and `warnings` do not name the file; the caller does.
+
+    `frames` is the length that the header gives, which may be wrong or 0.
+    """
+
+    def __init__(self, path: Path) -> None:
+        with ExitStack() as stack:
+            self._decoder = _decoder(stack.enter_context(_open(path)))
+            stack.callback(self._decoder.close)
+            self.format = self._decoder.format
+            check_limits(self.format.rate, self.format.channels)
+            self._open = stack.pop_all()
+        self.frames = self._decoder.frames
+        self.warnings: list[str] = []
+
+    def chunks(self, monitor: Monitor = UNWATCHED) -> Iterator[Samples]:
+        """All the samples, in chunks of (frames, channels). Afterwards, see `warnings`."""
+        frames = invalid = 0
+        broke_off = False
+        try:
+            for chunk in self._decoder.chunks():
+                finite = np.isfinite(chunk)
+                invalid += chunk.size - int(np.count_nonzero(finite))
+                frames += len(chunk)
+                yield chunk if finite.all() else np.where(finite, chunk, 0)
+                monitor.report(frames / max(self.frames, frames, 1))
+        except Undecodable:
+            broke_off = True
+        if not frames:
+            raise FileError(_NO_AUDIO)
+        if broke_off or self._decoder.cut_off:
+            self.warnings.append(
+                f"The file is cut off or damaged, and only {frames / self.format.rate:.2f} s "
+                "could be read. If there is a whole copy, use that."
+            )
+        if invalid:
+            self.warnings.append(f"{invalid} samples are NaN or infinite, and were read as 0.")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._open.close()
+
+
+def _open(path: Path) -> BinaryIO:
+    try:
+        if path.is_dir():
+            raise FileError("This is a folder. Choose an audio file in it.")
+        if not path.stat().st_size:
+            raise FileError("The file is empty. Copy or export the recording again.")
+        return path.open("rb")
+    except FileNotFoundError as error:
+        raise FileError("There is no such file. Check its name and its folder.") from error
+    except OSError as error:
+        raise FileError(f"It cannot be read: {error.strerror}. Check its permissions.") from error
+
+
+def _decoder(file: BinaryIO) -> Decoder:
+    try:
+        return SndfileDecoder(file)
+    except Undecodable:
+        file.seek(0)
+    try:
+        return FfmpegDecoder(file)
+    except Undecodable as error:
+        raise FileError(_NO_AUDIO) from error

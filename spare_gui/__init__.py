@@ -1,0 +1,1 @@
+"""The window of SPARE. Nothing in this package is public API."""
