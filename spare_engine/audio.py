@@ -39,12 +39,13 @@ def check_limits(rate: float, channels: int) -> None:
         )
 
 
-def chunks(audio: Audio) -> Iterator[Samples]:
-    """Read all of `audio` in order, a few megabytes at a time."""
+def chunks(audio: Audio, span: range | None = None) -> Iterator[Samples]:
+    """Read all of `audio`, or a `span` of it, in order, a few megabytes at a time."""
     frames, channels = audio.shape
     step = max(CHUNK_SAMPLES // channels, 1)
-    for start in range(0, frames, step):
-        yield audio[start : start + step]
+    span = range(frames) if span is None else span
+    for start in span[::step]:
+        yield audio[start : min(start + step, span.stop)]
 
 
 def read_mirrored(audio: Audio, start: int, stop: int) -> Samples:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples, chunks
+from spare_engine.audio import Audio, Samples
 from spare_engine.diagnosis.level import peak
 from spare_engine.monitor import UNWATCHED, Monitor
 
@@ -33,9 +33,9 @@ def level_for_sdr(audio: Audio, sdr_db: float, monitor: Monitor = UNWATCHED) -> 
     return level * top
 
 
-def sigma_for_snr(audio: Audio, snr_db: float) -> float:
+def sigma_for_snr(audio: Audio, snr_db: float, monitor: Monitor = UNWATCHED) -> float:
     """The deviation of noise that lies `snr_db` under the signal."""
-    energy = sum(float(np.sum(np.square(chunk, dtype=np.float64))) for chunk in chunks(audio))
+    energy = sum(np.sum(np.square(chunk, dtype=np.float64)) for chunk in monitor.chunks(audio))
     return float(np.sqrt(energy / np.prod(audio.shape)) * 10 ** (-snr_db / 20))
 
 

@@ -1,0 +1,192 @@
+"""Everything that the menus offer, as data. The flows connect to these actions by name."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from spare_gui.look.icons import icon
+from spare_gui.text import tooltip
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    text: str
+    keys: str = ""
+    tip: str = ""
+    icon: str = ""
+    short: str = ""  # On a button.
+    toggle: bool = False
+    submenu: bool = False
+
+
+_RULE = None
+_MENUS: dict[str, tuple[_Entry | None, ...]] = {
+    "&File": (
+        _Entry("open", "&Open…", "Ctrl+O", "Open a recording.", "open"),
+        _Entry("recent", "Open &recent", submenu=True),
+        _Entry(
+            "load_original",
+            "Load clean ori&ginal…",
+            tip="If you also have this recording undamaged, load it to score each take in dB.",
+            short="Load original…",
+        ),
+        _RULE,
+        _Entry("export", "&Export…", "Ctrl+E", "Write the chosen take as WAV or FLAC.", "export"),
+        _Entry("save_picture", "Save view as &PNG…", "Ctrl+Shift+S"),
+        _RULE,
+        _Entry("quit", "&Quit", "Ctrl+Q"),
+    ),
+    "&Edit": (
+        _Entry("undo", "&Undo", "Ctrl+Z"),
+        _Entry("redo", "&Redo", "Ctrl+Shift+Z; Ctrl+Y"),
+        _RULE,
+        _Entry("select_all", "Select &all", "Ctrl+A"),
+        _Entry("select_none", "Select &none", "Ctrl+Shift+A"),
+    ),
+    "&Takes": (
+        _Entry("numbered", "&Switch to", submenu=True),
+        _Entry("rename", "Re&name", "F2"),
+        _Entry("delete", "&Delete", "Del"),
+        _Entry("reuse", "Re&use its settings", "Ctrl+U"),
+        _RULE,
+        _Entry(
+            "degrade",
+            "De&grade…",
+            "Ctrl+D",
+            "Clip a clean take or add noise to it, to make a test case that can be scored.",
+            short="Degrade…",
+        ),
+    ),
+    "&Restore": (
+        _Entry("restore", "&Restore", "Ctrl+R", "Restore the whole recording as a new take."),
+        _Entry(
+            "restore_selection",
+            "Restore &selection",
+            "Ctrl+Shift+R",
+            "Restore only what you have selected by dragging. The rest stays as it is.",
+        ),
+        _Entry(
+            "preview",
+            "&Preview",
+            "P",
+            "Restore and loop the selection, or a few seconds at the playhead. It follows the "
+            "settings as you change them.",
+            toggle=True,
+        ),
+        _Entry(
+            "compare",
+            "&Compare plain and social",
+            "Ctrl+K",
+            "Run plain and social with these settings, and show them side by side.",
+            short="Compare",
+        ),
+        _RULE,
+        _Entry("cancel", "C&ancel", "Esc", "Stop the work that is under way."),
+    ),
+    "&Play": (
+        _Entry("play", "&Play or pause", "Space", "Play or pause.", "play"),
+        _Entry("stop", "&Stop", "S", "Stop, and go back to where playing began.", "stop"),
+        _Entry("loop", "&Loop", "L", "Repeat the selection, or everything.", "loop", toggle=True),
+        _RULE,
+        _Entry("start", "Go to s&tart", "Home"),
+        _Entry("end", "Go to &end", "End"),
+        _Entry("back", "&Back a second", "Left"),
+        _Entry("forward", "&Forward a second", "Right"),
+        _Entry("previous_clip", "Pre&vious clipped run", "Shift+N", "", "previous"),
+        _Entry("next_clip", "&Next clipped run", "N", "", "next"),
+        _RULE,
+        _Entry("swap", "Switch &A/B", "X", "Switch between A and B, at the same sample.", "swap"),
+        _Entry(
+            "removed",
+            "Hear what was &removed",
+            "R",
+            "Hear only the difference between this take and the one that it was made from.",
+            short="Removed",
+            toggle=True,
+        ),
+        _Entry(
+            "match",
+            "&Match loudness",
+            "M",
+            "Play all takes equally loud, so that louder does not pass for better.",
+            short="Match level",
+            toggle=True,
+        ),
+        _Entry("abx", "Blind AB&X trial…", "Ctrl+B"),
+        _RULE,
+        _Entry("devices", "&Output device", submenu=True),
+    ),
+    "&View": (
+        _Entry("show_listen", "&Listen", "Ctrl+1"),
+        _Entry("show_compare", "&Compare", "Ctrl+2"),
+        _RULE,
+        _Entry("zoom_in", "Zoom &in", "+; =; Ctrl++", "Zoom in. So does the wheel.", "zoom_in"),
+        _Entry("zoom_out", "Zoom &out", "-; Ctrl+-", "Zoom out.", "zoom_out"),
+        _Entry("zoom_selection", "Zoom to &selection", "Z"),
+        _Entry("zoom_all", "Show &everything", "0", "Show the whole recording.", "zoom_all"),
+        _Entry("scroll_back", "Scroll &back", "PgUp"),
+        _Entry("scroll_forward", "Scroll &forward", "PgDown"),
+        _RULE,
+        _Entry(
+            "log",
+            "Lo&garithmic frequency",
+            "G",
+            "Give each octave the same height.",
+            short="Log frequency",
+            toggle=True,
+        ),
+        _Entry("dark", "&Dark theme", toggle=True),
+    ),
+}
+
+
+class Actions:
+    """The window's actions and submenus, by name."""
+
+    def __init__(self, window: QMainWindow) -> None:
+        self.menus: dict[str, QMenu] = {}
+        self._actions: dict[str, QAction] = {}
+        self._icons: dict[str, str] = {}
+        self._colour = "#000000"
+        for title, entries in _MENUS.items():
+            menu = window.menuBar().addMenu(title)
+            for entry in entries:
+                if entry is None:
+                    menu.addSeparator()
+                elif entry.submenu:
+                    self.menus[entry.name] = menu.addMenu(entry.text)
+                else:
+                    self._add(entry, menu)
+
+    def __getitem__(self, name: str) -> QAction:
+        return self._actions[name]
+
+    def enable(self, enabled: object, *names: str) -> None:
+        for name in names:
+            self[name].setEnabled(bool(enabled))
+
+    def set_icon(self, name: str, drawing: str) -> None:
+        if self._icons.get(name) != drawing:
+            self._icons[name] = drawing
+            self[name].setIcon(icon(drawing, self._colour))
+
+    def paint_icons(self, colour: str) -> None:
+        self._colour = colour
+        for name, drawing in self._icons.items():
+            self[name].setIcon(icon(drawing, colour))
+
+    def _add(self, entry: _Entry, menu: QMenu) -> None:
+        action = self._actions[entry.name] = QAction(entry.text, menu)
+        action.setObjectName(entry.name)
+        action.setShortcuts(QKeySequence.listFromString(entry.keys))
+        action.setCheckable(entry.toggle)
+        action.setIconVisibleInMenu(False)
+        if entry.short:
+            action.setIconText(entry.short)
+        key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(tooltip((entry.tip or action.iconText()) + (f" ({key})" if key else "")))
+        if entry.icon:
+            self._icons[entry.name] = entry.icon
+        menu.addAction(action)

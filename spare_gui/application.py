@@ -1,0 +1,58 @@
+"""The process around the window."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from spare_gui.look.icons import icon
+from spare_gui.look.theme import DARK
+from spare_gui.window import Window
+
+_SWITCH_SECONDS = 0.001  # The audio callback must not wait long for the GIL.
+_COLLECT_MS = 500
+_FULL_COLLECTION_AFTER = 60
+
+
+def start() -> tuple[QApplication, Window]:
+    """Make the application and show its window."""
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("SPARE")
+    application.setStyle("Fusion")
+    application.setWindowIcon(icon("wave", DARK.accent))
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    window = Window()
+    sys.excepthook = lambda _, error, __: window.show_error(error)
+    _collect_garbage_here(window)
+    window.show()
+    return application, window
+
+
+def run(path: Path | None) -> int:
+    application, window = start()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: QTimer.singleShot(0, window.discard_and_close))
+    if path is not None:
+        window.opening.open(path)
+    status = application.exec()
+    window.workspace.jobs.close()
+    return status
+
+
+def _collect_garbage_here(window: Window) -> None:
+    """Left alone, the collector would run on any thread and at any time. Qt's objects must die on
+    their own thread, and a full collection holds the GIL for long enough to be heard."""
+
+    def collect() -> None:
+        workspace = window.workspace
+        quiet = not (workspace.player.playing or workspace.jobs.busy)
+        gc.collect(2 if quiet and gc.get_count()[2] >= _FULL_COLLECTION_AFTER else 1)
+
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(window, interval=_COLLECT_MS)
+    timer.timeout.connect(collect)
+    timer.start()

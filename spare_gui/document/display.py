@@ -1,0 +1,29 @@
+"""How audio is drawn."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+
+@dataclass(frozen=True)
+class Style:
+    dark: bool = True
+    log_frequency: bool = False
+    floor_db: int = -110  # The ends of the colour scale that all spectrograms share.
+    ceiling_db: int = -10
+    channel: int | None = None  # The one channel to show, or all.
+
+
+class Display(QObject):
+    changed = Signal()
+
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self.style = style
+
+    def set(self, **changes: Any) -> None:
+        style = replace(self.style, **changes)
+        if style != self.style:
+            self.style = style
+            self.changed.emit()

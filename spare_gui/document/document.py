@@ -1,0 +1,215 @@
+"""The takes of the open recording, which of them is heard, and undo."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from weakref import WeakSet
+
+from PySide6.QtCore import QObject, Signal
+
+from spare_engine.audio import Audio
+from spare_engine.splice import Difference
+from spare_gui.document.take import Take
+
+_UNDO_STEPS = 50
+
+
+@dataclass(frozen=True)
+class State:
+    """All that undo brings back. `names` holds the takes, in their order."""
+
+    names: Mapping[Take, str] = field(default_factory=dict)
+    original: Take | None = None
+    pair: tuple[Take, ...] = ()  # A and B.
+    side: int = 0
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    state: State
+
+
+class Document(QObject):
+    """`opened` tells of another recording, and `changed` of that and of everything else."""
+
+    opened = Signal()
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.path: Path | None = None
+        self.inputs: tuple[Path, ...] = ()  # The files that were read, and so are never written.
+        self.preview: Take | None = None  # While there is one, it stands in for B.
+        self.loading: Take | None = None  # While a file is read, it hides the takes.
+        self.undo_steps: list[Step] = []
+        self.redo_steps: list[Step] = []
+        self._state = State()
+        self._removed = False
+        self._exported: WeakSet[Take] = WeakSet()
+
+    @property
+    def takes(self) -> tuple[Take, ...]:
+        return (self.loading,) if self.loading else tuple(self._state.names)
+
+    @property
+    def ready(self) -> bool:
+        """Whether a recording is open and wholly read."""
+        return bool(self._state.names) and self.loading is None
+
+    @property
+    def original(self) -> Take | None:
+        return None if self.loading else self._state.original
+
+    @property
+    def pair(self) -> tuple[Take, ...]:
+        """The takes A and B, or nothing in an empty document."""
+        if self.loading:
+            return (self.loading,) * 2
+        return (self._state.pair[0], self.preview) if self.preview else self._state.pair
+
+    @property
+    def side(self) -> int:
+        return self._state.side
+
+    @property
+    def current(self) -> Take | None:
+        """The take that is heard, shown and exported."""
+        return self.pair[self.side] if self.pair else None
+
+    @property
+    def removed(self) -> Audio | None:
+        """What the current take lacks of its source, if that is what the user wants to hear."""
+        take = self.current
+        if self._removed and take and take.source:
+            return Difference(take.source.audio, take.audio)
+        return None
+
+    @property
+    def peak(self) -> float:
+        return max((take.summary.peak for take in (*self.takes, *self.pair)), default=0.0)
+
+    @property
+    def unexported(self) -> list[Take]:
+        return [take for take in self._state.names if take.source and take not in self._exported]
+
+    def name(self, take: Take) -> str:
+        return "Preview" if take is self.preview else self._state.names.get(take, take.name)
+
+    def likely_source(self, task: str, selection: range | None) -> Take | None:
+        """The take that the user means to restore.
+
+        After a result they want another try on its source, unless they have moved on to the other
+        task or to another selection. They never mean the clean original.
+        """
+        take = self.current
+        if take is None:
+            return None
+        if take.settings and take.source in self.takes:
+            moved_on = take.span and selection and take.span != selection
+            if take is self.preview or (take.settings.task == task and not moved_on):
+                return take.source
+        if take is self.original:
+            damaged = [one for one in self.takes if one is not take and not one.settings]
+            return damaged[-1] if damaged else take
+        return take
+
+    def show_loading(self, take: Take | None) -> None:
+        """Show a file as it is read. With `None`, go back to the takes that were there."""
+        self.loading, self.preview = take, None
+        self.opened.emit()
+        self.changed.emit()
+
+    def open(self, take: Take) -> None:
+        self.path, self.undo_steps, self.redo_steps = take.path, [], []
+        self.inputs = (take.path,) if take.path else ()
+        self._state = State({take: take.name}, None, (take, take))
+        self.show_loading(None)
+
+    def add(self, take: Take, *, against: Take | None = None) -> None:
+        """Add a result, and put it on B, `against` its source on A."""
+        names, original = dict(self._state.names), self.original
+        if take.source and not take.settings and original is None:  # It was degraded.
+            original = take.source
+            if original.path and names.get(original) == original.name:
+                names[original] = "Original"
+        numbered = (f"{take.name} {n}" if n > 1 else take.name for n in range(1, len(names) + 2))
+        names[take] = next(name for name in numbered if name not in names.values())
+        other = next(one for one in (against, take.source, *names) if one and one in names)
+        self._commit(f"add {names[take]}", State(names, original, (other, take), 1))
+
+    def add_original(self, take: Take) -> None:
+        self.inputs += (take.path,) if take.path else ()
+        names = {take: take.name, **self._state.names}
+        self._commit("load original", replace(self._state, names=names, original=take))
+
+    def rename(self, take: Take, name: str) -> None:
+        name = " ".join(name.split())
+        if name and take in self.takes and name != self.name(take):
+            self._commit("rename", replace(self._state, names={**self._state.names, take: name}))
+
+    def delete(self, take: Take) -> None:
+        """Remove a take, unless it is the last."""
+        names = {one: name for one, name in self._state.names.items() if one is not take}
+        if not names or take not in self.takes:
+            return
+        neighbour = list(names)[max(self.takes.index(take) - 1, 0)]
+        pair = tuple(neighbour if one is take else one for one in self._state.pair)
+        original = None if take is self.original else self.original
+        self._commit(f"delete {self.name(take)}", State(names, original, pair, self.side))
+
+    def undo(self) -> None:
+        self._travel(self.undo_steps, self.redo_steps)
+
+    def redo(self) -> None:
+        self._travel(self.redo_steps, self.undo_steps)
+
+    def pick(self, take: Take) -> None:
+        """Hear `take`: on the side that has it already, or else in place of the one now heard."""
+        pair, side = list(self._state.pair), self.side
+        if not self.ready or take is self.current:
+            return
+        if take in self.pair:
+            side = self.pair.index(take)
+        else:
+            side = 0 if self.preview else side
+            side = 1 if pair[0] is pair[1] and not self.preview else side
+            pair[side] = take
+        self._set(replace(self._state, pair=tuple(pair), side=side))
+
+    def pick_side(self, side: int) -> None:
+        self._set(replace(self._state, side=side))
+
+    def hear_removed(self, removed: bool) -> None:
+        self._removed = removed
+        self.changed.emit()
+
+    def show_preview(self, take: Take | None) -> None:
+        """Put a preview on B, or with `None` end it and go back to A."""
+        state = self._state
+        if take is None and self.preview:
+            state = replace(state, side=0)
+        elif take and not self.preview and take.source in self.takes:
+            state = replace(state, pair=(take.source, state.pair[1]), side=1)
+        self.preview = take
+        self._set(state)
+
+    def mark_exported(self, take: Take) -> None:
+        self._exported.add(take)
+        self.changed.emit()
+
+    def _commit(self, label: str, state: State) -> None:
+        self.undo_steps = [*self.undo_steps[1 - _UNDO_STEPS :], Step(label, self._state)]
+        self.redo_steps = []
+        self._set(state)
+
+    def _travel(self, away: list[Step], back: list[Step]) -> None:
+        if away:
+            step = away.pop()
+            back.append(Step(step.label, self._state))
+            self._set(step.state)
+
+    def _set(self, state: State) -> None:
+        self._state = state
+        self._removed = self.removed is not None
+        self.changed.emit()

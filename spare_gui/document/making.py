@@ -1,0 +1,164 @@
+"""The work that makes takes. All of it runs in jobs."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from spare_engine.audio import Samples
+from spare_engine.diagnosis.clipping import Clipping, find_clipping, snap_levels
+from spare_engine.diagnosis.level import from_db, to_db
+from spare_engine.diagnosis.noise import estimate_sigma
+from spare_engine.errors import InputError
+from spare_engine.files.decoders import Format
+from spare_engine.files.disk_audio import DiskAudio
+from spare_engine.files.reading import Reader
+from spare_engine.monitor import Monitor
+from spare_engine.restore import Damage, repair
+from spare_engine.settings import Levels, Settings, per_channel
+from spare_engine.splice import Spliced
+from spare_engine.study.degrade import add_noise, level_for_sdr, sigma_for_snr
+from spare_gui.document.summary import Summary
+from spare_gui.document.take import Take
+
+
+class Draft:
+    """A take whose audio is still arriving. It can be drawn already."""
+
+    def __init__(self, name: str, format: Format, path: Path | None = None) -> None:
+        self._audio = DiskAudio(format.channels, format.dtype)
+        summary = Summary(format.channels, format.dtype)
+        unknown = Clipping((Levels(None, None),) * format.channels, 0, 0)
+        self.take = Take(name, self._audio, summary, format, unknown, (), path)
+
+    def append(self, chunk: Samples) -> None:
+        self._audio.append(chunk)
+        self.take.summary.append(chunk)
+
+    def fill(self, chunks: Iterable[Samples]) -> Take:
+        for chunk in chunks:
+            self.append(chunk)
+        return self.take
+
+
+@dataclass(frozen=True)
+class Degradation:
+    """Damage to do. `kind` is "sdr" or "level" for clipping, or "snr" for noise."""
+
+    kind: str
+    decibels: float
+    seed: int = 0
+
+
+def read_take(reader: Reader, draft: Draft, monitor: Monitor) -> Take:
+    with reader:
+        take = draft.fill(reader.chunks(monitor.part(0, 0.7)))
+    return _diagnosed(take, monitor.part(0.7, 1))
+
+
+def read_original(path: Path, damaged: Take, monitor: Monitor) -> Take:
+    """The clean version of `damaged`, which must line up with it."""
+    reader = Reader(path)
+    found, wanted = reader.format, damaged.format
+    with reader:
+        _must_match("a sample rate of {} Hz", found.rate, wanted.rate)
+        _must_match("{} channel(s)", found.channels, wanted.channels)
+        take = read_take(reader, Draft("Original", found, path), monitor)
+    _must_match("a length of {:,} samples", take.length, damaged.length)
+    return take
+
+
+def degrade_take(source: Take, damage: Degradation, monitor: Monitor) -> Take:
+    if not source.summary.peak:
+        raise InputError("This take is silent, so it cannot be degraded. Open another recording.")
+    writing, diagnosing = monitor.part(0.4, 0.8), monitor.part(0.8, 1)
+    if damage.kind == "snr":
+        sigma = sigma_for_snr(source.audio, damage.decibels, monitor.part(0, 0.4))
+        generator = np.random.default_rng(damage.seed)
+        noisy = (add_noise(chunk, sigma, generator) for chunk in writing.chunks(source.audio))
+        take = _diagnosed(Draft("Noisy", source.format).fill(noisy), diagnosing)
+        note = f"White noise at {damage.decibels:g} dB SNR, seed {damage.seed}"
+        return replace(take, source=source, note=note, sigma=(sigma,) * source.format.channels)
+
+    level = from_db(damage.decibels)
+    if damage.kind == "sdr":
+        level = level_for_sdr(source.audio, damage.decibels, monitor.part(0, 0.4))
+    if level >= source.summary.peak:
+        peak = to_db(source.summary.peak)
+        raise InputError(
+            f"Nothing would be clipped. Choose a level under the peak, {peak:.1f} dBFS."
+        )
+    clipped = (chunk.clip(-level, level) for chunk in writing.chunks(source.audio))
+    take = _diagnosed(Draft("Clipped", source.format).fill(clipped), diagnosing, level)
+    return replace(take, source=source, note=f"Clipped at {to_db(level):.1f} dBFS")
+
+
+def preview_take(source: Take, settings: Settings, span: range | None, monitor: Monitor) -> Take:
+    """Restore `span`, or everything. What was found in the source stands for the result too."""
+    started = time.perf_counter()
+    base = source.clipped_source if settings.task == "declip" else source
+    damage, clipping = _damage(base, settings)
+    draft = Draft(f"{settings.method.capitalize()} {settings.task}", source.format)
+    rate = source.format.rate
+    repair(base.audio, rate, settings, damage, draft.append, span=span, monitor=monitor)
+    take = draft.take
+    if span is not None:
+        audio = Spliced(source.audio, take.audio, span.start, rate)
+        take = replace(take, audio=audio, summary=source.summary.patched(audio, span))
+    return replace(
+        take,
+        clipping=clipping,
+        sigma=source.sigma,
+        source=source,
+        settings=settings,
+        span=span,
+        seconds=time.perf_counter() - started,
+    )
+
+
+def restore_take(source: Take, settings: Settings, span: range | None, monitor: Monitor) -> Take:
+    """Restore `span`, or everything, and look at the result afresh."""
+    take = preview_take(source, settings, span, monitor.part(0, 0.98))
+    if settings.task == "denoise":
+        return _diagnosed(take, monitor.part(0.98, 1))
+    return replace(take, sigma=estimate_sigma(take.audio, take.format.rate, monitor.part(0.98, 1)))
+
+
+def _damage(take: Take, settings: Settings) -> tuple[Damage, Clipping]:
+    """What the settings give, or else what was found in the take."""
+    channels = take.format.channels
+    if settings.task == "denoise":
+        return per_channel("sigma", settings.sigma or take.sigma, channels), take.clipping
+    levels = take.levels
+    if settings.levels:
+        levels = snap_levels(per_channel("levels", settings.levels, channels), levels)
+    lows, highs = take.summary.extremes
+    if not any(
+        (low is not None and lows[channel].min() <= low)
+        or (high is not None and highs[channel].max() >= high)
+        for channel, (low, high) in enumerate(levels)
+    ):
+        raise InputError(
+            "No clipping found, so there is nothing to declip. If you can hear some, set the clip "
+            "levels under Advanced, a little inside the peaks."
+        )
+    return levels, replace(take.clipping, levels=levels)
+
+
+def _diagnosed(take: Take, monitor: Monitor, level: float | None = None) -> Take:
+    given = [Levels(-level, level)] * take.format.channels if level else None
+    return replace(
+        take,
+        clipping=find_clipping(take.audio, given, monitor.part(0, 0.9)),
+        sigma=estimate_sigma(take.audio, take.format.rate, monitor.part(0.9, 1)),
+    )
+
+
+def _must_match(quantity: str, found: int, wanted: int) -> None:
+    if found != wanted:
+        raise InputError(
+            f"It has {quantity.format(found)}, but the open recording has "
+            f"{quantity.format(wanted)}. The original must match it sample for sample."
+        )

@@ -1,0 +1,153 @@
+"""Spectrograms, mean spectra and error curves, for the range in view.
+
+Levels are in dBFS: a full-scale sine reads 0. A long range is sampled at evenly spaced frames, so
+the cost follows the size of the view and not the length of the audio.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, read_mirrored
+from spare_engine.monitor import Monitor
+from spare_gui.document.display import Style
+from spare_gui.drawing.picture import Canvas, Picture, paint
+
+DIFFERENCE_DB = 15  # The ends of the scale on which two spectrograms are compared.
+LEVELS, DIFFERENCES = "inferno", "CET-D1"  # Colour maps that do not rest on red against green.
+
+_FRAME_SECONDS = 0.04
+_MAX_COLUMNS = 1400
+_LOWEST_HERTZ = 30
+_MEAN_FRAMES = 400
+_ERROR_POINTS = 300
+_ERROR_FRAMES = 1 << 14
+_NOTHING = 1e-18
+
+
+class FrequencyScale(NamedTuple):
+    """Between a frequency and its height in a lane, from 0 at the bottom to 1."""
+
+    rate: int
+    log: bool
+
+    def hertz(self, height: Samples) -> Samples:
+        top = self.rate / 2
+        return _LOWEST_HERTZ * (top / _LOWEST_HERTZ) ** height if self.log else top * height
+
+    def height(self, hertz: float) -> float:
+        top = self.rate / 2
+        return math.log(hertz / _LOWEST_HERTZ, top / _LOWEST_HERTZ) if self.log else hertz / top
+
+
+@cache
+def palette(name: str) -> NDArray[np.uint8]:
+    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=True))
+
+
+def spectrogram(audio: Audio, rate: int, canvas: Canvas, style: Style, monitor: Monitor) -> Picture:
+    levels = _levels(audio, FrequencyScale(rate, style.log_frequency), canvas, monitor)
+    return _coloured(levels, canvas, style.floor_db, style.ceiling_db, LEVELS)
+
+
+def difference(
+    first: Audio, second: Audio, rate: int, canvas: Canvas, style: Style, monitor: Monitor
+) -> Picture:
+    """How many dB `second` lies over `first`. What is under the scale's floor does not count."""
+    scale = FrequencyScale(rate, style.log_frequency)
+    one, other = (
+        np.maximum(_levels(audio, scale, canvas, monitor), style.floor_db)
+        for audio in (first, second)
+    )
+    return _coloured(other - one, canvas, -DIFFERENCE_DB, DIFFERENCE_DB, DIFFERENCES)
+
+
+def mean_spectra(
+    audios: tuple[Audio, ...], scale: FrequencyScale, canvas: Canvas, monitor: Monitor
+) -> tuple[Samples, list[Samples]]:
+    """Heights on the `scale`, and each audio's mean level at them."""
+    length = _frame_length(scale.rate)
+    count = min(1 + int(4 * (canvas.stop - canvas.start) / length), _MEAN_FRAMES)
+    curves = []
+    for audio in audios:
+        parts = [_power(some).sum(axis=(0, 1)) for some in _frames(audio, canvas, count, length)]
+        curves.append(_decibels(np.sum(parts, axis=0)[1:] / count / len(canvas.channels)))
+        monitor.check()
+    return np.array([scale.height(f) for f in np.fft.rfftfreq(length, 1 / scale.rate)[1:]]), curves
+
+
+def error_levels(
+    errors: tuple[Audio, ...], canvas: Canvas, monitor: Monitor
+) -> tuple[Samples, list[Samples]]:
+    """Frames, and each error's RMS level around them."""
+    width = canvas.stop - canvas.start
+    count = max(min(_ERROR_POINTS, int(width)), 1)
+    length = min(math.ceil(width / count), _ERROR_FRAMES)
+    curves = []
+    for error in errors:
+        parts = [np.mean(some**2, axis=(1, 2)) for some in _frames(error, canvas, count, length)]
+        curves.append(_decibels(np.concatenate(parts)))
+        monitor.check()
+    return _centres(canvas, count), curves
+
+
+def _levels(audio: Audio, scale: FrequencyScale, canvas: Canvas, monitor: Monitor) -> Samples:
+    """The level at each pixel, as (rows, columns): the lanes from the top, highs first."""
+    width = canvas.stop - canvas.start
+    length = _frame_length(scale.rate) * (2 if scale.log else 1)
+    while length > max(width / 4, 256):  # Close up, time matters more than frequency.
+        length //= 2
+    count = int(max(min(canvas.width, _MAX_COLUMNS, 32 * width / length), 1))
+    rows = canvas.lane_height
+    first_bins = np.rint(scale.hertz(np.arange(rows) / rows) * length / scale.rate).astype(int)
+    columns = []
+    for frames in _frames(audio, canvas, count, length):
+        monitor.check()
+        columns.append(np.maximum.reduceat(_power(frames), first_bins, axis=2)[:, :, ::-1])
+    return _decibels(np.concatenate(columns).reshape(count, -1).T)
+
+
+def _frame_length(rate: int) -> int:
+    return 1 << round(math.log2(_FRAME_SECONDS * rate))
+
+
+def _centres(canvas: Canvas, count: int) -> Samples:
+    return canvas.start + (np.arange(count) + 0.5) * (canvas.stop - canvas.start) / count
+
+
+def _frames(audio: Audio, canvas: Canvas, count: int, length: int) -> Iterator[Samples]:
+    """`count` frames across the canvas, a few at a time, as (frames, channels, length)."""
+    starts = (_centres(canvas, count) - (length - 1) / 2).astype(int)
+    channels = list(canvas.channels)
+    overlapping = canvas.stop - canvas.start <= 2 * count * length
+    group = max(CHUNK_SAMPLES // 2 // (length * audio.shape[1]), 1)
+    for first in range(0, count, group):
+        some = starts[first : first + group]
+        if overlapping:
+            signal = read_mirrored(audio, some[0], some[-1] + length).T[channels]
+            frames = sliding_window_view(signal, length, axis=1)[:, some - some[0]]
+            yield frames.transpose(1, 0, 2)
+        else:
+            frames = np.array([read_mirrored(audio, start, start + length) for start in some])
+            yield frames.transpose(0, 2, 1)[:, channels]
+
+
+def _power(frames: Samples) -> Samples:
+    window = 4 * np.hanning(frames.shape[2] + 1)[:-1].astype(np.float32)
+    spectra = np.fft.rfft(np.multiply(frames, window, order="C"), norm="forward")
+    return np.asarray(np.abs(spectra) ** 2)
+
+
+def _decibels(power: Samples) -> Samples:
+    return np.asarray(10 * np.log10(np.maximum(power, _NOTHING)))
+
+
+def _coloured(values: Samples, canvas: Canvas, low: float, high: float, name: str) -> Picture:
+    indices = np.clip((values - low) * (255 / (high - low)), 0, 255).astype(np.uint8, order="C")
+    return Picture(canvas.start, canvas.stop, paint(indices, palette(name)), values)

@@ -1,0 +1,42 @@
+"""The theme and the spectrograms' scales."""
+
+import math
+
+from PySide6.QtCore import QObject
+
+from spare_engine.diagnosis.level import to_db
+from spare_gui.look import theme
+from spare_gui.workspace import Workspace
+
+_RANGE_DB = 100
+
+
+class Appearance(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self._theme: theme.Theme | None = None
+        display, actions = workspace.display, workspace.actions
+        actions["dark"].setChecked(display.style.dark)
+        actions["log"].setChecked(display.style.log_frequency)
+        actions["dark"].toggled.connect(lambda on: display.set(dark=on))
+        actions["log"].toggled.connect(lambda on: display.set(log_frequency=on))
+        display.changed.connect(self._apply)
+        workspace.document.opened.connect(self._fit_colours)
+        self._apply()
+
+    def _apply(self) -> None:
+        workspace = self._workspace
+        for name in ("dark", "log_frequency"):
+            workspace.preferences[name] = getattr(workspace.display.style, name)
+        if workspace.theme is not self._theme:
+            self._theme = workspace.theme
+            theme.apply(workspace.theme)
+            workspace.actions.paint_icons(workspace.theme.text)
+
+    def _fit_colours(self) -> None:
+        """Put the top of the colour scale a little under the recording's peak."""
+        document = self._workspace.document
+        if document.ready:
+            ceiling = min(max(5 * math.ceil(to_db(document.peak or 1) / 5) - 10, -80), 40)
+            self._workspace.display.set(floor_db=ceiling - _RANGE_DB, ceiling_db=ceiling)

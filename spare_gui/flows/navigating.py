@@ -1,0 +1,56 @@
+"""Moving about in time: zoom, scroll, selection, and jumps to clipped runs."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject
+
+from spare_gui.document.clipped_runs import neighbouring_run
+from spare_gui.workspace import Workspace
+
+_RUN_SECONDS = 0.02  # The widest view in which a single clipped run can be made out.
+
+
+class Navigating(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self._timeline = timeline = workspace.timeline
+        self._lane = workspace.jobs.lane()
+        moves: dict[str, Callable[[], object]] = {
+            "zoom_in": lambda: timeline.zoom(2),
+            "zoom_out": lambda: timeline.zoom(0.5),
+            "zoom_all": lambda: timeline.show(0, timeline.length),
+            "zoom_selection": self._zoom_to_selection,
+            "scroll_back": lambda: timeline.scroll(-0.8 * timeline.width),
+            "scroll_forward": lambda: timeline.scroll(0.8 * timeline.width),
+            "select_all": lambda: timeline.select(range(timeline.length)),
+            "select_none": lambda: timeline.select(None),
+            "start": lambda: timeline.seek(0),
+            "end": lambda: timeline.seek(timeline.length),
+            "back": lambda: timeline.seek(timeline.playhead - timeline.rate),
+            "forward": lambda: timeline.seek(timeline.playhead + timeline.rate),
+            "previous_clip": lambda: self._jump_to_run(forward=False),
+            "next_clip": lambda: self._jump_to_run(forward=True),
+        }
+        for name, move in moves.items():
+            workspace.actions[name].triggered.connect(move)
+        workspace.document.opened.connect(self._lane.drop)
+
+    def _zoom_to_selection(self) -> None:
+        if span := self._timeline.selection:
+            self._timeline.show(span.start - len(span) / 20, span.stop + len(span) / 20)
+
+    def _jump_to_run(self, *, forward: bool) -> None:
+        take, timeline = self._workspace.document.current, self._timeline
+        assert take is not None
+        playhead = timeline.playhead
+
+        def found(frame: int | None) -> None:
+            if frame is None:
+                side = "after" if forward else "before"
+                timeline.point_at(None, f"There is no clipped run {side} the playhead.")
+            else:
+                timeline.seek(frame)
+                timeline.centre_on(frame, min(timeline.width, _RUN_SECONDS * timeline.rate))
+
+        self._lane.submit(lambda _: neighbouring_run(take, playhead, forward=forward), found)

@@ -1,0 +1,111 @@
+"""Opening a recording or its clean original, and leaving one."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QWidget
+
+from spare_engine.errors import Cancelled, SpareError
+from spare_engine.files.reading import Reader
+from spare_engine.monitor import Monitor
+from spare_gui.document.making import Draft, read_original, read_take
+from spare_gui.document.take import Take
+from spare_gui.panels import dialogs
+from spare_gui.text import menu_text
+from spare_gui.workspace import Workspace
+
+_FILL_IN_MS = 100
+
+
+class Opening(QObject):
+    """The takes that are there stay until the new file has been read to its end."""
+
+    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+        super().__init__(window)
+        self._workspace, self._window = workspace, window
+        self._document, self._timeline = workspace.document, workspace.timeline
+        self._lane = workspace.jobs.lane()
+        self._fill_in = QTimer(self, interval=_FILL_IN_MS)
+        self._fill_in.timeout.connect(self._show_more)
+        actions = workspace.actions
+        actions["open"].triggered.connect(lambda: self._choose("Open a recording", self.open))
+        actions["load_original"].triggered.connect(
+            lambda: self._choose("Load the clean original", self._load_original)
+        )
+        workspace.file_wanted.connect(self.open)
+        self._list_recent()
+
+    def open(self, path: Path) -> None:
+        def peek(_: Monitor) -> tuple[Reader, Draft]:
+            reader = Reader(path)
+            return reader, Draft("Input", reader.format, path)
+
+        def go(opened: tuple[Reader, Draft]) -> None:
+            self.confirm_leaving("Discard and open", partial(self._read, path, *opened))
+
+        self._lane.drop()
+        self._lane.submit(peek, go, failed=partial(self._complain, path))
+
+    def confirm_leaving(self, verb: str, go: Callable[[], object]) -> None:
+        """Call `go`, after asking if that would lose work."""
+        takes = self._document.unexported
+        if not takes:
+            go()
+            return
+        question = f"{len(takes)} takes have not been exported."
+        if len(takes) == 1:
+            question = f"“{self._document.name(takes[0])}” has not been exported."
+        dialogs.confirm(self._window, question, "Takes that are not exported are lost.", verb, go)
+
+    def _choose(self, title: str, chosen: Callable[[Path], object]) -> None:
+        recent = self._workspace.preferences.recent
+        dialogs.choose_audio(self._window, title, recent[0].parent if recent else Path(), chosen)
+
+    def _read(self, path: Path, reader: Reader, draft: Draft) -> None:
+        def done(take: Take) -> None:
+            self._fill_in.stop()
+            self._timeline.set_length(take.length)
+            self._document.open(take)
+            self._workspace.preferences.remember(path)
+            self._list_recent()
+            if reader.warnings:
+                self._workspace.warn(f"{path.name}: {' '.join(reader.warnings)}")
+
+        def failed(error: Exception) -> None:
+            self._fill_in.stop()
+            self._document.show_loading(None)
+            if take := self._document.current:
+                self._timeline.reset(take.length, take.format.rate)
+            self._complain(path, error)
+
+        self._workspace.work.drop()
+        self._document.show_loading(draft.take)
+        self._timeline.reset(reader.frames, reader.format.rate)
+        self._workspace.start("Reading", partial(read_take, reader, draft), done, failed)
+        self._fill_in.start()
+
+    def _show_more(self) -> None:
+        if take := self._document.loading:
+            self._timeline.set_length(max(self._timeline.length, take.length))
+
+    def _load_original(self, path: Path) -> None:
+        work = partial(read_original, path, self._document.takes[0])
+        self._workspace.start(
+            "Reading", work, self._document.add_original, partial(self._complain, path)
+        )
+
+    def _complain(self, path: Path, error: Exception) -> None:
+        if isinstance(error, SpareError) and not isinstance(error, Cancelled):
+            self._workspace.warn(f"{path.name or path}: {error}")
+        else:
+            self._workspace.jobs.report(error)
+
+    def _list_recent(self) -> None:
+        menu, paths = self._workspace.actions.menus["recent"], self._workspace.preferences.recent
+        menu.clear()
+        menu.setEnabled(bool(paths))
+        for path in paths:
+            action = menu.addAction(menu_text(f"{path.name}  —  {path.parent}"))
+            action.triggered.connect(lambda _=False, path=path: self.open(path))

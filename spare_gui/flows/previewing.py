@@ -1,0 +1,81 @@
+"""Preview: a short stretch, restored again whenever the settings change, and looped."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from spare_engine.settings import Settings
+from spare_gui.document.making import preview_take
+from spare_gui.document.take import Take
+from spare_gui.panels.restore import RestorePanel
+from spare_gui.workspace import Workspace
+
+_SECONDS = 3
+_LABEL = "Previewing"
+
+
+class Previewing(QObject):
+    def __init__(self, workspace: Workspace, panel: RestorePanel) -> None:
+        super().__init__(panel)
+        self._workspace, self._panel = workspace, panel
+        self._document, self._timeline = workspace.document, workspace.timeline
+        self._action = workspace.actions["preview"]
+        self._asked: tuple[Take, Settings, range] | None = None
+        self._action.toggled.connect(self._toggled)
+        for signal in (panel.changed, self._timeline.selected, self._timeline.sought):
+            signal.connect(self._redo)
+        self._document.opened.connect(self._end)
+        self._document.changed.connect(self._end_if_the_source_is_gone)
+        workspace.starting.connect(self._give_way)
+
+    def _toggled(self, on: bool) -> None:
+        if on:
+            self._redo()
+            return
+        self._asked = None
+        if (job := self._workspace.work.job) and job.label == _LABEL:
+            self._workspace.work.drop()
+        if self._document.preview:
+            self._workspace.player.pause()
+            self._document.show_preview(None)
+
+    def _end(self) -> None:
+        self._action.setChecked(False)
+
+    def _give_way(self, label: str) -> None:
+        if label != _LABEL:
+            self._end()
+
+    def _end_if_the_source_is_gone(self) -> None:
+        if self._asked and self._asked[0] not in self._document.takes:
+            self._end()
+
+    def _span(self) -> range:
+        timeline = self._timeline
+        if timeline.selection:
+            return timeline.selection
+        if self._asked and timeline.playhead in self._asked[2]:
+            return self._asked[2]
+        length = _SECONDS * timeline.rate
+        start = max(min(timeline.playhead, timeline.length - length), 0)
+        return timeline.span(start, start + length)
+
+    def _redo(self) -> None:
+        source = self._panel.source
+        if not self._action.isChecked() or source is None:
+            return
+        request = (source, self._panel.settings(), self._span())
+        if request != self._asked:
+            self._asked = request
+            self._workspace.work.drop()  # Its answer would be for settings that are gone.
+            self._workspace.start(_LABEL, partial(preview_take, *request), self._show, self._failed)
+
+    def _show(self, take: Take) -> None:
+        first = self._document.preview is None
+        self._document.show_preview(take)
+        if first:
+            self._workspace.player.play()
+
+    def _failed(self, error: Exception) -> None:
+        self._end()
+        self._workspace.jobs.report(error)

@@ -1,0 +1,115 @@
+"""The dark and the light theme.
+
+The colours that carry meaning are Okabe and Ito's, which stay apart under each common kind of
+colour blindness.
+"""
+
+from dataclasses import asdict, dataclass
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    plot: str
+    control: str
+    border: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    lit: str  # Behind a button that is on.
+    wave: str
+    clipped: str
+    rebuilt: str
+    takes: tuple[str, str, str, str]
+
+
+DARK = Theme(
+    window="#20242b",
+    plot="#14171c",
+    control="#2f353f",
+    border="#454d5a",
+    text="#e8ebf0",
+    muted="#a0a9b8",
+    accent="#56b4e9",
+    on_accent="#0b1620",
+    lit="#28495f",
+    wave="#4a9fd4",
+    clipped="#ff6a2b",
+    rebuilt="#f0e442",
+    takes=("#cc79a7", "#56b4e9", "#f0e442", "#009e73"),
+)
+LIGHT = Theme(
+    window="#eff1f4",
+    plot="#ffffff",
+    control="#fbfcfd",
+    border="#b9c0cb",
+    text="#1a1e24",
+    muted="#586170",
+    accent="#0072b2",
+    on_accent="#ffffff",
+    lit="#cfe6f5",
+    wave="#3d93c8",
+    clipped="#d55e00",
+    rebuilt="#1a1e24",
+    takes=("#cc79a7", "#0072b2", "#e69f00", "#009e73"),
+)
+
+_STYLE = """
+QLabel[muted="true"] {{ color: {muted}; }}
+QLabel[heading="true"] {{ font-weight: 600; }}
+QToolBar {{ border: 0; border-bottom: 1px solid {border}; padding: 3px; spacing: 4px; }}
+QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 5px; }}
+QToolButton[outlined="true"] {{ border-color: {border}; }}
+QToolButton:hover, QToolButton:focus {{ background: {control}; border-color: {border}; }}
+QToolButton:checked, QPushButton:checked {{
+    background: {lit}; border: 1px solid {accent}; border-radius: 4px;
+}}
+QPushButton#primary {{
+    background: {accent}; color: {on_accent}; font-weight: 600;
+    border: 1px solid {accent}; border-radius: 4px; padding: 7px 18px;
+}}
+QPushButton#primary:hover, QPushButton#primary:focus {{ border-color: {text}; }}
+QPushButton#primary:disabled {{ background: {control}; color: {muted}; border-color: {border}; }}
+QCheckBox::indicator:unchecked {{
+    border: 1px solid {muted}; border-radius: 2px; background: {plot};
+}}
+QFrame#card {{ background: {plot}; border: 1px solid {border}; border-radius: 4px; }}
+QFrame#banner {{ background: {control}; border-left: 4px solid {accent}; }}
+QFrame#banner[problem="true"] {{ border-left-color: {clipped}; }}
+QStatusBar {{ border-top: 1px solid {border}; }}
+QStatusBar::item {{ border: 0; }}
+QToolTip {{ background: {control}; color: {text}; border: 1px solid {border}; padding: 3px; }}
+"""
+
+
+def apply(theme: Theme) -> None:
+    """Give the whole application the theme."""
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(theme.control), QColor(theme.window))
+    texts = (role.WindowText, role.Text, role.ButtonText)
+    for roles, colour in (
+        (texts, theme.text),
+        ((role.Base,), theme.plot),
+        ((role.Highlight, role.Link, role.Accent), theme.accent),
+        ((role.HighlightedText,), theme.on_accent),
+        ((role.PlaceholderText,), theme.muted),
+        ((role.Mid,), theme.border),
+    ):
+        for one in roles:
+            palette.setColor(one, QColor(colour))
+    for one in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, one, faded(theme.muted, 0.6))
+    application.setPalette(palette)
+    application.setStyleSheet(_STYLE.format(**asdict(theme)))
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result

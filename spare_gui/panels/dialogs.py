@@ -1,0 +1,62 @@
+"""Questions and file choosers. They call back when answered, so no event loop nests."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+
+_AUDIO = (
+    "wav wave bwf rf64 w64 flac aif aiff aifc caf au ogg oga opus mp3 m4a aac wv mp4 mov mkv webm"
+)
+
+
+def show(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+def confirm(
+    parent: QWidget, question: str, detail: str, verb: str, go: Callable[[], object]
+) -> None:
+    """Call `go` if the user presses the button named `verb`. Cancel is the default."""
+    box = QMessageBox(QMessageBox.Icon.Warning, "SPARE", f"{question}\n\n{detail}", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    proceed = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.finished.connect(lambda: box.clickedButton() is proceed and go())
+    show(box)
+
+
+def choose_audio(
+    parent: QWidget, title: str, folder: Path, chosen: Callable[[Path], object]
+) -> None:
+    patterns = " ".join(f"*.{suffix} *.{suffix.upper()}" for suffix in _AUDIO.split())
+    dialog = QFileDialog(parent, title, str(folder), f"Audio and video ({patterns});;All files (*)")
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    show(dialog)
+
+
+def choose_target(
+    parent: QWidget,
+    title: str,
+    suggestion: Path,
+    filters: Sequence[str],
+    chosen: Callable[[Path, int], object],
+) -> None:
+    """Ask where to save. Each filter ends in "(*.suffix)"; `chosen` gets the index of its own."""
+    dialog = QFileDialog(parent, title, str(suggestion.parent))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(filters))
+    dialog.setDefaultSuffix(suggestion.suffix)
+    dialog.selectFile(suggestion.name)
+    dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(text.split("*.")[1][:-1]))
+
+    def accepted() -> None:
+        text = dialog.selectedNameFilter()
+        chosen(Path(dialog.selectedFiles()[0]), filters.index(text) if text in filters else 0)
+
+    dialog.accepted.connect(accepted)
+    show(dialog)

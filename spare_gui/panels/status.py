@@ -1,0 +1,81 @@
+"""The status bar: the work under way, the readout, the selection and the format."""
+
+import time
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from spare_engine.wording import describe_format
+from spare_gui.controls import ActionButton, ElidedLabel
+from spare_gui.jobs import Job
+from spare_gui.text import clock, tooltip
+from spare_gui.workspace import Workspace
+
+_TICK_MS = 100
+_STEPS = 1000
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._workspace = workspace
+        self.activity, self.readout, self.sound, self.format = (ElidedLabel() for _ in range(4))
+        self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
+        self.bar.setAccessibleName("Progress")
+        self.bar.setFixedSize(160, 12)
+        self.cancel = ActionButton(workspace.actions["cancel"])
+        self.setMinimumHeight(self.cancel.sizeHint().height() + 6)
+        for widget in (self.cancel, self.bar, self.activity, self.readout, self.sound, self.format):
+            self.addPermanentWidget(widget, 1 if widget is self.readout else 0)
+        for label in (self.activity, self.readout, self.sound, self.format):
+            label.setContentsMargins(6, 0, 6, 0)
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._show_work)
+        workspace.work.changed.connect(self._show_work)
+        workspace.timeline.marks_moved.connect(self._show_readout)
+        workspace.document.opened.connect(self._show_format)
+        workspace.player.changed.connect(self._show_sound)
+        self._show_work()
+
+    def _show_work(self) -> None:
+        job = self._workspace.work.job
+        for widget in (self.activity, self.bar, self.cancel):
+            widget.setVisible(job is not None)
+        if job is None:
+            self._timer.stop()
+            return
+        self._timer.start()
+        self.bar.setValue(round(job.fraction * _STEPS))
+        self.activity.setText(_progress(job))
+
+    def _show_readout(self) -> None:
+        timeline = self._workspace.timeline
+        parts, span = [timeline.readout], timeline.dragged or timeline.selection
+        if span:
+            start, stop, length = (n / timeline.rate for n in (span.start, span.stop, len(span)))
+            parts.insert(0, f"Selected {clock(start)} to {clock(stop)} ({length:.3f} s)")
+        self.readout.setText("     ".join(filter(None, parts)))
+
+    def _show_format(self) -> None:
+        take = self._workspace.document.current
+        text = describe_format(take.format) if take else ""
+        if take and self._workspace.document.ready:
+            text += f" · {clock(take.length / take.format.rate, 1)}"
+        self.format.setText(text)
+
+    def _show_sound(self) -> None:
+        reason = self._workspace.player.silent_reason
+        self.sound.setText(reason and f"Silent: {reason[0].lower()}{reason[1:].split('. ')[0]}")
+        self.sound.setToolTip(reason and tooltip(reason))
+
+
+def _progress(job: Job) -> str:
+    if job.cancelled.is_set():
+        return "Cancelling…"
+    text, elapsed = f"{job.label}: {100 * job.fraction:.0f} %", time.monotonic() - job.started_at
+    if job.fraction < 0.02 or elapsed < 0.5:  # Too early to tell.
+        return text
+    left = elapsed * (1 - job.fraction) / job.fraction
+    return (
+        f"{text}, {max(left, 1):.0f} s left" if left < 90 else f"{text}, {left / 60:.0f} min left"
+    )

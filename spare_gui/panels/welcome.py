@@ -1,0 +1,51 @@
+"""What the window shows until a recording is open."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QToolButton, QVBoxLayout, QWidget
+
+from spare_gui.controls import ActionButton, heading
+from spare_gui.look.icons import icon
+from spare_gui.text import menu_text, plain_label, tooltip
+from spare_gui.workspace import Workspace
+
+_RECENT_SHOWN = 5
+_STEPS = (
+    "1   Drop a clipped or noisy recording here, or open one.\n"
+    "2   Press Restore, and switch between A and B as you listen.\n"
+    "3   Export the take that you like. Your file is never changed."
+)
+
+
+class Welcome(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._logo = QLabel()
+        title = heading("Repair a recording")
+        font = title.font()
+        font.setPointSizeF(2 * font.pointSizeF())
+        title.setFont(font)
+        self.open = ActionButton(workspace.actions["open"], primary=True)
+        self.open.setText("Open a recording…")
+        layout = QVBoxLayout(self)
+        layout.setSpacing(4)
+        layout.addStretch(2)
+        formats = plain_label("WAV, FLAC, AIFF, Ogg, MP3, M4A, or the sound of a video", muted=True)
+        for widget in (self._logo, title, plain_label(_STEPS), self.open, formats):
+            layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+            layout.addSpacing(14)
+        self.recent = []
+        for path in workspace.preferences.recent[:_RECENT_SHOWN]:
+            name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 500)
+            button = QToolButton()
+            button.setText(f"Reopen {menu_text(name)}")
+            button.setToolTip(tooltip(str(path)))
+            button.clicked.connect(lambda _=False, path=path: workspace.file_wanted.emit(path))
+            layout.addWidget(button, alignment=Qt.AlignmentFlag.AlignHCenter)
+            self.recent.append(button)
+        layout.addStretch(3)
+        workspace.display.changed.connect(self._paint_logo)
+        self._paint_logo()
+
+    def _paint_logo(self) -> None:
+        self._logo.setPixmap(icon("wave", self._workspace.theme.accent, 192).pixmap(96))

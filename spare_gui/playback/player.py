@@ -1,0 +1,204 @@
+"""The transport. It follows the document and the timeline, and keeps the cue up to date."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from spare_engine.monitor import Monitor
+from spare_gui.document.document import Document
+from spare_gui.document.take import Take
+from spare_gui.document.timeline import Timeline
+from spare_gui.jobs import Jobs
+from spare_gui.playback import device
+from spare_gui.playback.loudness import loudness
+from spare_gui.playback.mixer import Cue, Seek
+
+_TICK_MS = 33
+_STANDBY_TAKES = 9  # Those that have a number key.
+
+
+class Player(QObject):
+    """`changed` covers every attribute. `metered` carries the output's peak in each channel."""
+
+    changed = Signal()
+    metered = Signal(list)
+    failed = Signal(str)
+
+    def __init__(self, document: Document, timeline: Timeline, jobs: Jobs, chosen: str) -> None:
+        super().__init__()
+        self.playing = self.looping = self.matching = False
+        self.device, self.devices = chosen, list[str]()
+        self.silent_reason = ""
+        self.headroom = 1.0  # The gain that keeps every take's peaks under full scale.
+        self.cue: Cue | None = None
+        self.output: device.Output | None = None
+        self._document, self._timeline, self._jobs = document, timeline, jobs
+        self._device_lane, self._loudness_lane = jobs.lane(), jobs.lane()
+        self._blind: Take | None = None
+        self._seek = Seek(0)
+        self._origin = 0
+        self._loudness: dict[Take, float] = {}
+        self._measured: tuple[tuple[Take, ...], range] | None = None
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+        document.opened.connect(self._forget)
+        document.changed.connect(self._update)
+        timeline.selected.connect(self._update)
+        timeline.sought.connect(self._jump)
+
+    @property
+    def span(self) -> range:
+        """The frames that are played."""
+        preview = self._document.preview
+        return (
+            (preview and preview.span) or self._timeline.selection or range(self._timeline.length)
+        )
+
+    def find_devices(self) -> None:
+        def found(names: list[str]) -> None:
+            self.devices, self.silent_reason = names, ""
+            self.changed.emit()
+
+        if self.output is None:
+            work = lambda _: device.output_devices()  # noqa: E731
+            self._device_lane.submit(work, found, failed=self._fall_silent)
+
+    def choose_device(self, name: str) -> None:
+        self.device, self.output = name, None
+        self._device_lane.drop()
+        if self.playing:
+            self._start_output()
+        self.changed.emit()
+
+    def play(self) -> None:
+        if not self._document.ready or self.playing:
+            return
+        self.playing = True
+        if self._timeline.playhead not in self.span:
+            self._timeline.follow(self.span.start, turn_page=False)
+        self._jump()
+        self._timer.start()
+        if self.output is None:
+            self._start_output()
+
+    def pause(self) -> None:
+        self.playing = False
+        self._timer.stop()
+        self.metered.emit([])
+        self._update()
+
+    def stop(self) -> None:
+        """Pause, and go back to where playing began."""
+        was_playing = self.playing
+        self.pause()
+        self._timeline.follow(self._origin if was_playing else self.span.start, turn_page=False)
+
+    def set_looping(self, looping: bool) -> None:
+        self.looping = looping
+        self._update()
+
+    def set_matching(self, matching: bool) -> None:
+        self.matching = matching
+        self._update()
+
+    def play_blind(self, take: Take | None) -> None:
+        """Play `take` with no sign of it in the window. `None` goes back to the document's."""
+        self._blind = take
+        self._update()
+
+    def _forget(self) -> None:
+        self.playing, self.output, self.cue = False, None, None
+        self._loudness, self._measured = {}, None
+        self._loudness_lane.drop()
+        self.pause()
+        if (job := self._device_lane.job) and job.label:
+            self._device_lane.drop()
+
+    def _jump(self) -> None:
+        self._origin = self._timeline.playhead
+        self._seek = Seek(self._origin)
+        self._update()
+
+    def _update(self) -> None:
+        document = self._document
+        take = self._blind or document.current
+        if take and document.ready:
+            takes = tuple(dict.fromkeys((*document.pair, *document.takes)))
+            gains = self._gains(takes)
+            self.headroom = 1 / max(1, *(one.summary.peak * gains[one] for one in takes))
+            self.cue = Cue(
+                audio=(not self._blind and document.removed) or take.audio,
+                span=self.span,
+                seek=self._seek,
+                playing=self.playing,
+                loop=self.looping or bool(document.preview or self._blind),
+                gain=self.headroom * gains.get(take, 1.0),
+                standby=tuple(one.audio for one in takes[: _STANDBY_TAKES + 2]),
+            )
+        self.changed.emit()
+
+    def _gains(self, takes: tuple[Take, ...]) -> dict[Take, float]:
+        """The gains that bring each take down to the quietest, as far as they are measured."""
+        if not (self.matching or self._blind):
+            return dict.fromkeys(takes, 1.0)
+        ordered = tuple(sorted(takes, key=id))
+        if self._measured != (ordered, self.span):
+            self._measured = (ordered, self.span)
+            self._loudness_lane.drop()
+            self._loudness_lane.submit(partial(_measure, *self._measured), self._set_loudness)
+        known = {take: level for take, level in self._loudness.items() if level and take in takes}
+        quietest = min(known.values(), default=1.0)
+        return {take: quietest / known.get(take, quietest) for take in takes}
+
+    def _set_loudness(self, levels: dict[Take, float]) -> None:
+        self._loudness = levels
+        self._update()
+
+    def _start_output(self) -> None:
+        assert self.cue is not None
+        self._seek = Seek(self._timeline.playhead)
+        first = self.cue = replace(self.cue, seek=self._seek)
+        idle = replace(first, playing=False)
+        self.output = device.Output(lambda: self.cue or idle, self.device)
+        self._device_lane.submit(
+            partial(self.output.run, self._timeline.rate),
+            self._output_closed,
+            failed=self._fall_silent,
+            label="Playing",
+        )
+
+    def _output_closed(self, _: None) -> None:
+        self.output = None
+        if self.playing:  # Play was pressed just as the idle stream closed.
+            self._start_output()
+
+    def _fall_silent(self, error: Exception) -> None:
+        was_playing, self.output = self.playing, None
+        if isinstance(error, device.NoSound):
+            self.silent_reason = str(error)
+            if was_playing:
+                self.failed.emit(self.silent_reason)
+        else:
+            self._jobs.report(error)
+        self.pause()
+
+    def _tick(self) -> None:
+        mixer = self.output.mixer if self.output else None
+        if self.output is None or mixer is None or mixer.seek is not self._seek:
+            return
+        if self.silent_reason:
+            self.silent_reason = ""
+            self.changed.emit()
+        if mixer.ended is self._seek:
+            self.stop()
+            return
+        heard = mixer.frame - round(self.output.latency * self._timeline.rate)
+        looping = bool(self.cue and self.cue.loop) and len(self.span) < self._timeline.width
+        self._timeline.follow(max(heard, self.span.start), turn_page=not looping)
+        peaks, mixer.peaks = mixer.peaks, [0.0] * len(mixer.peaks)
+        self.metered.emit([] if self._blind else peaks)
+
+
+def _measure(takes: tuple[Take, ...], span: range, monitor: Monitor) -> dict[Take, float]:
+    return {take: loudness(take.audio, take.format.rate, span, monitor) for take in takes}

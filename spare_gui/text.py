@@ -1,0 +1,44 @@
+"""Numbers and users' text, made fit for the screen."""
+
+import html
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+
+def clock(seconds: float, decimals: int = 3) -> str:
+    """A time as m:ss.fff, or h:mm:ss.fff from an hour on."""
+    ticks = round(max(seconds, 0) * 10**decimals)
+    whole, fraction = divmod(ticks, 10**decimals)
+    minutes, second = divmod(whole, 60)
+    hours, minute = divmod(minutes, 60)
+    text = f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+    return f"{text}.{fraction:0{decimals}}" if decimals else text
+
+
+def hertz(frequency: float) -> str:
+    return f"{frequency / 1000:.3g} kHz" if frequency >= 1000 else f"{frequency:.0f} Hz"
+
+
+def channel_name(channel: int, channels: int) -> str:
+    return ("Left", "Right")[channel] if channels == 2 else f"Channel {channel + 1}"
+
+
+def plain_label(text: str = "", *, wrap: bool = False, muted: bool = False) -> QLabel:
+    """A label that never reads its text as markup."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setText(text)
+    label.setWordWrap(wrap)
+    label.setProperty("muted", muted)
+    return label
+
+
+def tooltip(text: str) -> str:
+    """`text` for a tooltip: wrapped, and never read as markup."""
+    return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>"
+
+
+def menu_text(text: str) -> str:
+    """`text` for a menu or a button, where & would mark a key."""
+    return text.replace("&", "&&")

@@ -1,0 +1,72 @@
+"""Ticks for time, amplitude and frequency."""
+
+import math
+from collections.abc import Iterable
+
+import pyqtgraph as pg
+
+from spare_gui.document.timeline import Timeline
+from spare_gui.drawing.spectra import FrequencyScale
+from spare_gui.text import clock
+
+Ticks = list[tuple[float, str]]
+
+_TIME_TICK_PIXELS = 75
+_TICK_PIXELS = 22
+_LONG_STEPS = (15, 30, 60, 120, 300, 600, 900, 1800, 3600)
+
+
+class TimeAxis(pg.AxisItem):
+    """An axis in frames that is labelled in seconds, or in m:ss for a long recording."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        super().__init__("bottom")
+        self._timeline = timeline
+
+    def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
+        rate = self._timeline.rate
+        least = max((high - low) / rate * _TIME_TICK_PIXELS / max(pixels, 1), 1e-6)
+        step = _round_step(least)
+        if least > 10:
+            step = next((s for s in _LONG_STEPS if s >= least), 3600 * math.ceil(least / 3600))
+        return [(step * rate, 0)]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        rate = self._timeline.rate
+        decimals = max(0, -math.floor(math.log10(spacing / rate) + 1e-6))
+        if self._timeline.length <= 60 * rate:
+            return [f"{abs(value) / rate:.{decimals}f} s" for value in values]
+        return [clock(value / rate, decimals) for value in values]
+
+
+def amplitude_ticks(limit: float, pixels: float) -> Ticks:
+    """Heights in a lane from −`limit` to +`limit`, with their labels."""
+    step = _round_step(2 * limit * _TICK_PIXELS / max(pixels, 1))
+    values = [n * step for n in range(-int(limit / step), int(limit / step) + 1)]
+    return _inside(((0.5 + value / limit / 2, f"{value:g}") for value in values), pixels)
+
+
+def frequency_ticks(scale: FrequencyScale, pixels: float) -> Ticks:
+    """Heights in a lane of a spectrogram, with their labels."""
+    top = scale.rate / 2
+    step = _round_step(top * _TICK_PIXELS / max(pixels, 1))
+    values = [n * step for n in range(1, int(top / step) + 1)]
+    if scale.log:
+        multiples = (1, 2, 5) if pixels > 8 * _TICK_PIXELS else (1,)
+        values = [multiple * 10**power for power in range(1, 6) for multiple in multiples]
+    return _inside(((scale.height(value), short_hertz(value)) for value in values), pixels)
+
+
+def short_hertz(value: float) -> str:
+    return f"{value / 1000:g}k" if value >= 1000 else f"{value:g}"
+
+
+def _inside(ticks: Iterable[tuple[float, str]], pixels: float) -> Ticks:
+    """Without the labels that would run into the next lane."""
+    margin = 7 / max(pixels, 1)
+    return [(height, label) for height, label in ticks if margin <= height <= 1 - margin]
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(multiple * power for multiple in (1, 2, 5, 10) if multiple * power >= least)

@@ -1,0 +1,168 @@
+"""The base of all plots: it asks a job for its content, and shows the answer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QHideEvent, QPainter, QShowEvent
+from PySide6.QtWidgets import QMenu
+
+from spare_gui.drawing.picture import Canvas, Picture
+from spare_gui.look.theme import Theme, faded
+from spare_gui.workspace import Workspace
+
+# A drawing function and its arguments, the monitor apart. Equal requests give equal answers.
+Request = tuple[Callable[..., Any], *tuple[Any, ...]]
+
+AXIS_WIDTH = 58
+
+
+class Plot(pg.PlotWidget):
+    """Subclasses give `request` and `present`, and may draw over the result in `annotate`."""
+
+    presented = Signal()
+
+    def __init__(self, workspace: Workspace, name: str, **options: Any) -> None:
+        super().__init__(enableMenu=False, **options)
+        self.workspace = workspace
+        self.caption = ""
+        self.view = self.plotItem.getViewBox()
+        self.view.disableAutoRange()
+        self.view.setMouseEnabled(False, False)
+        self.plotItem.hideButtons()
+        self.plotItem.layout.setContentsMargins(0, 1, 4, 1)
+        self.plotItem.getAxis("left").setWidth(AXIS_WIDTH)
+        self.plotItem.getAxis("left").enableAutoSIPrefix(False)
+        self.plotItem.getAxis("bottom").enableAutoSIPrefix(False)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setMinimumSize(100, 60)
+        self.image = pg.ImageItem(axisOrder="row-major")
+        self.view.addItem(self.image)
+        self.lane = workspace.jobs.lane()
+        self._asked: object = None
+        self._theme: Theme | None = None
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._refresh)
+        for signal in (
+            workspace.timeline.view_changed,
+            workspace.document.changed,
+            workspace.display.changed,
+            self.view.sigResized,
+        ):
+            signal.connect(self.refresh)
+        workspace.document.opened.connect(self._start_afresh)
+
+    def request(self) -> Request | None:
+        """Set the axes, and say what to compute for the present state."""
+        raise NotImplementedError
+
+    def present(self, answer: Any) -> None:
+        """Show what the request's function returned, or nothing for `None`."""
+        raise NotImplementedError
+
+    def annotate(self, painter: QPainter, area: QRectF) -> None:
+        """Draw over the plot's `area`, in pixels."""
+        if self.caption:
+            self.draw_tag(painter, area.topLeft(), self.caption)
+
+    def refresh(self, *_: object) -> None:
+        self._soon.start()
+
+    @property
+    def settled(self) -> bool:
+        """Whether what is shown answers the present state."""
+        return not (self._soon.isActive() or self.lane.busy)
+
+    @property
+    def area(self) -> QRectF:
+        return QRectF(self.view.mapRectToScene(self.view.rect()))
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        """The channels on show."""
+        take, chosen = self.workspace.document.current, self.workspace.display.style.channel
+        every = tuple(range(take.format.channels if take else 1))
+        return (chosen,) if chosen is not None and chosen in every else every
+
+    def canvas(self) -> Canvas:
+        timeline, size = self.workspace.timeline, self.area.size() * self.devicePixelRatioF()
+        width, height = max(round(size.width()), 2), max(round(size.height()), 2)
+        return Canvas(timeline.start, timeline.stop, self.channels, width, height)
+
+    def show_picture(self, picture: Picture | None) -> None:
+        if picture is None:
+            self.image.clear()
+            return
+        self.image.setImage(picture.pixels, autoLevels=False)
+        self.image.setRect(picture.start, 0, picture.stop - picture.start, 1)
+
+    def draw_tag(self, painter: QPainter, corner: QPointF, text: str, *, left: bool = True) -> None:
+        """A few words in the top left or right `corner` of a lane."""
+        metrics = painter.fontMetrics()
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(self.area.width()) - 70)
+        width = metrics.horizontalAdvance(text) + 10
+        box = QRectF(corner + QPointF(3 if left else -3 - width, 3), QPointF())
+        box.setWidth(width)
+        box.setHeight(metrics.height() + 2)
+        painter.fillRect(box, faded(self.workspace.theme.plot, 0.8))
+        painter.setPen(QColor(self.workspace.theme.text))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        painter.save()
+        painter.setClipRect(self.area, Qt.ClipOperation.IntersectClip)
+        self.annotate(painter, self.area)
+        painter.restore()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._asked = None  # A request would keep deleted takes on the disk.
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.workspace.timeline.point_at(None)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for name in ("zoom_selection", "zoom_all", "select_none"):
+            menu.addAction(self.workspace.actions[name])
+        menu.addSeparator()
+        menu.addAction("Save this plot as PNG…", lambda: self.workspace.picture_wanted.emit(self))
+        menu.popup(event.globalPos())
+
+    def _start_afresh(self) -> None:
+        self._asked = None
+        self.lane.drop()
+        self.present(None)
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        self._apply_theme(self.workspace.theme)
+        request = self.request()
+        self.viewport().update()
+        if request is None:
+            self._start_afresh()
+        elif request != self._asked or self.workspace.document.loading:
+            self._asked = request
+            function, *arguments = request
+            # An answer for the last range is still true, so it is shown while the next is made.
+            self.lane.submit(lambda monitor: function(*arguments, monitor), self._present)
+
+    def _present(self, answer: Any) -> None:
+        self.present(answer)
+        self.presented.emit()
+
+    def _apply_theme(self, theme: Theme) -> None:
+        if theme is not self._theme:
+            self._theme = theme
+            self.setBackground(theme.plot)
+            for side in ("left", "bottom"):
+                self.plotItem.getAxis(side).setPen(theme.border)
+                self.plotItem.getAxis(side).setTextPen(theme.muted)

@@ -1,0 +1,176 @@
+"""A plot on the shared time axis, with its selection, playhead and mouse."""
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
+
+from spare_gui.look.theme import faded
+from spare_gui.text import channel_name, clock
+from spare_gui.views.axes import Ticks, TimeAxis
+from spare_gui.views.plot import Plot
+from spare_gui.workspace import Workspace
+
+_DRAG_PIXELS = 4
+_ZOOM_PER_NOTCH = 1.4
+_SCROLL_PER_NOTCH = 0.15
+_NOTCH = 120
+
+
+class TimePlot(Plot):
+    """x is in frames. A click seeks and a drag selects; the wheel zooms, or with Shift scrolls."""
+
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__(workspace, name, axisItems={"bottom": TimeAxis(workspace.timeline)})
+        self.timeline = workspace.timeline
+        self._anchor: float | None = None  # The frame at which the button went down.
+        self._marks: tuple[object, list[float]] = (None, [])
+        self.timeline.view_changed.connect(self._follow_view)
+        self.timeline.marks_moved.connect(self._repaint_marks)
+        self.setCursor(Qt.CursorShape.IBeamCursor)
+
+    def describe(self, frame: float, depth: float) -> str:
+        """What is shown at `frame`, at a `depth` from 0 at the top of the plot to 1."""
+        return ""
+
+    def frames_shown(self) -> tuple[float, float]:
+        return self.timeline.start, self.timeline.stop
+
+    def frame_at(self, x: float) -> float:
+        start, stop = self.frames_shown()
+        return start + (x - self.area.left()) / max(self.area.width(), 1) * (stop - start)
+
+    def x_of(self, frame: float) -> float:
+        start, stop = self.frames_shown()
+        share = min(max((frame - start) / (stop - start), -0.1), 1.1)
+        return self.area.left() + share * self.area.width()
+
+    def band(self, start: float, stop: float) -> QRectF:
+        area = self.area
+        return QRectF(
+            QPointF(self.x_of(start), area.top()), QPointF(self.x_of(stop), area.bottom())
+        )
+
+    def annotate(self, painter: QPainter, area: QRectF) -> None:
+        theme, timeline = self.workspace.theme, self.timeline
+        span = self._highlighted()
+        lines = [(timeline.hover, faded(theme.text, 0.4)), (timeline.playhead, QColor(theme.text))]
+        if span:
+            painter.fillRect(self.band(span.start, span.stop), faded(theme.muted, 0.22))
+            lines = [(end, QColor(theme.accent)) for end in (span.start, span.stop)] + lines
+        for frame, colour in lines:
+            if frame is not None:
+                x = self.x_of(frame)
+                painter.fillRect(QRectF(int(x), area.top(), 1, area.height()), colour)
+        super().annotate(painter, area)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._anchor = self.frame_at(event.position().x())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        timeline, position = self.timeline, event.position()
+        frame = self.frame_at(position.x())
+        if self._anchor is not None and event.buttons() & Qt.MouseButton.MiddleButton:
+            timeline.scroll(self._anchor - frame)
+        elif self._anchor is not None and event.buttons() & Qt.MouseButton.LeftButton:
+            moved = abs(position.x() - self.x_of(self._anchor)) >= _DRAG_PIXELS
+            if moved or timeline.dragged is not None:
+                timeline.drag(timeline.span(self._anchor, frame))
+        if self.area.contains(position):
+            depth = min((position.y() - self.area.top()) / self.area.height(), 0.9999)
+            time = clock(frame / timeline.rate, 3 if timeline.width > timeline.rate else 5)
+            timeline.point_at(frame, " · ".join(filter(None, (time, self.describe(frame, depth)))))
+        else:
+            timeline.point_at(None)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        timeline, anchor, self._anchor = self.timeline, self._anchor, None
+        if event.button() != Qt.MouseButton.LeftButton or anchor is None:
+            return
+        if timeline.dragged is not None:
+            timeline.select(timeline.dragged)
+        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            start = timeline.selection.start if timeline.selection else timeline.playhead
+            timeline.select(timeline.span(start, anchor))
+        else:
+            timeline.seek(max(anchor, timeline.start))
+            timeline.select(None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        across, up = event.angleDelta().x() / _NOTCH, event.angleDelta().y() / _NOTCH
+        if abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.timeline.scroll(-(across + up) * _SCROLL_PER_NOTCH * self.timeline.width)
+        else:
+            anchor = self.frame_at(event.position().x())
+            inside = self.timeline.start <= anchor <= self.timeline.stop
+            self.timeline.zoom(_ZOOM_PER_NOTCH**up, anchor if inside else None)
+        event.accept()
+
+    def _highlighted(self) -> range | None:
+        preview = self.workspace.document.preview
+        return (
+            self.timeline.dragged or self.timeline.selection or (preview.span if preview else None)
+        )
+
+    def _follow_view(self) -> None:
+        self.view.setXRange(*self.frames_shown(), padding=0)
+
+    def _repaint_marks(self) -> None:
+        """A moving playhead repaints two slivers, and not the whole plot."""
+        frames = (self.timeline.playhead, self.timeline.hover)
+        marks = (self._highlighted(), [self.x_of(frame) for frame in frames if frame is not None])
+        if marks[0] != self._marks[0]:
+            self.viewport().update()
+        elif marks != self._marks:
+            for x in (*marks[1], *self._marks[1]):
+                self.viewport().update(int(x) - 1, 0, 3, self.height())
+        self._marks = marks
+
+    def refresh(self, *_: object) -> None:
+        self._marks = (object(), [])  # The marks have moved with the view.
+        super().refresh()
+
+
+class LanePlot(TimePlot):
+    """A lane for each channel. y runs from 0 at the top of the first to 1 under the last."""
+
+    def __init__(self, workspace: Workspace, name: str, axis_label: str) -> None:
+        super().__init__(workspace, name)
+        self.view.invertY(True)
+        self.view.setYRange(0, 1, padding=0)
+        self.plotItem.setLabel("left", axis_label)
+        self._ticks: Ticks = []
+
+    @property
+    def lane_pixels(self) -> float:
+        return self.area.height() / len(self.channels)
+
+    def depth_of(self, lane: int, height: float) -> float:
+        """The y of a `height` in a lane, which runs from 0 at its bottom to 1."""
+        return (lane + 1 - height) / len(self.channels)
+
+    def locate(self, depth: float) -> tuple[int, float]:
+        """The lane at y, and the height in it."""
+        lane, within = divmod(depth * len(self.channels), 1)
+        return int(lane), 1 - within
+
+    def set_lane_ticks(self, ticks: Ticks) -> None:
+        lanes = range(len(self.channels))
+        ticks = [(self.depth_of(lane, height), text) for lane in lanes for height, text in ticks]
+        if ticks != self._ticks:
+            self._ticks = ticks
+            self.plotItem.getAxis("left").setTicks([ticks])
+
+    def annotate(self, painter: QPainter, area: QRectF) -> None:
+        take = self.workspace.document.current
+        count = take.format.channels if take else 1
+        for lane, channel in enumerate(self.channels):
+            top = area.top() + lane * self.lane_pixels
+            if lane:
+                painter.setPen(QColor(self.workspace.theme.border))
+                painter.drawLine(QLineF(area.left(), top, area.right(), top))
+            if count > 1 and self.lane_pixels > 26 and area.width() > 450:
+                corner = QPointF(area.right(), top)
+                self.draw_tag(painter, corner, channel_name(channel, count), left=False)
+        super().annotate(painter, area)

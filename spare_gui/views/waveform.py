@@ -1,0 +1,127 @@
+"""The waveform of one take, or of several over each other."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from spare_engine.diagnosis.level import to_db
+from spare_engine.monitor import Monitor
+from spare_gui.document.take import Take
+from spare_gui.drawing import envelope
+from spare_gui.drawing.picture import Canvas, Picture
+from spare_gui.look.theme import faded
+from spare_gui.views.axes import amplitude_ticks
+from spare_gui.views.plot import Request
+from spare_gui.views.time_plot import LanePlot
+from spare_gui.workspace import Workspace
+
+Coloured = dict[Take, str]
+
+_DOT_PIXELS = 5  # Samples at least this far apart get a dot each.
+_MOST_POINTS = 5000
+
+
+def amplitude_limit(workspace: Workspace) -> float:
+    """One scale for all takes, so that a rebuilt peak is seen to grow."""
+    peak = workspace.document.peak
+    return 1.08 * (max(peak, 1) if workspace.document.loading or not peak else peak)
+
+
+class Waveform(LanePlot):
+    """`takes` gives those to lay over each other. Without it, the current take is shown."""
+
+    def __init__(self, workspace: Workspace, takes: Callable[[], Coloured] | None = None) -> None:
+        super().__init__(workspace, "Waveforms" if takes else "Waveform", "Amplitude (FS)")
+        self._overlaid = takes
+        self._curves = [pg.PlotCurveItem() for _ in range(4)]
+        self._dots = pg.ScatterPlotItem(pen=None, size=5)
+        for item in (*self._curves, self._dots):
+            self.view.addItem(item)
+        self.excerpt: envelope.Excerpt | None = None
+
+    def takes(self) -> Coloured:
+        if self._overlaid:
+            return self._overlaid()
+        take = self.workspace.document.current
+        return {take: self.workspace.theme.wave} if take else {}
+
+    def request(self) -> Request | None:
+        takes, canvas, theme = self.takes(), self.canvas(), self.workspace.theme
+        limit = amplitude_limit(self.workspace)
+        self.set_lane_ticks(amplitude_ticks(limit, self.lane_pixels))
+        if not takes:
+            return None
+        if not self._overlaid:
+            self.caption = self.workspace.document.name(next(iter(takes)))
+        lines = len(takes) * len(canvas.channels)
+        if self.timeline.width <= min(1.5 * self.area.width(), _MOST_POINTS / lines):
+            return _styled_excerpt, tuple(takes), tuple(takes.values()), limit, canvas
+        if self._overlaid:
+            return envelope.overlay, tuple(takes), tuple(takes.values()), canvas, limit, theme
+        return envelope.waveform, next(iter(takes)), canvas, limit, theme
+
+    def present(self, answer: "Picture | _StyledExcerpt | None") -> None:
+        self.excerpt = None
+        for item in (*self._curves, self._dots):
+            item.hide()
+        self.show_picture(answer if isinstance(answer, Picture) else None)
+        if isinstance(answer, tuple):
+            self._show_samples(*answer)
+
+    def describe(self, frame: float, depth: float) -> str:
+        lane, height = self.locate(depth)
+        excerpt = self.excerpt
+        if excerpt and round(frame) in excerpt.frames and lane < len(excerpt.samples[0]):
+            index = round(frame) - excerpt.frames[0]
+            values = ", ".join(f"{samples[lane, index]:.4f}" for samples in excerpt.samples)
+            return f"sample {round(frame):,}: {values}"
+        amplitude = (2 * height - 1) * amplitude_limit(self.workspace)
+        return f"{amplitude:.3f} ({to_db(amplitude):.1f} dBFS)"
+
+    def annotate(self, painter: QPainter, area: QRectF) -> None:
+        limit = amplitude_limit(self.workspace)
+        painter.setPen(QPen(faded(self.workspace.theme.clipped, 0.7), 0, Qt.PenStyle.DashLine))
+        for lane, channel in enumerate(self.channels):
+            for level in {side for take in self.takes() for side in take.levels[channel]}:
+                if level is not None and abs(level) < limit:
+                    y = area.top() + area.height() * self.depth_of(lane, 0.5 + level / limit / 2)
+                    painter.drawLine(QLineF(area.left(), y, area.right(), y))
+        super().annotate(painter, area)
+
+    def _show_samples(
+        self, excerpt: envelope.Excerpt, colours: tuple[str, ...], limit: float
+    ) -> None:
+        self.excerpt = excerpt
+        lanes, count = excerpt.samples[0].shape
+        x = np.tile(excerpt.frames, lanes)
+        joined = np.tile(np.arange(count) < count - 1, lanes)
+        spread = self.area.width() >= _DOT_PIXELS * self.timeline.width
+        mark = pg.mkBrush(self.workspace.theme.clipped)
+        self._dots.clear()
+        for curve, samples, clipped, colour in zip(
+            self._curves, excerpt.samples, excerpt.clipped, colours, strict=False
+        ):
+            y = ((np.arange(lanes)[:, None] + 0.5 - samples / limit / 2) / lanes).ravel()
+            curve.setData(x, y, connect=joined, pen=pg.mkPen(colour, width=1), antialias=spread)
+            curve.show()
+            marked = clipped.ravel() & (self._overlaid is None)
+            if spread:
+                self._dots.addPoints(x[~marked], y[~marked], brush=pg.mkBrush(colour))
+            self._dots.addPoints(x[marked], y[marked], brush=mark, size=5 if spread else 3)
+        self._dots.show()
+
+
+_StyledExcerpt = tuple[envelope.Excerpt, tuple[str, ...], float]
+
+
+def _styled_excerpt(
+    takes: tuple[Take, ...],
+    colours: tuple[str, ...],
+    limit: float,
+    canvas: Canvas,
+    monitor: Monitor,
+) -> _StyledExcerpt:
+    return envelope.excerpt(takes, canvas, monitor), colours, limit

@@ -1,0 +1,120 @@
+"""Puts the parts together."""
+
+import traceback
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from spare_engine.errors import SpareError
+from spare_gui.actions import Actions
+from spare_gui.flows.appearance import Appearance
+from spare_gui.flows.editing import Editing
+from spare_gui.flows.exporting import Exporting
+from spare_gui.flows.listening import Listening
+from spare_gui.flows.navigating import Navigating
+from spare_gui.flows.opening import Opening
+from spare_gui.flows.previewing import Previewing
+from spare_gui.flows.restoring import Restoring
+from spare_gui.panels.banner import Banner
+from spare_gui.panels.restore import RestorePanel
+from spare_gui.panels.status import StatusBar
+from spare_gui.panels.takes import TakesPanel
+from spare_gui.panels.transport import Transport
+from spare_gui.panels.welcome import Welcome
+from spare_gui.views.stage import Stage
+from spare_gui.workspace import Workspace
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.workspace = workspace = Workspace(Actions(self))
+        Appearance(workspace)
+        self.transport = Transport(workspace)
+        self.banner = Banner(workspace)
+        self.welcome = Welcome(workspace)
+        self.takes = TakesPanel(workspace)
+        self.stage = Stage(workspace)
+        self.panel = RestorePanel(workspace)
+        self.status = StatusBar(workspace)
+        self._pages = QStackedWidget()
+        self._lay_out()
+
+        self.opening = Opening(workspace, self)
+        Exporting(workspace, self, self.stage)
+        Restoring(workspace, self, self.panel)
+        Previewing(workspace, self.panel)
+        Listening(workspace, self)
+        Navigating(workspace)
+        Editing(workspace)
+        workspace.actions["quit"].triggered.connect(self.close)
+        workspace.jobs.failed.connect(self.show_error)
+        workspace.document.opened.connect(self._show_recording)
+        self._show_recording()
+
+    def show_error(self, error: BaseException) -> None:
+        if isinstance(error, SpareError):
+            self.workspace.warn(str(error))
+        else:
+            traceback.print_exception(error)
+            self.workspace.warn(
+                f"Something unforeseen failed: {error!r}. Your takes are still here."
+            )
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_files(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        files = _dropped_files(event.mimeData())
+        if len(files) > 1:
+            self.workspace.warn("The window holds one recording at a time. Drop a single file.")
+        elif files:
+            self.opening.open(files[0])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.workspace.document.unexported and not self.workspace.jobs.closed:
+            event.ignore()
+            self.opening.confirm_leaving("Discard and quit", self.discard_and_close)
+        else:
+            self.workspace.jobs.close()
+
+    def discard_and_close(self) -> None:
+        self.workspace.jobs.close()
+        self.close()
+
+    def _lay_out(self) -> None:
+        columns = QSplitter(childrenCollapsible=False)
+        for widget in (self.takes, self.stage, self.panel):
+            columns.addWidget(widget)
+        columns.setStretchFactor(1, 1)
+        columns.setSizes([1, 10_000, 1])
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(columns)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banner)
+        layout.addWidget(self._pages, 1)
+        self.setCentralWidget(centre)
+        self.addToolBar(self.transport)
+        self.setStatusBar(self.status)
+        room = self.screen().availableSize()
+        self.resize(min(1500, room.width() - 16), min(920, room.height() - 48))
+
+    def _show_recording(self) -> None:
+        document = self.workspace.document
+        path = document.loading.path if document.loading else document.path
+        name = path.name.replace("[*]", "[*][*]") if path else ""  # Qt's own placeholder.
+        self.setWindowTitle(f"{name} — SPARE" if name else "SPARE")
+        self._pages.setCurrentIndex(1 if path else 0)
+        if path:
+            self.takes.list.setFocus()
+
+
+def _dropped_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
