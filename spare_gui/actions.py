@@ -137,6 +137,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             short="Log frequency",
             toggle=True,
         ),
+        _Entry("fit", "Fit the a&mplitude to the view", "V", toggle=True),
         _Entry("dark", "&Dark theme", toggle=True),
     ),
 }

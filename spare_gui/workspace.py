@@ -34,7 +34,9 @@ class Workspace(QObject):
         self.work = self.jobs.lane()  # The job that the status bar shows and Cancel stops.
         self.document = Document()
         self.timeline = Timeline()
-        self.display = Display(Style(preferences["dark"], preferences["log_frequency"]))
+        self.display = Display(
+            Style(preferences["dark"], preferences["log_frequency"], preferences["fit_amplitude"])
+        )
         self.comparison = Comparison(self.document)
         self.scores = Scores(self.document, self.jobs.lane())
         self.player = Player(self.document, self.timeline, self.jobs, preferences["device"])

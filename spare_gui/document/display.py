@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 class Style:
     dark: bool = True
     log_frequency: bool = False
+    fit_amplitude: bool = True
     floor_db: int = -110  # The ends of the colour scale that all spectrograms share.
     ceiling_db: int = -10
     channel: int | None = None  # The one channel to show, or all.

@@ -10,7 +10,13 @@ import platformdirs
 from spare_engine.files.writing import replacing
 
 VERSION = 1
-_DEFAULTS: dict[str, Any] = {"dark": True, "log_frequency": False, "device": "", "recent": []}
+_DEFAULTS: dict[str, Any] = {
+    "dark": True,
+    "log_frequency": False,
+    "fit_amplitude": True,
+    "device": "",
+    "recent": [],
+}
 _RECENT_FILES = 10
 _MAX_BYTES = 1 << 20
 

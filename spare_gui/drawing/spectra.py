@@ -18,9 +18,9 @@ from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, read_mirrored
 from spare_engine.monitor import Monitor
 from spare_gui.document.display import Style
 from spare_gui.drawing.picture import Canvas, Picture, paint
+from spare_gui.look.theme import DARK, LIGHT, Theme
 
 DIFFERENCE_DB = 15  # The ends of the scale on which two spectrograms are compared.
-LEVELS, DIFFERENCES = "inferno", "CET-D1"  # Colour maps that do not rest on red against green.
 
 _FRAME_SECONDS = 0.04
 _MAX_COLUMNS = 1400
@@ -47,13 +47,21 @@ class FrequencyScale(NamedTuple):
 
 
 @cache
-def palette(name: str) -> NDArray[np.uint8]:
-    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=True))
+def level_palette() -> NDArray[np.uint8]:
+    """Inferno, whose lightness alone tells the level."""
+    return np.asarray(pg.colormap.get("inferno").getLookupTable(nPts=256, alpha=True))
+
+
+@cache
+def difference_palette(theme: Theme) -> NDArray[np.uint8]:
+    """From blue through the background to orange."""
+    colours = pg.ColorMap([0, 0.5, 1], [theme.accent, theme.plot, theme.clipped])
+    return np.asarray(colours.getLookupTable(nPts=255, alpha=True))
 
 
 def spectrogram(audio: Audio, rate: int, canvas: Canvas, style: Style, monitor: Monitor) -> Picture:
     levels = _levels(audio, FrequencyScale(rate, style.log_frequency), canvas, monitor)
-    return _coloured(levels, canvas, style.floor_db, style.ceiling_db, LEVELS)
+    return _coloured(levels, canvas, style.floor_db, style.ceiling_db, level_palette())
 
 
 def difference(
@@ -65,14 +73,15 @@ def difference(
         np.maximum(_levels(audio, scale, canvas, monitor), style.floor_db)
         for audio in (first, second)
     )
-    return _coloured(other - one, canvas, -DIFFERENCE_DB, DIFFERENCE_DB, DIFFERENCES)
+    palette = difference_palette(DARK if style.dark else LIGHT)
+    return _coloured(other - one, canvas, -DIFFERENCE_DB, DIFFERENCE_DB, palette)
 
 
 def mean_spectra(
     audios: tuple[Audio, ...], scale: FrequencyScale, canvas: Canvas, monitor: Monitor
 ) -> tuple[Samples, list[Samples]]:
     """Heights on the `scale`, and each audio's mean level at them."""
-    length = _frame_length(scale.rate)
+    length = 2 * _frame_length(scale.rate)
     count = min(1 + int(4 * (canvas.stop - canvas.start) / length), _MEAN_FRAMES)
     curves = []
     for audio in audios:
@@ -148,6 +157,11 @@ def _decibels(power: Samples) -> Samples:
     return np.asarray(10 * np.log10(np.maximum(power, _NOTHING)))
 
 
-def _coloured(values: Samples, canvas: Canvas, low: float, high: float, name: str) -> Picture:
-    indices = np.clip((values - low) * (255 / (high - low)), 0, 255).astype(np.uint8, order="C")
-    return Picture(canvas.start, canvas.stop, paint(indices, palette(name)), values)
+def _coloured(
+    values: Samples, canvas: Canvas, low: float, high: float, palette: NDArray[np.uint8]
+) -> Picture:
+    last = len(palette) - 1
+    indices = np.clip((values - low) * (last / (high - low)) + 0.5, 0, last).astype(
+        np.uint8, order="C"
+    )
+    return Picture(canvas.start, canvas.stop, paint(indices, palette), values)

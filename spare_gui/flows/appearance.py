@@ -9,6 +9,7 @@ from spare_gui.look import theme
 from spare_gui.workspace import Workspace
 
 _RANGE_DB = 100
+_TOGGLES = {"dark": "dark", "log": "log_frequency", "fit": "fit_amplitude"}
 
 
 class Appearance(QObject):
@@ -17,17 +18,16 @@ class Appearance(QObject):
         self._workspace = workspace
         self._theme: theme.Theme | None = None
         display, actions = workspace.display, workspace.actions
-        actions["dark"].setChecked(display.style.dark)
-        actions["log"].setChecked(display.style.log_frequency)
-        actions["dark"].toggled.connect(lambda on: display.set(dark=on))
-        actions["log"].toggled.connect(lambda on: display.set(log_frequency=on))
+        for name, setting in _TOGGLES.items():
+            actions[name].setChecked(getattr(display.style, setting))
+            actions[name].toggled.connect(lambda on, key=setting: display.set(**{key: on}))
         display.changed.connect(self._apply)
         workspace.document.opened.connect(self._fit_colours)
         self._apply()
 
     def _apply(self) -> None:
         workspace = self._workspace
-        for name in ("dark", "log_frequency"):
+        for name in _TOGGLES.values():
             workspace.preferences[name] = getattr(workspace.display.style, name)
         if workspace.theme is not self._theme:
             self._theme = workspace.theme

@@ -6,7 +6,7 @@ from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
 
 _NEED_A_VIEW = (
-    *("zoom_in", "zoom_out", "zoom_all", "scroll_back", "scroll_forward", "log"),
+    *("zoom_in", "zoom_out", "zoom_all", "scroll_back", "scroll_forward", "log", "fit"),
     *("show_listen", "show_compare"),
 )
 _NEED_A_RECORDING = (

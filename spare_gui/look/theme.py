@@ -81,6 +81,7 @@ QFrame#card {{ background: {plot}; border: 1px solid {border}; border-radius: 4p
 QFrame#banner {{ background: {control}; border-left: 4px solid {accent}; }}
 QFrame#banner[problem="true"] {{ border-left-color: {clipped}; }}
 QStatusBar {{ border-top: 1px solid {border}; }}
+QStatusBar QLabel {{ padding: 0 6px; }}
 QStatusBar::item {{ border: 0; }}
 QToolTip {{ background: {control}; color: {text}; border: 1px solid {border}; padding: 3px; }}
 """

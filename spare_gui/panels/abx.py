@@ -29,7 +29,9 @@ class AbxDialog(QDialog):
         self.hear = [self._button(f"Hear {key}", key, checkable=True) for key in "AXB"]
         self.answers = [self._button(f"X is {side}", key) for side, key in ("A1", "B2")]
         self.pause = self._button("Pause", "Space")
-        self.again, close = QPushButton("Start again"), QPushButton("Close")
+        self.again, close = (
+            QPushButton(text, autoDefault=False) for text in ("Start again", "Close")
+        )
         self.status = plain_label(wrap=True)
         self.status.setMinimumHeight(3 * self.fontMetrics().height())
 
@@ -61,6 +63,7 @@ class AbxDialog(QDialog):
         self._player.failed.connect(self.status.setText)
         self._player.pause()
         self._player.play_blind(self._takes[0])
+        self.hear[0].setFocus()
         self._restart()
 
     def _button(self, text: str, key: str, *, checkable: bool = False) -> QPushButton:

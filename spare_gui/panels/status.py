@@ -27,8 +27,6 @@ class StatusBar(QStatusBar):
         self.setMinimumHeight(self.cancel.sizeHint().height() + 6)
         for widget in (self.cancel, self.bar, self.activity, self.readout, self.sound, self.format):
             self.addPermanentWidget(widget, 1 if widget is self.readout else 0)
-        for label in (self.activity, self.readout, self.sound, self.format):
-            label.setContentsMargins(6, 0, 6, 0)
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._show_work)
         workspace.work.changed.connect(self._show_work)

@@ -13,6 +13,7 @@ Ticks = list[tuple[float, str]]
 
 _TIME_TICK_PIXELS = 75
 _TICK_PIXELS = 22
+_LABEL_PIXELS = 16
 _LONG_STEPS = (15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
@@ -41,7 +42,7 @@ class TimeAxis(pg.AxisItem):
 
 def amplitude_ticks(limit: float, pixels: float) -> Ticks:
     """Heights in a lane from −`limit` to +`limit`, with their labels."""
-    step = _round_step(2 * limit * _TICK_PIXELS / max(pixels, 1))
+    step = _round_step(2 * limit * _LABEL_PIXELS / max(pixels, 1))
     values = [n * step for n in range(-int(limit / step), int(limit / step) + 1)]
     return _inside(((0.5 + value / limit / 2, f"{value:g}") for value in values), pixels)
 

@@ -1,5 +1,9 @@
 """The key to a spectrogram's colours."""
 
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSpinBox, QWidget
@@ -13,11 +17,9 @@ _LEAST_RANGE_DB = 10
 
 
 class Gradient(QWidget):
-    def __init__(self, palette: str) -> None:
+    def __init__(self, palette: Callable[[], NDArray[np.uint8]]) -> None:
         super().__init__()
-        self._image = QImage(
-            spectra.palette(palette).tobytes(), 256, 1, QImage.Format.Format_RGBA8888
-        ).copy()
+        self._palette = palette
         self.setMinimumWidth(30)
         self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
 
@@ -25,8 +27,10 @@ class Gradient(QWidget):
         return QSize(160, 14)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        colours = self._palette().tobytes()
+        image = QImage(colours, len(colours) // 4, 1, QImage.Format.Format_RGBA8888)
         with QPainter(self) as painter:
-            painter.drawImage(self.rect(), self._image)
+            painter.drawImage(self.rect(), image)
 
 
 class ColourBar(QWidget):
@@ -40,7 +44,7 @@ class ColourBar(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
-        for widget in (self.floor, Gradient(spectra.LEVELS), self.ceiling):
+        for widget in (self.floor, Gradient(spectra.level_palette), self.ceiling):
             layout.addWidget(widget)
         display.changed.connect(self._update)
         self._update()

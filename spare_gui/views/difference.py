@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from spare_engine.splice import Difference
-from spare_gui.drawing.spectra import DIFFERENCE_DB, DIFFERENCES
+from spare_gui.drawing.spectra import DIFFERENCE_DB, difference_palette
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.colour_bar import Gradient
 from spare_gui.views.spectrogram import Spectrogram, Subject
@@ -18,15 +18,17 @@ class DifferenceView(QWidget):
         super().__init__()
         self._document = document = workspace.document
         self._comparison = workspace.comparison
-        self.boxes = [TakeBox(document, f"Take shown in {colour}") for colour in ("blue", "red")]
+        self.boxes = [TakeBox(document, f"Take shown in {colour}") for colour in ("blue", "orange")]
         self.closer = QCheckBox("Against the original")
         self.closer.setChecked(True)
         self.closer.setToolTip(tooltip("Show which take is closer to the original, not louder."))
         self.plot = Spectrogram(workspace, "Difference of spectrograms", self._subject)
+        gradient = Gradient(lambda: difference_palette(workspace.theme))
         key = QHBoxLayout()
+        key.setSpacing(6)
         key.setContentsMargins(4, 2, 4, 0)
         ends = [plain_label(f"{DIFFERENCE_DB} dB", muted=True) for _ in self.boxes]
-        for widget in (self.boxes[0], ends[0], Gradient(DIFFERENCES), ends[1], self.boxes[1]):
+        for widget in (self.boxes[0], ends[0], gradient, ends[1], self.boxes[1]):
             key.addWidget(widget, 0 if widget in ends else 1)
         key.addWidget(self.closer)
         layout = QVBoxLayout(self)
@@ -50,11 +52,11 @@ class DifferenceView(QWidget):
         self.closer.setVisible(self._document.original is not None)
 
     def _subject(self) -> Subject:
-        blue, red = (box.take for box in self.boxes)
-        if blue is None or red is None or blue is red:
+        blue, orange = (box.take for box in self.boxes)
+        if blue is None or orange is None or blue is orange:
             return "Choose two takes above", ()
         original = self._document.original
-        if original and self.closer.isChecked() and original not in (blue, red):
-            errors = tuple(Difference(take.audio, original.audio) for take in (red, blue))
+        if original and self.closer.isChecked() and original not in (blue, orange):
+            errors = tuple(Difference(take.audio, original.audio) for take in (orange, blue))
             return "The colour shows which is closer to the original", errors
-        return "The colour shows which is louder", (blue.audio, red.audio)
+        return "The colour shows which is louder", (blue.audio, orange.audio)

@@ -54,8 +54,10 @@ class TimePlot(Plot):
         span = self._highlighted()
         lines = [(timeline.hover, faded(theme.text, 0.4)), (timeline.playhead, QColor(theme.text))]
         if span:
-            painter.fillRect(self.band(span.start, span.stop), faded(theme.muted, 0.22))
+            painter.fillRect(self.band(span.start, span.stop), faded(theme.accent, 0.14))
             lines = [(end, QColor(theme.accent)) for end in (span.start, span.stop)] + lines
+        halo = QRectF(int(self.x_of(timeline.playhead)) - 1, area.top(), 3, area.height())
+        painter.fillRect(halo, faded(theme.plot, 0.6))  # A spectrogram can have any colour.
         for frame, colour in lines:
             if frame is not None:
                 x = self.x_of(frame)
@@ -124,7 +126,7 @@ class TimePlot(Plot):
             self.viewport().update()
         elif marks != self._marks:
             for x in (*marks[1], *self._marks[1]):
-                self.viewport().update(int(x) - 1, 0, 3, self.height())
+                self.viewport().update(int(x) - 2, 0, 5, self.height())
         self._marks = marks
 
     def refresh(self, *_: object) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from spare_engine.diagnosis.level import to_db
 from spare_engine.monitor import Monitor
+from spare_gui.document.summary import BUCKET
 from spare_gui.document.take import Take
 from spare_gui.drawing import envelope
 from spare_gui.drawing.picture import Canvas, Picture
@@ -22,6 +23,7 @@ Coloured = dict[Take, str]
 
 _DOT_PIXELS = 5  # Samples at least this far apart get a dot each.
 _MOST_POINTS = 5000
+_FITTED_BUCKETS = 10_000
 
 
 def amplitude_limit(workspace: Workspace) -> float:
@@ -41,6 +43,7 @@ class Waveform(LanePlot):
         for item in (*self._curves, self._dots):
             self.view.addItem(item)
         self.excerpt: envelope.Excerpt | None = None
+        self.limit = 1.0  # The amplitude at the top of a lane.
 
     def takes(self) -> Coloured:
         if self._overlaid:
@@ -50,7 +53,7 @@ class Waveform(LanePlot):
 
     def request(self) -> Request | None:
         takes, canvas, theme = self.takes(), self.canvas(), self.workspace.theme
-        limit = amplitude_limit(self.workspace)
+        limit = self.limit = self._fitted_limit()
         self.set_lane_ticks(amplitude_ticks(limit, self.lane_pixels))
         if not takes:
             return None
@@ -78,11 +81,11 @@ class Waveform(LanePlot):
             index = round(frame) - excerpt.frames[0]
             values = ", ".join(f"{samples[lane, index]:.4f}" for samples in excerpt.samples)
             return f"sample {round(frame):,}: {values}"
-        amplitude = (2 * height - 1) * amplitude_limit(self.workspace)
+        amplitude = (2 * height - 1) * self.limit
         return f"{amplitude:.3f} ({to_db(amplitude):.1f} dBFS)"
 
     def annotate(self, painter: QPainter, area: QRectF) -> None:
-        limit = amplitude_limit(self.workspace)
+        limit = self.limit
         painter.setPen(QPen(faded(self.workspace.theme.clipped, 0.7), 0, Qt.PenStyle.DashLine))
         for lane, channel in enumerate(self.channels):
             for level in {side for take in self.takes() for side in take.levels[channel]}:
@@ -90,6 +93,19 @@ class Waveform(LanePlot):
                     y = area.top() + area.height() * self.depth_of(lane, 0.5 + level / limit / 2)
                     painter.drawLine(QLineF(area.left(), y, area.right(), y))
         super().annotate(painter, area)
+
+    def _fitted_limit(self) -> float:
+        """Halved for as long as the peaks in view still fit, so that it seldom moves."""
+        limit, document = amplitude_limit(self.workspace), self.workspace.document
+        buckets = slice(int(self.timeline.start) // BUCKET, int(self.timeline.stop) // BUCKET + 1)
+        fitting = self.workspace.display.style.fit_amplitude and document.ready
+        if not fitting or self.timeline.width > _FITTED_BUCKETS * BUCKET:
+            return limit
+        in_view = [
+            take.summary.extremes[:, :, buckets] for take in {*document.takes, *document.pair}
+        ]
+        peak = max(np.abs(part[:, list(self.channels)]).max(initial=0) for part in in_view)
+        return limit / 2 ** int(np.clip(np.log2(limit / 1.04 / peak), 0, 8)) if peak else limit
 
     def _show_samples(
         self, excerpt: envelope.Excerpt, colours: tuple[str, ...], limit: float
@@ -105,7 +121,7 @@ class Waveform(LanePlot):
             self._curves, excerpt.samples, excerpt.clipped, colours, strict=False
         ):
             y = ((np.arange(lanes)[:, None] + 0.5 - samples / limit / 2) / lanes).ravel()
-            curve.setData(x, y, connect=joined, pen=pg.mkPen(colour, width=1), antialias=spread)
+            curve.setData(x, y, connect=joined, pen=pg.mkPen(colour, width=1), antialias=True)
             curve.show()
             marked = clipped.ravel() & (self._overlaid is None)
             if spread:
