@@ -181,7 +181,7 @@ class Actions:
     def _add(self, entry: _Entry, menu: QMenu) -> None:
         action = self._actions[entry.name] = QAction(entry.text, menu)
         action.setObjectName(entry.name)
-        action.setShortcuts(QKeySequence.listFromString(entry.keys))
+        action.setShortcuts(QKeySequence.listFromString(entry.keys) if entry.keys else [])
         action.setCheckable(entry.toggle)
         action.setIconVisibleInMenu(False)
         if entry.short:

@@ -1,5 +1,7 @@
 """The one way in which work reaches a QThread."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +14,22 @@ from spare_engine.monitor import Monitor
 
 _Value = TypeVar("_Value")
 Failure = Callable[[Exception], object]
+
+_NICENESS = 5
+
+
+def in_background(work: Callable[[Monitor], _Value]) -> Callable[[Monitor], _Value]:
+    """`work`, giving way to the window and to the sound when the cores are full."""
+
+    def run(monitor: Monitor) -> _Value:
+        # Linux ignores Qt's priorities, but has a niceness for each thread, which new ones inherit.
+        if sys.platform == "linux":
+            os.nice(_NICENESS)
+        else:
+            QThread.currentThread().setPriority(QThread.Priority.LowPriority)
+        return work(monitor)
+
+    return run
 
 
 class Job(QThread):

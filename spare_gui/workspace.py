@@ -13,7 +13,7 @@ from spare_gui.document.document import Document
 from spare_gui.document.preferences import Preferences
 from spare_gui.document.scores import Scores
 from spare_gui.document.timeline import Timeline
-from spare_gui.jobs import Failure, Jobs
+from spare_gui.jobs import Failure, Jobs, in_background
 from spare_gui.look.theme import DARK, LIGHT, Theme
 from spare_gui.playback.player import Player
 
@@ -55,7 +55,7 @@ class Workspace(QObject):
         """Run work that the user asked for. The message about the last goes away."""
         self.starting.emit(label)
         self.tell("")
-        self.work.submit(work, done, failed=failed, label=label)
+        self.work.submit(in_background(work), done, failed=failed, label=label)
 
     def tell(self, text: str) -> None:
         self.message.emit(text, False)

@@ -11,7 +11,7 @@ from spare_engine.diagnosis.clipping import clipped_samples
 from spare_engine.monitor import Monitor
 from spare_gui.document.summary import BUCKET
 from spare_gui.document.take import Take
-from spare_gui.drawing.picture import Canvas, Picture, paint, rgba
+from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
 from spare_gui.look.theme import Theme
 
 _MARK_PIXELS = 3
@@ -52,8 +52,7 @@ def waveform(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
                 outside = sign * (rows.of(np.float64(level)) - rows.all)
                 indices[lane][body[lane] & past[lane] & ~repaired & (outside > -_MARK_PIXELS)] = 2
                 indices[lane][body[lane] & repaired & (outside > 0)] = 3
-    colours = [np.zeros(4, np.uint8), *map(rgba, (theme.wave, theme.clipped, theme.rebuilt))]
-    return _picture(canvas, indices, np.array(colours))
+    return _picture(canvas, indices, rgb(theme.plot, theme.wave, theme.clipped, theme.rebuilt))
 
 
 def overview(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Monitor) -> Picture:
@@ -63,8 +62,7 @@ def overview(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
     body = _Rows(canvas.height, limit).between(low.min(0)[None], high.max(0)[None])
     indices = body.astype(np.uint8)
     indices[:, :_MARK_PIXELS, clipped] = 2
-    colours = [np.zeros(4, np.uint8), rgba(theme.muted), rgba(theme.clipped)]
-    return _picture(canvas, indices, np.array(colours))
+    return _picture(canvas, indices, rgb(theme.plot, theme.muted, theme.clipped))
 
 
 def overlay(
@@ -80,11 +78,11 @@ def overlay(
     indices = np.zeros((len(canvas.channels), canvas.lane_height, canvas.width), np.uint8)
     for bit, take in enumerate(takes):
         indices |= rows.between(*_extremes(take, canvas)[1:]).view(np.uint8) << bit
-    palette = np.zeros((1 << len(takes), 4), np.uint8)
+    palette = rgb(*[theme.plot] * (1 << len(takes)))
     for index in range(1, len(palette)):
-        palette[index] = np.mean([rgba(c) for b, c in enumerate(colours) if index >> b & 1], axis=0)
+        palette[index] = rgb(*(c for bit, c in enumerate(colours) if index >> bit & 1)).mean(axis=0)
     if len(takes) > 1:
-        palette[-1] = rgba(theme.border)
+        palette[-1] = rgb(theme.border)
     return _picture(canvas, indices, palette)
 
 
@@ -151,4 +149,5 @@ def _repaired(take: Take, frames: NDArray[np.int64]) -> _Mask:
 
 
 def _picture(canvas: Canvas, indices: NDArray[np.uint8], palette: NDArray[np.uint8]) -> Picture:
-    return Picture(canvas.start, canvas.stop, paint(indices.reshape(-1, canvas.width), palette))
+    pixels = packed(palette).take(indices.reshape(-1, canvas.width))
+    return Picture(canvas.start, canvas.stop, pixels)

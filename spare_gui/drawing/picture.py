@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
 
+Colours = NDArray[np.uint32]
+
 
 class Canvas(NamedTuple):
     """Frames `start` to `stop` of some `channels`, a lane each, on `width` × `height` pixels."""
@@ -25,19 +27,20 @@ class Canvas(NamedTuple):
 
 @dataclass(frozen=True)
 class Picture:
-    """RGBA `pixels` of (rows, columns, 4) for frames `start` to `stop`, and the `values` shown."""
+    """`pixels` of 0xFFRRGGBB as (rows, columns) for frames `start` to `stop`, and `values`."""
 
     start: float
     stop: float
-    pixels: NDArray[np.uint8]
+    pixels: Colours
     values: Samples | None = None
 
 
-def rgba(colour: str) -> NDArray[np.uint8]:
-    return np.frombuffer(bytes.fromhex(colour[1:] + "ff"), np.uint8)
+def rgb(*colours: str) -> NDArray[np.uint8]:
+    """Colours such as "#56b4e9", as (colours, 3)."""
+    return np.array([list(bytes.fromhex(colour[1:])) for colour in colours], np.uint8)
 
 
-def paint(indices: NDArray[np.uint8], palette: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Look each pixel up in an RGBA `palette` of shape (colours, 4)."""
-    words = np.ascontiguousarray(palette, np.uint8).view(np.uint32).ravel()
-    return words.take(indices).view(np.uint8).reshape(*indices.shape, 4)
+def packed(table: NDArray[np.uint8]) -> Colours:
+    """A table of (colours, 3) as pixels, in the form that Qt copies fastest."""
+    red, green, blue = table.astype(np.uint32).T
+    return np.asarray(0xFF000000 | red << 16 | green << 8 | blue, np.uint32)

@@ -12,12 +12,11 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, read_mirrored
 from spare_engine.monitor import Monitor
 from spare_gui.document.display import Style
-from spare_gui.drawing.picture import Canvas, Picture, paint
+from spare_gui.drawing.picture import Canvas, Colours, Picture, packed
 from spare_gui.look.theme import DARK, LIGHT, Theme
 
 DIFFERENCE_DB = 15  # The ends of the scale on which two spectrograms are compared.
@@ -47,16 +46,16 @@ class FrequencyScale(NamedTuple):
 
 
 @cache
-def level_palette() -> NDArray[np.uint8]:
+def level_palette() -> Colours:
     """Inferno, whose lightness alone tells the level."""
-    return np.asarray(pg.colormap.get("inferno").getLookupTable(nPts=256, alpha=True))
+    return packed(pg.colormap.get("inferno").getLookupTable(nPts=256, alpha=False))
 
 
 @cache
-def difference_palette(theme: Theme) -> NDArray[np.uint8]:
+def difference_palette(theme: Theme) -> Colours:
     """From blue through the background to orange."""
     colours = pg.ColorMap([0, 0.5, 1], [theme.accent, theme.plot, theme.clipped])
-    return np.asarray(colours.getLookupTable(nPts=255, alpha=True))
+    return packed(colours.getLookupTable(nPts=255, alpha=False))
 
 
 def spectrogram(audio: Audio, rate: int, canvas: Canvas, style: Style, monitor: Monitor) -> Picture:
@@ -147,8 +146,13 @@ def _frames(audio: Audio, canvas: Canvas, count: int, length: int) -> Iterator[S
             yield frames.transpose(0, 2, 1)[:, channels]
 
 
+@cache
+def _window(length: int) -> Samples:
+    return 4 * np.hanning(length + 1)[:-1].astype(np.float32)
+
+
 def _power(frames: Samples) -> Samples:
-    window = 4 * np.hanning(frames.shape[2] + 1)[:-1].astype(np.float32)
+    window = _window(frames.shape[2])
     spectra = np.fft.rfft(np.multiply(frames, window, order="C"), norm="forward")
     return np.asarray(np.abs(spectra) ** 2)
 
@@ -158,10 +162,10 @@ def _decibels(power: Samples) -> Samples:
 
 
 def _coloured(
-    values: Samples, canvas: Canvas, low: float, high: float, palette: NDArray[np.uint8]
+    values: Samples, canvas: Canvas, low: float, high: float, palette: Colours
 ) -> Picture:
     last = len(palette) - 1
     indices = np.clip((values - low) * (last / (high - low)) + 0.5, 0, last).astype(
         np.uint8, order="C"
     )
-    return Picture(canvas.start, canvas.stop, paint(indices, palette), values)
+    return Picture(canvas.start, canvas.stop, palette.take(indices), values)

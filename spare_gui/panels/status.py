@@ -63,7 +63,7 @@ class StatusBar(QStatusBar):
 
     def _show_sound(self) -> None:
         reason = self._workspace.player.silent_reason
-        self.sound.setText(reason and f"Silent: {reason[0].lower()}{reason[1:].split('. ')[0]}")
+        self.sound.setText(reason and f"Silent: {reason.split('. ')[0]}")
         self.sound.setToolTip(reason and tooltip(reason))
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 
-import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSpinBox, QWidget
 
 from spare_gui.document.display import Display
 from spare_gui.drawing import spectra
+from spare_gui.drawing.picture import Colours
 from spare_gui.text import tooltip
 
 _LIMITS_DB = (-180, 40)
@@ -17,7 +16,7 @@ _LEAST_RANGE_DB = 10
 
 
 class Gradient(QWidget):
-    def __init__(self, palette: Callable[[], NDArray[np.uint8]]) -> None:
+    def __init__(self, palette: Callable[[], Colours]) -> None:
         super().__init__()
         self._palette = palette
         self.setMinimumWidth(30)
@@ -27,8 +26,8 @@ class Gradient(QWidget):
         return QSize(160, 14)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours = self._palette().tobytes()
-        image = QImage(colours, len(colours) // 4, 1, QImage.Format.Format_RGBA8888)
+        colours = self._palette()
+        image = QImage(colours.data, len(colours), 1, QImage.Format.Format_RGB32)
         with QPainter(self) as painter:
             painter.drawImage(self.rect(), image)
 

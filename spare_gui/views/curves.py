@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -104,7 +105,7 @@ class ErrorOverTime(TimePlot):
         errors = tuple(Difference(take.audio, original.audio) for take in takes)
         return spectra.error_levels, errors, self.canvas()
 
-    def present(self, answer: _Answer | None) -> None:
+    def present(self, answer: Any) -> None:
         self.curves.show(answer)
 
     def describe(self, frame: float, depth: float) -> str:

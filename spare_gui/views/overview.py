@@ -4,7 +4,6 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from spare_gui.drawing import envelope
-from spare_gui.drawing.picture import Picture
 from spare_gui.look.theme import faded
 from spare_gui.text import tooltip
 from spare_gui.views.plot import AXIS_WIDTH, Request
@@ -22,8 +21,6 @@ class Overview(TimePlot):
         self.plotItem.hideAxis("bottom")
         self.plotItem.getAxis("left").setWidth(0)
         self.plotItem.layout.setContentsMargins(AXIS_WIDTH, 2, 4, 2)
-        self.view.invertY(True)
-        self.view.setYRange(0, 1, padding=0)
         self.setFixedHeight(40)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         self.setToolTip(tooltip("The whole recording. Drag to scroll."))
@@ -45,9 +42,6 @@ class Overview(TimePlot):
             amplitude_limit(self.workspace),
             self.workspace.theme,
         )
-
-    def present(self, answer: Picture | None) -> None:
-        self.show_picture(answer)
 
     def annotate(self, painter: QPainter, area: QRectF) -> None:
         frame = self.band(self.timeline.start, self.timeline.stop).adjusted(0, 0, -1, -1)

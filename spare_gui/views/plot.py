@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QContextMenuEvent, QHideEvent, QPainter, QShowEvent
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QGraphicsItem, QMenu
 
-from spare_gui.drawing.picture import Canvas, Picture
+from spare_gui.drawing.picture import Canvas
 from spare_gui.look.theme import Theme, faded
 from spare_gui.workspace import Workspace
 
@@ -21,7 +21,9 @@ AXIS_WIDTH = 58
 class Plot(pg.PlotWidget):
     """Subclasses give `request` and `present`, and may draw over the result in `annotate`."""
 
-    presented = Signal()
+    # How long a zoom or a scroll waits for the next before the content is computed anew. A costly
+    # plot stretches what it has in the meantime, and leaves the processor to the quick ones.
+    patience_ms = 50
 
     def __init__(self, workspace: Workspace, name: str, **options: Any) -> None:
         super().__init__(enableMenu=False, **options)
@@ -33,25 +35,27 @@ class Plot(pg.PlotWidget):
         self.plotItem.hideButtons()
         self.plotItem.layout.setContentsMargins(0, 1, 4, 1)
         self.plotItem.getAxis("left").setWidth(AXIS_WIDTH)
-        self.plotItem.getAxis("left").enableAutoSIPrefix(False)
-        self.plotItem.getAxis("bottom").enableAutoSIPrefix(False)
+        for side in ("left", "bottom", "right", "top"):  # It lays a label out on each scroll.
+            self.plotItem.getAxis(side).enableAutoSIPrefix(False)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(100, 60)
-        self.image = pg.ImageItem(axisOrder="row-major")
-        self.view.addItem(self.image)
+        for item in (self.plotItem.getAxis("left"), self.plotItem.getAxis("left").label):
+            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.area = QRectF(0, 0, 1, 1)  # Where the data is drawn, in pixels.
+        self.view.geometryChanged.connect(self._measure_area)
         self.lane = workspace.jobs.lane()
         self._asked: object = None
         self._theme: Theme | None = None
-        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._refresh)
         for signal in (
-            workspace.timeline.view_changed,
             workspace.document.changed,
             workspace.display.changed,
             self.view.sigResized,
         ):
             signal.connect(self.refresh)
+        workspace.timeline.view_changed.connect(self._view_moved)
         workspace.document.opened.connect(self._start_afresh)
 
     def request(self) -> Request | None:
@@ -68,16 +72,13 @@ class Plot(pg.PlotWidget):
             self.draw_tag(painter, area.topLeft(), self.caption)
 
     def refresh(self, *_: object) -> None:
-        self._soon.start()
+        self.viewport().update()
+        self._soon.start(0)
 
     @property
     def settled(self) -> bool:
         """Whether what is shown answers the present state."""
         return not (self._soon.isActive() or self.lane.busy)
-
-    @property
-    def area(self) -> QRectF:
-        return QRectF(self.view.mapRectToScene(self.view.rect()))
 
     @property
     def channels(self) -> tuple[int, ...]:
@@ -90,13 +91,6 @@ class Plot(pg.PlotWidget):
         timeline, size = self.workspace.timeline, self.area.size() * self.devicePixelRatioF()
         width, height = max(round(size.width()), 2), max(round(size.height()), 2)
         return Canvas(timeline.start, timeline.stop, self.channels, width, height)
-
-    def show_picture(self, picture: Picture | None) -> None:
-        if picture is None:
-            self.image.clear()
-            return
-        self.image.setImage(picture.pixels, autoLevels=False)
-        self.image.setRect(picture.start, 0, picture.stop - picture.start, 1)
 
     def draw_tag(self, painter: QPainter, corner: QPointF, text: str, *, left: bool = True) -> None:
         """A few words in the top left or right `corner` of a lane."""
@@ -136,6 +130,13 @@ class Plot(pg.PlotWidget):
         menu.addAction("Save this plot as PNG…", lambda: self.workspace.picture_wanted.emit(self))
         menu.popup(event.globalPos())
 
+    def _measure_area(self) -> None:
+        self.area = QRectF(self.view.mapRectToScene(self.view.rect()))
+
+    def _view_moved(self) -> None:
+        if not self._soon.isActive():
+            self._soon.start(self.patience_ms)
+
     def _start_afresh(self) -> None:
         self._asked = None
         self.lane.drop()
@@ -145,19 +146,16 @@ class Plot(pg.PlotWidget):
         if not self.isVisible():
             return
         self._apply_theme(self.workspace.theme)
-        request = self.request()
-        self.viewport().update()
+        caption, request = self.caption, self.request()
+        if caption != self.caption:
+            self.viewport().update()
         if request is None:
             self._start_afresh()
         elif request != self._asked or self.workspace.document.loading:
             self._asked = request
             function, *arguments = request
             # An answer for the last range is still true, so it is shown while the next is made.
-            self.lane.submit(lambda monitor: function(*arguments, monitor), self._present)
-
-    def _present(self, answer: Any) -> None:
-        self.present(answer)
-        self.presented.emit()
+            self.lane.submit(lambda monitor: function(*arguments, monitor), self.present)
 
     def _apply_theme(self, theme: Theme) -> None:
         if theme is not self._theme:

@@ -6,7 +6,6 @@ import numpy as np
 
 from spare_engine.audio import Audio
 from spare_gui.drawing import spectra
-from spare_gui.drawing.picture import Picture
 from spare_gui.text import hertz
 from spare_gui.views.axes import frequency_ticks
 from spare_gui.views.plot import Request
@@ -20,7 +19,6 @@ Subject = tuple[str, tuple[Audio, ...]]
 class Spectrogram(LanePlot):
     def __init__(self, workspace: Workspace, name: str, subject: Callable[[], Subject]) -> None:
         super().__init__(workspace, name, "Frequency (Hz)")
-        self.picture: Picture | None = None
         self._subject = subject
         self._unit = ""
 
@@ -40,10 +38,6 @@ class Spectrogram(LanePlot):
         if len(audios) == 1:
             return spectra.spectrogram, audios[0], *how
         return spectra.difference, audios[0], audios[1], *how
-
-    def present(self, answer: Picture | None) -> None:
-        self.picture = answer
-        self.show_picture(answer)
 
     def describe(self, frame: float, depth: float) -> str:
         text = hertz(float(self.frequencies.hertz(np.array(self.locate(depth)[1]))))

@@ -1,8 +1,9 @@
 """A plot on the shared time axis, with its selection, playhead and mouse."""
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QWheelEvent
 
+from spare_gui.drawing.picture import Picture
 from spare_gui.look.theme import faded
 from spare_gui.text import channel_name, clock
 from spare_gui.views.axes import Ticks, TimeAxis
@@ -21,11 +22,31 @@ class TimePlot(Plot):
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name, axisItems={"bottom": TimeAxis(workspace.timeline)})
         self.timeline = workspace.timeline
+        self.picture: Picture | None = None
         self._anchor: float | None = None  # The frame at which the button went down.
         self._marks: tuple[object, list[float]] = (None, [])
-        self.timeline.view_changed.connect(self._follow_view)
+        if self.patience_ms:  # A quick plot is painted once, when its content has come.
+            self.timeline.view_changed.connect(self._follow_view)
         self.timeline.marks_moved.connect(self._repaint_marks)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # The background holds the picture.
         self.setCursor(Qt.CursorShape.IBeamCursor)
+
+    def present(self, answer: Picture | None) -> None:
+        self.picture = answer
+        self._follow_view()
+
+    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+        """The picture goes where its frames are now, so an old one is stretched but never wrong."""
+        super().drawBackground(painter, exposed)
+        picture, (start, stop) = self.picture, self.frames_shown()
+        if picture is None or picture.stop <= start or picture.start >= stop:
+            return
+        start, stop = max(start, picture.start), min(stop, picture.stop)
+        rows, columns = picture.pixels.shape
+        image = QImage(picture.pixels.data, columns, rows, QImage.Format.Format_RGB32)
+        scale = columns / (picture.stop - picture.start)
+        source = QRectF((start - picture.start) * scale, 0, (stop - start) * scale, rows)
+        painter.drawImage(self.band(start, stop), image, source)
 
     def describe(self, frame: float, depth: float) -> str:
         """What is shown at `frame`, at a `depth` from 0 at the top of the plot to 1."""
@@ -116,7 +137,10 @@ class TimePlot(Plot):
         )
 
     def _follow_view(self) -> None:
-        self.view.setXRange(*self.frames_shown(), padding=0)
+        if self.isVisible():
+            self.view.setXRange(*self.frames_shown(), padding=0)
+            self._marks = (object(), [])  # They have moved with the view.
+            self.viewport().update()
 
     def _repaint_marks(self) -> None:
         """A moving playhead repaints two slivers, and not the whole plot."""
@@ -130,7 +154,7 @@ class TimePlot(Plot):
         self._marks = marks
 
     def refresh(self, *_: object) -> None:
-        self._marks = (object(), [])  # The marks have moved with the view.
+        self._follow_view()
         super().refresh()
 
 

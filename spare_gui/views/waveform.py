@@ -22,6 +22,7 @@ from spare_gui.workspace import Workspace
 Coloured = dict[Take, str]
 
 _DOT_PIXELS = 5  # Samples at least this far apart get a dot each.
+_SMOOTH_POINTS = 1500  # More would take too long to anti-alias.
 _MOST_POINTS = 5000
 _FITTED_BUCKETS = 10_000
 
@@ -34,6 +35,8 @@ def amplitude_limit(workspace: Workspace) -> float:
 
 class Waveform(LanePlot):
     """`takes` gives those to lay over each other. Without it, the current take is shown."""
+
+    patience_ms = 0
 
     def __init__(self, workspace: Workspace, takes: Callable[[], Coloured] | None = None) -> None:
         super().__init__(workspace, "Waveforms" if takes else "Waveform", "Amplitude (FS)")
@@ -70,7 +73,7 @@ class Waveform(LanePlot):
         self.excerpt = None
         for item in (*self._curves, self._dots):
             item.hide()
-        self.show_picture(answer if isinstance(answer, Picture) else None)
+        super().present(answer if isinstance(answer, Picture) else None)
         if isinstance(answer, tuple):
             self._show_samples(*answer)
 
@@ -115,13 +118,14 @@ class Waveform(LanePlot):
         x = np.tile(excerpt.frames, lanes)
         joined = np.tile(np.arange(count) < count - 1, lanes)
         spread = self.area.width() >= _DOT_PIXELS * self.timeline.width
+        smooth = len(x) * len(colours) <= _SMOOTH_POINTS
         mark = pg.mkBrush(self.workspace.theme.clipped)
         self._dots.clear()
         for curve, samples, clipped, colour in zip(
             self._curves, excerpt.samples, excerpt.clipped, colours, strict=False
         ):
             y = ((np.arange(lanes)[:, None] + 0.5 - samples / limit / 2) / lanes).ravel()
-            curve.setData(x, y, connect=joined, pen=pg.mkPen(colour, width=1), antialias=True)
+            curve.setData(x, y, connect=joined, pen=pg.mkPen(colour, width=1), antialias=smooth)
             curve.show()
             marked = clipped.ravel() & (self._overlaid is None)
             if spread:

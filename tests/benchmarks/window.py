@@ -76,7 +76,7 @@ def measure_open(window, path):
     waveform, workspace = window.stage.listen.waveform, window.workspace
     started = now()
     window.opening.open(path)
-    run_until(lambda: waveform.image.image is not None and waveform.image.image.any())
+    run_until(lambda: waveform.picture is not None and np.ptp(waveform.picture.pixels) > 0)
     waveform.viewport().repaint()
     row("First waveform after Open", f"{now() - started:.2f} s")
     run_until(lambda: workspace.document.ready)

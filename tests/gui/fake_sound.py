@@ -1,0 +1,63 @@
+"""A stand-in for the sounddevice module, which keeps what it is given to play."""
+
+import threading
+import time
+from types import SimpleNamespace
+
+import numpy as np
+
+
+class FakeSound:
+    class PortAudioError(Exception):
+        pass
+
+    def __init__(self):
+        self.names = ["Speakers", "R&D headphones"]
+        self.default = SimpleNamespace(device=(0, 0))
+        self.takes = lambda rate, channels: True
+        self.streams = []
+
+    def _terminate(self):
+        pass
+
+    def _initialize(self):
+        pass
+
+    def query_devices(self, index=None, kind=None):
+        devices = [
+            {"name": name, "index": n, "max_output_channels": 2, "default_samplerate": 12000}
+            for n, name in enumerate(self.names)
+        ]
+        return devices[index or 0] if kind else devices
+
+    def OutputStream(self, rate, *, device, channels, callback, **_):
+        if not self.takes(rate, channels):
+            raise self.PortAudioError("Invalid sample rate")
+        self.streams.append(_Stream(rate, channels, device, callback))
+        return self.streams[-1]
+
+    @property
+    def played(self):
+        blocks = list(self.streams[-1].blocks) if self.streams else []
+        return np.vstack(blocks) if blocks else np.zeros((0, 2))
+
+
+class _Stream(threading.Thread):
+    latency = 0.01
+
+    def __init__(self, rate, channels, device, callback):
+        super().__init__()
+        self.samplerate, self.channels, self.device = rate, channels, device
+        self.blocks, self.active, self._callback = [], True, callback
+
+    def run(self):
+        while self.active:
+            out = np.full((self.samplerate // 100, self.channels), np.nan, np.float32)
+            self._callback(out, len(out), None, SimpleNamespace(output_underflow=False))
+            self.blocks.append(out)
+            time.sleep(0.005)
+
+    def close(self):
+        self.active = False
+        if self.is_alive():
+            self.join()

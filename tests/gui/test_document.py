@@ -1,0 +1,71 @@
+"""State that needs no window."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+from scipy.stats import binomtest
+
+from spare_gui.document.preferences import Preferences
+from spare_gui.document.summary import BUCKET, Summary
+from spare_gui.document.trial import Trial
+from spare_gui.text import clock
+from tests.signals import stereo
+
+
+@given(st.lists(st.integers(0, 8000), max_size=6))
+def test_a_summary_does_not_depend_on_the_chunks(cuts):
+    signal, summary = stereo(), Summary(2, np.float64)
+    for chunk in np.split(signal, sorted(cuts)):
+        summary.append(chunk)
+    buckets = [signal[start : start + BUCKET] for start in range(0, len(signal), BUCKET)]
+    expected = [[bucket.min(0) for bucket in buckets], [bucket.max(0) for bucket in buckets]]
+    assert_array_equal(summary.extremes, np.swapaxes(expected, 1, 2))
+    assert summary.peak == np.abs(signal).max()
+
+
+@pytest.mark.parametrize("right", [0, 6, 10, 12])
+def test_the_p_value_is_the_one_sided_binomial(right):
+    trial = Trial(12)
+    for number in range(12):
+        trial.answer(trial.hidden if number < right else 1 - trial.hidden)
+    assert trial.p_value == pytest.approx(binomtest(right, 12, alternative="greater").pvalue)
+
+
+@pytest.fixture
+def stored(own_folders):
+    (own_folders / "config").mkdir()
+    return own_folders / "config" / "preferences.json"
+
+
+def test_preferences_of_version_1_open_whole(stored):
+    values = {
+        "dark": False,
+        "log_frequency": True,
+        "fit_amplitude": False,
+        "device": "Speakers",
+        "recent": ["/a/録音.wav"],
+    }
+    stored.write_text(json.dumps({"version": 1, **values}, ensure_ascii=False), "utf-8-sig")
+    assert {name: Preferences()[name] for name in values} == values
+
+
+@pytest.mark.parametrize(
+    "text", ["", "{", "[1]", "[" * 9999, '{"version": 1, "dark": 3, "recent": [5]}']
+)
+def test_damaged_preferences_give_the_defaults(stored, text):
+    stored.write_text(text)
+    assert (Preferences()["dark"], Preferences().recent) == (True, [])
+
+
+def test_a_newer_releases_preferences_are_left_alone(stored):
+    stored.write_text('{"version": 2}')
+    Preferences()["dark"] = False
+    assert stored.read_text() == '{"version": 2}'
+
+
+def test_clock():
+    assert [clock(59.9996), clock(3723.5, 1), clock(61, 0)] == ["1:00.000", "1:02:03.5", "1:01"]

@@ -1,0 +1,206 @@
+"""Restore, Preview, Degrade and the takes that they make."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from PySide6.QtWidgets import QLineEdit
+
+from spare_engine import declip, denoise
+from spare_engine.settings import OPTIONS
+from tests.signals import RATE, gain, noisy, sdr, stereo, tones
+
+
+def test_restore_gives_what_the_engine_gives(user, clipped):
+    user.set(method="Plain", model="Synthesis", redundancy="4", content="Speech")
+    user.run()
+    options = {"method": "plain", "model": "synthesis", "redundancy": 4, "content": "speech"}
+    assert_array_equal(user.audio, declip(clipped, RATE, **options).audio)
+    assert user.names == ["Input", "Plain declip"]
+    assert "dB" not in user.figures(1)  # There is no original to measure against.
+    assert "synthesis, redundancy 4, speech" in user.window.takes.record.text()
+
+
+def test_advanced_settings_reach_the_engine(user, clipped):
+    form = user.window.panel.form
+    editors = form.editors
+    assert all(editors[name].toolTip() for name in OPTIONS)
+    assert not editors["frame_ms"].isVisible()
+    user.click(form.advanced)
+    user.click(editors["levels"].manual)
+    user.type(editors["levels"].numbers[0], "-8")
+    user.click(editors["frame_ms"].manual)
+    user.type(editors["frame_ms"].numbers[0], "20")
+    for box in editors["patterns"].boxes.values():
+        user.click(box)  # The last one refuses.
+    assert form.advanced.text() == "Advanced (3 changed)"
+    user.run()
+    shared = {"frame_ms": 20, "patterns": ["default"]}
+    levels = (-(10 ** (-6.02 / 20)), 10 ** (-8 / 20))
+    assert_array_equal(user.audio, declip(clipped, RATE, levels=levels, **shared).audio)
+
+    declipped = user.audio
+    user.set(task="Denoise")
+    assert not editors["levels"].isVisible()
+    user.click(editors["sigma"].manual)
+    user.type(editors["sigma"].numbers[0], "-40")
+    user.click(editors["wiener"].box)
+    user.run()
+    expected = denoise(declipped, RATE, sigma=0.01, wiener=False, **shared).audio
+    assert_array_equal(user.audio, expected)
+
+
+def test_progress_time_left_and_cancel(user, clipped, gate):
+    status = user.window.status
+    user.click(user.window.panel.buttons["restore"])
+    user.until(lambda: "s left" in status.activity.text())
+    assert status.bar.value() == 490
+    assert not user.window.panel.buttons["restore"].isEnabled()
+    user.click(status.cancel)
+    user.wait()
+    assert (user.names, user.message, status.bar.isVisible()) == (["Input"], "", False)
+    gate.set()
+    user.run()
+    assert len(user.names) == 2
+
+
+def test_nothing_to_declip_gets_a_message_and_no_take(user):
+    user.open(tones())
+    user.set(task="Declip")
+    user.run()
+    assert user.message.startswith("No clipping found")
+    assert user.names == ["Input"]
+
+
+def test_another_try_starts_from_the_source_unless_the_user_says_otherwise(user):
+    user.open(noisy(tones(), 0.05))
+    user.run()
+    user.run()
+    user.choose(user.window.panel.source_box, "Social denoise")
+    user.run()
+    opened, first, second, third = user.document.takes
+    assert (first.source, second.source, third.source) == (opened, opened, first)
+    assert user.names[1:] == ["Social denoise", "Social denoise 2", "Social denoise 3"]
+
+
+def test_restoring_selections_leaves_the_rest_bit_identical(user, clipped):
+    whole, expected = declip(clipped, RATE).audio, clipped.copy()
+    edges = np.zeros(len(clipped), bool)
+    for start, stop in ((0.3, 0.7), (1.6, 1.2)):
+        user.drag(start, stop)
+        span = user.timeline.selection
+        assert span.start == pytest.approx(min(start, stop) * RATE, abs=30)
+        user.run("restore_selection")
+        expected[span.start : span.stop] = whole[span.start : span.stop]
+        edges[span.start : span.start + 80] = edges[span.stop - 80 : span.stop] = True
+        assert_array_equal(user.audio[~edges], expected[~edges])
+        for edge in (span.start, span.stop - 1):
+            assert np.abs(user.audio[edge] - clipped[edge]).max() < 1e-3
+    assert user.document.current.summary.peak == np.abs(user.audio).max()
+
+
+def test_preview_plays_a_few_seconds_at_the_playhead_and_makes_no_take(user):
+    signal = tones(6).clip(-0.5, 0.5).astype("float32")
+    user.open(signal)
+    user.click_at(2)
+    start = user.timeline.playhead
+    user.run("preview")
+    assert user.document.current.span == user.player.cue.span == range(start, start + 3 * RATE)
+    assert (user.player.playing, user.player.cue.loop, user.names) == (True, True, ["Input"])
+    inside = slice(start + 80, start + 3 * RATE - 80)
+    assert_array_equal(user.audio[inside, 0], declip(signal, RATE).audio[inside])
+    user.run("preview")
+    assert (user.document.preview, user.player.playing) == (None, False)
+
+
+def test_a_changed_setting_redoes_the_preview_and_drops_the_stale_answer(user, clipped):
+    shown = set()
+    user.document.changed.connect(lambda: shown.add(user.document.preview))
+    user.drag(0.5, 1)
+    user.click(user.window.panel.buttons["preview"])
+    user.workspace.work.wait()  # Its answer is complete, and on its way.
+    user.set(method="Plain")
+    user.wait()
+    assert [take.settings.method for take in shown if take] == ["plain"]
+    assert user.document.preview.span == user.timeline.selection
+    user.run()
+    assert (user.document.preview, user.names) == (None, ["Input", "Plain declip"])
+    assert not user.window.panel.buttons["preview"].isChecked()
+
+
+def test_degrade_to_an_sdr_and_see_the_gain(user):
+    clean = stereo()
+    user.open(clean)
+    user.degrade("Clip to a target SDR", 7)
+    damaged = user.audio
+    assert sdr(clean, damaged) == pytest.approx(7, abs=0.01)
+    assert (user.names, user.figures(1)) == (["Original", "Clipped"], "SDR 7.0 dB")
+    user.press("1")  # Listening to the original does not make it the take to restore.
+    user.run()
+    assert user.figures(2).startswith(f"{gain(clean, damaged, user.audio):+.1f} dB")
+
+
+def test_degrade_to_a_level_or_with_seeded_noise(user):
+    clean = stereo()
+    user.open(clean)
+    user.degrade("Clip at a level", 3)
+    assert user.message.startswith("Nothing would be clipped")
+    user.degrade("Clip at a level", -12)
+    assert user.audio.max() == pytest.approx(10 ** (-12 / 20))
+    noises = []
+    for seed in (4, 4, 5):
+        user.degrade("Add white noise", 15, seed)
+        noises.append(user.audio)
+    assert sdr(clean, noises[0]) == pytest.approx(15, abs=0.15)
+    assert [np.array_equal(noises[0], noise) for noise in noises] == [True, True, False]
+    assert user.window.panel.settings().task == "denoise"
+
+
+@pytest.mark.parametrize(
+    ("signal", "rate", "words"),
+    [
+        (stereo(1), RATE, "length of 8,000 samples"),
+        (stereo(2), 16000, "sample rate of 16000 Hz"),
+        (tones(2), RATE, "1 channel"),
+    ],
+)
+def test_an_original_that_does_not_match_gets_a_message(user, clipped, signal, rate, words):
+    user.click(user.window.takes.buttons["load_original"])
+    user.choose_file(user.write(signal, "clean.wav", rate))
+    assert words in user.message
+    assert user.document.original is None
+
+
+def test_an_original_loaded_later_scores_the_takes_there_are(user, clipped):
+    user.run()
+    user.click(user.window.takes.buttons["load_original"])
+    user.choose_file(user.write(stereo(2), "clean.wav"))
+    assert user.names == ["Original", "Input", "Social declip"]
+    assert user.figures(2).startswith(f"{gain(stereo(2), clipped, user.audio):+.1f} dB")
+    user.press("Ctrl+Z")
+    assert "dB" not in user.figures(1)
+
+
+def test_rename_delete_undo_and_redo(user, clipped):
+    user.run()
+    restored = user.audio
+    user.press("F2")
+    user.type(user.window.takes.list.findChild(QLineEdit), "<i>Mix 1 & 2")
+    user.until(lambda: user.document.name(user.document.current) == "<i>Mix 1 & 2")
+    assert user.window.transport.sides[1].text() == "B: <i>Mix 1 && 2"
+    user.press("Del", "Del")  # The last take stays.
+    assert user.names == ["Input"]
+    user.press("Ctrl+Z")
+    assert user.names == ["Input", "<i>Mix 1 & 2"]
+    assert_array_equal(user.audio, restored)
+    user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    assert user.names == ["Input"]
+    user.press("Ctrl+Shift+Z")
+    assert user.names == ["Input", "Social declip"]
+
+
+def test_reuse_a_takes_settings(user, clipped):
+    user.set(method="Plain", redundancy="1")
+    user.run()
+    user.set(method="Social", redundancy="4", content="Speech")
+    user.press("Ctrl+U")
+    assert user.window.panel.settings() == user.document.current.settings

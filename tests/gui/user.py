@@ -1,0 +1,145 @@
+"""Works the window as a person does, with the mouse and the keys."""
+
+import soundfile
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QPushButton
+
+from spare_gui.views.plot import Plot
+from tests.signals import RATE
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class User:
+    def __init__(self, qtbot, window, folder):
+        self.qtbot, self.window, self.folder = qtbot, window, folder
+        self.workspace = workspace = window.workspace
+        self.document, self.timeline = workspace.document, workspace.timeline
+        self.player = workspace.player
+        self.waveform = window.stage.listen.waveform
+
+    @property
+    def names(self):
+        takes = self.window.takes.list
+        return [takes.item(row).text() for row in range(takes.count())]
+
+    @property
+    def message(self):
+        banner = self.window.banner
+        return banner.label.text() if banner.isVisible() else ""
+
+    @property
+    def audio(self):
+        return self.document.current.audio[:]
+
+    def figures(self, row):
+        return self.window.takes.list.item(row).data(Qt.ItemDataRole.AccessibleDescriptionRole)
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+
+    def wait(self):
+        """Until all work but playing has ended, and each plot is up to date."""
+
+        def quiet():
+            jobs = [
+                lane
+                for lane in self.workspace.jobs.busy
+                if not lane.job or lane.job.label != "Playing"
+            ]
+            return not jobs and all(plot.settled for plot in self.window.findChildren(Plot))
+
+        self.until(quiet)
+
+    def write(self, signal, name="in.wav", rate=RATE, subtype="FLOAT"):
+        soundfile.write(self.folder / name, signal, rate, subtype)
+        return self.folder / name
+
+    def open(self, signal, *arguments, **keywords):
+        path = self.write(signal, *arguments, **keywords)
+        self.window.opening.open(path)
+        self.wait()
+        return path
+
+    def click(self, widget):
+        assert widget.isVisible()
+        assert widget.isEnabled()
+        QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+
+    def press(self, *keys):
+        for key in keys:
+            window = QApplication.activeModalWidget() or self.window
+            window.activateWindow()
+            self.until(window.isActiveWindow)
+            QTest.keySequence(window.focusWidget() or window, QKeySequence(key))
+
+    def type(self, widget, text):
+        widget.setFocus()
+        widget.selectAll()
+        QTest.keyClicks(widget, text)
+        QTest.keyClick(widget, Qt.Key.Key_Return)
+
+    def choose(self, box, text):
+        """Pick an entry of a drop-down list with the arrow keys."""
+        steps = box.findText(text) - box.currentIndex()
+        for _ in range(abs(steps)):
+            QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
+        assert box.currentText() == text
+
+    def set(self, **settings):
+        for name, text in settings.items():
+            self.choose(self.window.panel.form.editors[name].box, text)
+
+    def menu(self, menu, text):
+        action = next(action for action in menu.actions() if text in action.text())
+        menu.popup(QPoint(0, 0))
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+
+    def pick(self, row):
+        takes = self.window.takes.list
+        QTest.mouseClick(takes.viewport(), LEFT, pos=takes.visualItemRect(takes.item(row)).center())
+
+    def point(self, plot, seconds, depth=0.4):
+        x = plot.x_of(seconds * self.timeline.rate)
+        return QPoint(round(x), round(plot.area.top() + depth * plot.area.height()))
+
+    def click_at(self, seconds):
+        QTest.mouseClick(self.waveform.viewport(), LEFT, pos=self.point(self.waveform, seconds))
+
+    def drag(self, start, stop, plot=None):
+        plot = plot or self.waveform
+        first, last = self.point(plot, start), self.point(plot, stop)
+        QTest.mousePress(plot.viewport(), LEFT, pos=first)
+        QTest.mouseMove(plot.viewport(), last)
+        QTest.mouseRelease(plot.viewport(), LEFT, pos=last)
+
+    def run(self, button="restore"):
+        self.click(self.window.panel.buttons[button])
+        self.wait()
+
+    def dialog(self):
+        self.until(QApplication.activeModalWidget)
+        return QApplication.activeModalWidget()
+
+    def answer(self, text):
+        self.click(next(b for b in self.dialog().findChildren(QPushButton) if text in b.text()))
+
+    def choose_file(self, path, kind=None):
+        dialog = self.dialog()
+        if kind:
+            self.choose(dialog.findChild(QComboBox, "fileTypeCombo"), kind)
+        line = dialog.findChild(QLineEdit, "fileNameEdit")
+        line.setText(str(path))
+        QTest.keyClick(line, Qt.Key.Key_Return)
+        self.wait()
+
+    def degrade(self, kind, amount, seed=0):
+        self.click(self.window.takes.buttons["degrade"])
+        dialog = self.dialog()
+        self.choose(dialog.kind, kind)
+        dialog.seed.setValue(seed)
+        dialog.amount.setValue(amount)
+        self.click(dialog.go)
+        self.wait()
