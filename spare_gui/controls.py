@@ -1,8 +1,8 @@
 """Small widgets that views and panels share."""
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QPushButton, QToolButton
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QPushButton, QToolButton
 
 
 def tool_button(action: QAction, *, text: bool = False) -> QToolButton:
@@ -54,6 +54,24 @@ class ElidedLabel(QLabel):
         )
         with QPainter(self) as painter:
             painter.drawText(box, self.alignment(), text)
+
+
+class NumberBox(QDoubleSpinBox):
+    """A number that changes when it is complete. It leaves Space to the transport."""
+
+    def __init__(
+        self, name: str, unit: str, limits: tuple[float, float], decimals: int = 0
+    ) -> None:
+        super().__init__(suffix=f" {unit}".rstrip(), decimals=decimals)
+        self.setAccessibleName(name)
+        self.setRange(*limits)
+        self.setKeyboardTracking(False)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space:
+            event.ignore()
+            return False
+        return super().event(event)
 
 
 def heading(text: str) -> QLabel:

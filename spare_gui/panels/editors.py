@@ -6,7 +6,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDoubleSpinBox,
     QFormLayout,
     QGridLayout,
     QLabel,
@@ -16,6 +15,7 @@ from PySide6.QtWidgets import (
 from spare_engine.diagnosis.level import from_db, to_db
 from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_engine.settings import FRAME_MS_LIMITS, OPTIONS, Levels
+from spare_gui.controls import NumberBox
 
 _DECIBEL_LIMITS = (-160, 100)
 
@@ -77,7 +77,7 @@ class _OverrideEditor(Editor):
         super().__init__()
         self.manual = QCheckBox(f"Set {OPTIONS[name].label.lower()}")
         self.manual.toggled.connect(self.changed)
-        self.numbers: list[QDoubleSpinBox] = []
+        self.numbers: list[NumberBox] = []
 
     def value(self) -> Any:
         return self._read() if self.manual.isChecked() else None
@@ -92,10 +92,7 @@ class _OverrideEditor(Editor):
             self._write(value)
 
     def _number(self, name: str, unit: str, limits: tuple[float, float], decimals: int) -> QWidget:
-        box = QDoubleSpinBox(suffix=f" {unit}", decimals=decimals)
-        box.setAccessibleName(name)
-        box.setRange(*limits)
-        box.setKeyboardTracking(False)
+        box = NumberBox(name, unit, limits, decimals)
         box.setEnabled(False)
         box.valueChanged.connect(self._number_changed)
         self.manual.toggled.connect(box.setEnabled)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSpinBox, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
+from spare_gui.controls import NumberBox
 from spare_gui.document.display import Display
 from spare_gui.drawing import spectra
 from spare_gui.drawing.picture import Colours
@@ -48,13 +49,11 @@ class ColourBar(QWidget):
         display.changed.connect(self._update)
         self._update()
 
-    def _end(self, name: str, setting: str) -> QSpinBox:
-        box = QSpinBox(suffix=" dB", singleStep=5)
-        box.setRange(*_LIMITS_DB)
-        box.setKeyboardTracking(False)
-        box.setAccessibleName(name)
+    def _end(self, name: str, setting: str) -> NumberBox:
+        box = NumberBox(name, "dB", _LIMITS_DB)
+        box.setSingleStep(5)
         box.setToolTip(tooltip(f"{name} in the spectrograms, in dBFS."))
-        box.valueChanged.connect(lambda value: self._display.set(**{setting: value}))
+        box.valueChanged.connect(lambda value: self._display.set(**{setting: round(value)}))
         return box
 
     def _update(self) -> None:

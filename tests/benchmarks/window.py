@@ -141,6 +141,12 @@ def make_takes(window):
     return stalls.longest
 
 
+def stolen():
+    """The seconds for which a virtual machine's average core has been denied to it."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / os.cpu_count()
+
+
 def measure_playback(window):
     """A minute of playing under a social denoise, with an A/B switch twice a second."""
     workspace, player = window.workspace, window.workspace.player
@@ -162,7 +168,7 @@ def measure_playback(window):
             changes.append(now())
 
     mixer.render = watched
-    started, cpu = now(), time.process_time()
+    started, cpu, theft = now(), time.process_time(), stolen()
     while now() < started + 60:
         changes.clear()
         pressed = now()
@@ -172,7 +178,11 @@ def measure_playback(window):
     stalls.timer.stop()
     assert workspace.work.job is not None
     cores = (time.process_time() - cpu) / (now() - started)
-    row("A/B key to audible change, worst of 120", f"{1000 * max(delays):.0f} ms")
+    spread = " / ".join(f"{1000 * delay:.0f}" for delay in np.percentile(delays, [50, 95, 100]))
+    row("A/B key to audible change: median / 95th percentile / worst", f"{spread} ms")
+    row(
+        "Share of that minute in which the host took the cores", f"{(stolen() - theft) / 0.6:.1f} %"
+    )
     row(f"Underruns in that minute, with {cores:.1f} cores busy", output.underruns + mixer.dropouts)
     player.stop()
     workspace.work.cancel()

@@ -88,6 +88,12 @@ def test_repaired_peaks_do_not_clip_the_output(user, sound):
     assert np.abs(sound.played).max() <= 1
 
 
+def test_space_plays_while_a_number_has_the_focus(user, clipped):
+    user.type(user.window.stage.colour_bar.floor, "-90")
+    user.press("Space")
+    assert user.player.playing
+
+
 def test_match_loudness(user, sound):
     quiet = 0.25 * stereo()
     user.open(stereo())

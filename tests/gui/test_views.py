@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from spare_engine.files.disk_audio import DiskAudio
+from spare_gui.drawing.spectra import level_palette
 from spare_gui.views.plot import Plot
 from tests.signals import RATE, stereo
 
@@ -92,11 +93,13 @@ def test_the_readout_gives_time_frequency_and_level_in_each_lane(user, log):
 def test_the_colour_range_and_the_channel_choice(user, clipped):
     stage = user.window.stage
     plot = stage.listen.spectrogram
-    dark = pixels(plot, "#000003")
+    darkest = f"#{level_palette()[0] & 0xFFFFFF:06x}"
+    dark = pixels(plot, darkest)
     user.type(stage.colour_bar.floor, "-30")
     user.wait()
-    assert pixels(plot, "#000003") > 2 * dark + 1000
+    assert pixels(plot, darkest) > 2 * dark + 1000
     user.choose(stage.channel, "Right")
+    user.click_at(1)
     user.press(*"+" * 8)
     user.wait()
     excerpt = user.waveform.excerpt
