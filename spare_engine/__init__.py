@@ -7,6 +7,4 @@ from spare_engine.api import Result, declip, denoise
 from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.framework.patterns import Pattern
 
-__version__ = "0.1.0"
-
 __all__ = ["Cancelled", "InputError", "Pattern", "Result", "SpareError", "declip", "denoise"]

@@ -13,19 +13,28 @@ import numpy as np
 from spare_engine.audio import MIN_RATE, Audio, Samples, read_mirrored
 from spare_engine.diagnosis.clipping import Clipping, find_clipping
 from spare_engine.diagnosis.noise import estimate_sigma
+from spare_engine.methods.solution import Choice
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.settings import Levels, Settings, per_channel
 from spare_engine.workers import Workers
 
 if TYPE_CHECKING:
-    from spare_engine.methods.piece import PieceRestorer
+    from spare_engine.methods.piece import PieceRestorer, Restored
 
 _DIAGNOSIS_SHARE = 0.01
 _QUEUED_PER_THREAD = 4  # Enough that no thread idles behind a slow piece.
 _MAX_PIECES_AHEAD = 256
 
 Damage = tuple[Levels | float, ...]  # For each channel: its clip levels, or its σ.
-_Channels = dict[int, Future[tuple[Samples, int]]]
+_Channels = dict[int, Future["Restored"]]
+
+
+@dataclass
+class Work:
+    """The `iterations` spent, and for each channel the patterns that a social method chose."""
+
+    iterations: int
+    choices: list[list[Choice]]
 
 
 @dataclass(frozen=True)
@@ -62,8 +71,8 @@ def restore(
         damage = sigma = per_channel("sigma", sigma, channels)
 
     restoring = monitor.part(_DIAGNOSIS_SHARE, 1)
-    iterations = repair(audio, rate, settings, damage, write, monitor=restoring, threads=threads)
-    return Report(clipping, sigma, iterations, time.perf_counter() - started)
+    work = repair(audio, rate, settings, damage, write, monitor=restoring, threads=threads)
+    return Report(clipping, sigma, work.iterations, time.perf_counter() - started)
 
 
 def repair(
@@ -76,20 +85,19 @@ def repair(
     span: range | None = None,
     monitor: Monitor = UNWATCHED,
     threads: int | None = None,
-) -> int:
-    """`restore`, for `damage` that is known already. Return the iterations spent.
+) -> Work:
+    """`restore`, for `damage` that is known already.
 
     With a `span`, only those frames are worked on and written. They equal those of a whole run.
     """
     span = range(audio.shape[0]) if span is None else span
-    iterations = 0
+    work = Work(0, [[] for _ in damage])
     with Workers(threads, monitor) as workers:
         restorer = workers.result(workers.submit(lambda _: _restorer(settings, rate, damage)))
-        for chunk, spent in _overlap_add(audio, span, restorer, workers, monitor):
+        for chunk in _overlap_add(audio, span, restorer, workers, work, monitor):
             write(chunk)
-            iterations += spent
     monitor.report(1)
-    return iterations
+    return work
 
 
 def warm_up(monitor: Monitor = UNWATCHED) -> None:
@@ -107,9 +115,14 @@ def _restorer(settings: Settings, rate: float, damage: Damage) -> "PieceRestorer
 
 
 def _overlap_add(
-    audio: Audio, span: range, restorer: "PieceRestorer", workers: Workers, monitor: Monitor
-) -> Iterator[tuple[Samples, int]]:
-    """Add the pieces up in order. Yield each finished stretch, with its iterations."""
+    audio: Audio,
+    span: range,
+    restorer: "PieceRestorer",
+    workers: Workers,
+    work: Work,
+    monitor: Monitor,
+) -> Iterator[Samples]:
+    """Add the pieces up in order, and yield each finished stretch. The `work` is kept count of."""
     length, channels = audio.shape
     pieces = restorer.pieces(length, span)
     carried: Samples = np.zeros((0, channels))
@@ -117,11 +130,11 @@ def _overlap_add(
         start, stop = restorer.writes(piece)
         estimate = np.zeros((stop - start, channels))
         estimate[: len(carried)] = carried
-        iterations = 0
         for channel, future in futures.items():
-            segment, spent = workers.result(future)
-            estimate[:, channel] += segment
-            iterations += spent
+            restored = workers.result(future)
+            estimate[:, channel] += restored.segment
+            work.iterations += restored.iterations
+            work.choices[channel] += restored.choices
             monitor.report((index + channel / channels) / len(pieces))
 
         # Later pieces add nothing before the start of the next one.
@@ -132,7 +145,7 @@ def _overlap_add(
         for channel in range(channels):
             summed = estimate[first - start :, channel][: len(chunk)]
             chunk[:, channel] = restorer.finish(chunk[:, channel], summed, channel)
-        yield chunk, iterations
+        yield chunk
         monitor.report((index + 1) / len(pieces))
 
 
@@ -144,7 +157,7 @@ def _queued(
     for piece in pieces:
         excerpt = read_mirrored(audio, *restorer.reads(piece))
         futures = {
-            channel: workers.submit(partial(restorer.restore, signal, channel))
+            channel: workers.submit(partial(restorer.restore, piece, signal, channel))
             for channel, signal in enumerate(excerpt.T)
             if restorer.needs_work(signal, channel)
         }
@@ -152,7 +165,7 @@ def _queued(
         while queue and (
             not queue[0][1]
             or len(queue) > _MAX_PIECES_AHEAD
-            or sum(len(work) for _, work in queue) > _QUEUED_PER_THREAD * workers.threads
+            or sum(len(each) for _, each in queue) > _QUEUED_PER_THREAD * workers.threads
         ):
             yield queue.popleft()
     yield from queue

@@ -14,6 +14,8 @@ from spare_engine.framework.patterns import BUILT_IN_NAMES, Pattern, built_in
 _Value = TypeVar("_Value")
 
 FRAME_MS_LIMITS = (4.0, 500.0)
+ITERATIVE = ("plain", "social")  # The methods that run the paper's loop.
+METHODS = {"declip": ITERATIVE, "denoise": (*ITERATIVE, "block")}
 
 
 class Levels(NamedTuple):
@@ -34,15 +36,15 @@ _CONTENTS = {"music": _Content(64.0, 5, 5), "speech": _Content(32.0, 1, 3)}
 
 @dataclass(frozen=True)
 class Option:
-    """How a setting is offered. `only` gives the other settings that it depends on."""
+    """How a setting is offered. `only` gives the values of other settings under which it acts."""
 
     label: str
     help: str
     choices: tuple[Any, ...] = ()
-    only: Mapping[str, str] = field(default_factory=dict)
+    only: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
-def _option(default: Any, label: str, help: str, *choices: Any, **only: str) -> Any:
+def _option(default: Any, label: str, help: str, *choices: Any, **only: tuple[str, ...]) -> Any:
     return field(default=default, metadata={"option": Option(label, help, choices, only)})
 
 
@@ -61,9 +63,11 @@ class Settings:
         "social",
         "Method",
         "Plain keeps the strongest frequencies of each moment, and is the better on heavy "
-        "clipping. Social also weighs their neighbours, so it favours held notes and attacks.",
+        "clipping. Social also weighs their neighbours, so it favours held notes and attacks. "
+        "Block is Block Thresholding, a quick and classic denoiser.",
         "plain",
         "social",
+        "block",
     )
     model: str = _option(
         "analysis",
@@ -72,6 +76,7 @@ class Settings:
         "few tones. They usually sound much alike.",
         "analysis",
         "synthesis",
+        method=ITERATIVE,
     )
     redundancy: int = _option(
         2,
@@ -81,6 +86,7 @@ class Settings:
         1,
         2,
         4,
+        method=ITERATIVE,
     )
     content: str = _option(
         "music",
@@ -94,14 +100,14 @@ class Settings:
         "Clip levels",
         "Samples at or past these levels are rebuilt. By default the flat tops are found in each "
         "channel.",
-        task="declip",
+        task=("declip",),
     )
     sigma: tuple[float, ...] | None = _option(
         None,
         "Noise level",
         "The RMS level of the hiss. Raise it to take out more. By default it is measured in each "
         "channel.",
-        task="denoise",
+        task=("denoise",),
     )
     frame_ms: float | None = _option(
         None,
@@ -114,19 +120,21 @@ class Settings:
         "Patterns",
         "The shapes of sound that Social tries on each stretch; it keeps the one that fits best. "
         "Fewer are quicker.",
-        method="social",
+        method=("social",),
     )
     wiener: bool = _option(
         True,
         "Smooth the result",
         "A last Wiener filter, which softens the warbling that denoising can leave.",
-        task="denoise",
+        method=ITERATIVE,
+        task=("denoise",),
     )
     exact: bool = _option(
         False,
         "Paper's schedule",
         "Take the paper's small steps, to reproduce its experiments. About ten times slower, and "
         "seldom better.",
+        method=ITERATIVE,
     )
 
     def __post_init__(self) -> None:
@@ -135,13 +143,16 @@ class Settings:
                 object.__setattr__(self, name, _choice(name, getattr(self, name), option.choices))
         for name, convert in _CONVERTERS.items():
             object.__setattr__(self, name, convert(getattr(self, name)))
+        if self.method not in METHODS[self.task]:
+            usable = ", ".join(METHODS[self.task])
+            raise InputError(f"The method {self.method} cannot {self.task}. Use one of: {usable}.")
         for name in ("levels", "sigma"):
             if getattr(self, name) is not None and not self.uses(name):
                 raise InputError(f"{name} does not apply to {self.task}. Leave it out.")
 
     def uses(self, name: str) -> bool:
         """Whether the setting `name` has any effect, given the others."""
-        return all(getattr(self, other) == value for other, value in OPTIONS[name].only.items())
+        return all(getattr(self, other) in values for other, values in OPTIONS[name].only.items())
 
     @property
     def frame_duration(self) -> float:

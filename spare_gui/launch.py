@@ -6,6 +6,7 @@ from pathlib import Path
 
 from spare_engine.cli import commands
 from spare_engine.cli.arguments import COMMANDS
+from spare_engine.cli.console import complain
 
 
 def main() -> int:
@@ -15,11 +16,11 @@ def main() -> int:
     # Without a display Qt would abort, with a message about its plug-ins.
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
-        commands.complain("There is no display for the window. See `spare --help` for commands.")
+        complain("There is no display for the window. See `spare --help` for commands.")
         return 1
     try:
         from spare_gui.application import run  # noqa: PLC0415  The commands must not need Qt.
     except ImportError as error:
-        commands.complain(f"Qt cannot be loaded: {error}. `python3 run.py` installs what it needs.")
+        complain(f"Qt cannot be loaded: {error}. `python3 run.py` installs what it needs.")
         return 1
     return run(Path(arguments[0]) if arguments else None)

@@ -5,12 +5,19 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from spare_engine import __version__
 from spare_engine.errors import InputError
+from spare_engine.files.pattern_file import read_patterns
 from spare_engine.framework.patterns import BUILT_IN_NAMES
-from spare_engine.settings import OPTIONS, Settings
+from spare_engine.settings import METHODS, OPTIONS, Settings
+from spare_engine.study.design import Study
+from spare_engine.study.quality import METRICS
+from spare_engine.version import __version__
 
-COMMANDS = {"declip": "rebuild clipped peaks", "denoise": "take out steady hiss"}
+COMMANDS = {
+    "declip": "rebuild clipped peaks",
+    "denoise": "take out steady hiss",
+    "study": "damage clean files, restore them, and tabulate the gains",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,19 +39,29 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         description="Repair clipped and noisy recordings. Without a command, open the window.",
     )
     parser.add_argument("--version", action="version", version=f"SPARE {__version__}")
-    commands = parser.add_subparsers(dest="task", title="commands", metavar="COMMAND", prog="spare")
-    for task, summary in COMMANDS.items():
-        command = commands.add_parser(task, help=summary, description=f"{summary.capitalize()}.")
-        _add_files(command)
-        _add_settings(command, task)
+    commands = parser.add_subparsers(
+        dest="command", title="commands", metavar="COMMAND", prog="spare"
+    )
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        if name == "study":
+            _add_study(command)
+        else:
+            _add_files(command)
+            _add_settings(command, name)
     parsed = parser.parse_args(arguments)
-    if parsed.task is None:
+    if parsed.command is None:
         parser.error("no command is given")
     return parsed
 
 
 def settings_from(parsed: argparse.Namespace) -> Settings:
     given = {name: getattr(parsed, name, None) for name in OPTIONS}
+    if parsed.pattern_file:
+        if parsed.patterns:
+            raise InputError("Both --patterns and --pattern-file are given. Give one of them.")
+        entries = read_patterns(parsed.pattern_file)
+        given["patterns"] = [entry.pattern() for entry in entries if entry.used]
     return Settings(**{name: value for name, value in given.items() if value is not None})
 
 
@@ -60,13 +77,15 @@ def _add_files(command: argparse.ArgumentParser) -> None:
 
 def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
     defaults = Settings(task=task)
+    command.set_defaults(task=task)
     for name, option in OPTIONS.items():
-        if name == "task" or option.only.get("task", task) != task:
+        if name == "task" or task not in option.only.get("task", (task,)):
             continue
         flag, default = f"--{name.replace('_', '-')}", getattr(defaults, name)
         if option.choices:
             text = f"{option.help} (default: {default})"
-            command.add_argument(flag, type=type(default), choices=option.choices, help=text)
+            choices = METHODS[task] if name == "method" else option.choices
+            command.add_argument(flag, type=type(default), choices=choices, help=text)
         elif default is True:
             text = f"Leave this out: {option.help}"
             command.add_argument(f"--no-{name}", dest=name, action="store_false", help=text)
@@ -75,6 +94,42 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
         else:
             convert, form, hint = _VALUES[name]
             command.add_argument(flag, type=convert, metavar=form, help=f"{option.help} {hint}")
+    command.add_argument(
+        "--pattern-file", type=Path, metavar="FILE", help="a saved set of patterns"
+    )
+
+
+def _add_study(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("inputs", metavar="FILE", nargs="+", type=Path, help="clean recordings")
+    add("-o", "--output", metavar="TABLE", required=True, help="a .csv file; a rerun resumes it")
+    add("--task", choices=OPTIONS["task"].choices, default=Study.task, help="default: %(default)s")
+    add("--levels", metavar="DB,...", help="input SDRs or SNRs; by default the paper's")
+    for name, choices in (
+        ("methods", OPTIONS["method"].choices),
+        ("models", OPTIONS["model"].choices),
+        ("redundancies", OPTIONS["redundancy"].choices),
+        ("metrics", METRICS),
+    ):
+        default = ",".join(map(str, getattr(Study, name)))
+        text = f"from {', '.join(map(str, choices))} (default: {default or 'none'})"
+        add(f"--{name}", type=_names, default=default, metavar="A,B", help=text)
+    add(
+        "--content",
+        choices=OPTIONS["content"].choices,
+        default=Study.content,
+        help="default: music",
+    )
+    add("--exact", action="store_true", help=OPTIONS["exact"].help)
+    add("--seconds", type=float, metavar="S", help="use only the start of each file")
+    add("--mono", action="store_true", help="mix each file down first")
+    add("--rate", type=_count, metavar="HZ", help="resample each file first; the paper uses 16000")
+    add("--overwrite", action="store_true", help="start the table afresh")
+    add("--json", action="store_true", help="print each row as a line of JSON")
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.replace(",", " ").split())
 
 
 def _count(text: str) -> int:
@@ -95,5 +150,5 @@ _VALUES: dict[str, tuple[Any, str, str]] = {
     "levels": (_numbers, "LOW,HIGH", "Full scale is 1; write none for a side that is whole."),
     "sigma": (_numbers, "RMS", "Full scale is 1."),
     "frame_ms": (_numbers, "MS", ""),
-    "patterns": (lambda text: text.split(","), "NAME,...", f"From {', '.join(BUILT_IN_NAMES)}."),
+    "patterns": (_names, "NAME,...", f"From {', '.join(BUILT_IN_NAMES)}."),
 }

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spare_engine.framework.arrays import Floats, Indices, Mask
+from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.compiled import kernel
 
 
@@ -17,12 +17,14 @@ class Batch:
     fitted    M·W
     sparse    Z
     dual      U
+    residual  ‖M·W − Z‖ / ‖M·W‖
     """
 
     def __init__(self, start: Floats, frame_size: int, *, spectral: bool) -> None:
         """Begin at Z⁰ = `start`, which holds coefficients if `spectral`, or else frames."""
         count, frames, _ = start.shape
         self.blocks: Indices = np.arange(count, dtype=np.int64)
+        self.start = start
         self.target = start.copy()
         self.estimate = np.zeros((count, frames, frame_size), np.float32)
         self.fitted = np.zeros_like(start)
@@ -31,27 +33,30 @@ class Batch:
         self.iterations = 0  # Summed over the blocks.
         self._all_blocks = self.blocks
         self._arrays = (self.target, self.estimate, self.fitted, self.sparse, self.dual)
-        self._converged = np.zeros(count, np.bool_)
+        self.residual = np.zeros(count, np.float32)
         # DC and Nyquist have no conjugate twin, so they count half as much as the other bins.
         self._edge_discount = np.float32(0.5 if spectral else 0.0)
 
     def __len__(self) -> int:
         return len(self.blocks)
 
-    def advance(self, tolerance: float) -> None:
-        """U += M·W − Z. Blocks with ‖M·W − Z‖ ≤ `tolerance`·‖M·W‖ leave the batch."""
+    def advance(self) -> None:
+        """U += M·W − Z, and measure the residual."""
         self.iterations += len(self)
-        finished = _update(
-            self.fitted,
-            self.sparse,
-            self.dual,
-            self.target,
-            self._edge_discount,
-            tolerance,
-            self._converged,
+        _update(
+            self.fitted, self.sparse, self.dual, self.target, self._edge_discount, self.residual
         )
-        if finished:
-            self._retire()
+
+    def retire(self, tolerance: float) -> None:
+        """Move converged blocks behind the running ones, which thus stay contiguous."""
+        running = len(self)
+        if self.residual[:running].min() > tolerance:
+            return
+        for slot in reversed(range(running)):
+            if self.residual[slot] <= tolerance:
+                running -= 1
+                self._swap(slot, running)
+        self._keep_first(running)
 
     def gather(self) -> None:
         """Bring every block back, in the order of the start, as it was when it stopped."""
@@ -59,15 +64,6 @@ class Batch:
             while self._all_blocks[block] != block:
                 self._swap(block, int(self._all_blocks[block]))
         self._keep_first(len(self._all_blocks))
-
-    def _retire(self) -> None:
-        """Move converged blocks behind the running ones, which thus stay contiguous."""
-        running = len(self)
-        for slot in reversed(range(running)):
-            if self._converged[slot]:
-                running -= 1
-                self._swap(slot, running)
-        self._keep_first(running)
 
     def _swap(self, one: int, other: int) -> None:
         if one != other:
@@ -90,10 +86,8 @@ def _update(
     dual: Floats,
     target: Floats,
     edge_discount: np.float32,
-    tolerance: float,
-    converged: Mask,
-) -> int:
-    finished = 0
+    relative_residual: Floats,
+) -> None:
     for slot in range(fitted.shape[0]):
         residual_energy = fitted_energy = 0.0
         for frame in range(fitted.shape[1]):
@@ -109,9 +103,7 @@ def _update(
                 next_target[i] = z[i] - u[i]
             residual_energy += residual_sum
             fitted_energy += fitted_sum
-        converged[slot] = residual_energy <= tolerance**2 * fitted_energy
-        finished += converged[slot]
-    return finished
+        relative_residual[slot] = np.sqrt(max(residual_energy, 0) / max(fitted_energy, 1e-60))
 
 
 @kernel

@@ -45,6 +45,14 @@ class Framing:
         """The samples under frames `first` to `stop`. Frame 0 ends one hop into the signal."""
         return (first + 1 - OVERLAP) * self.hop, stop * self.hop
 
+    def nearest(self, sample: int) -> int:
+        """The frame whose middle is nearest to a sample."""
+        return round(sample / self.hop) + OVERLAP // 2 - 1
+
+    def middle(self, frame: int) -> int:
+        """The first sample of the hop in the middle of a frame."""
+        return sum(self.span(frame, frame + 1)) // 2 - self.hop // 2
+
     def split(self, signal: Samples) -> Samples:
         """View a span of one channel as (frames, length), without the window."""
         return sliding_window_view(signal, self.length)[:: self.hop]

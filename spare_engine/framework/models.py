@@ -36,6 +36,14 @@ class Model(ABC):
         np.add(batch.fitted, batch.dual, out=batch.sparse)
         shrinkage.shrink(batch.sparse, batch.blocks)
 
+    def as_frames(self, values: Floats) -> Floats:
+        """For observers: a variable such as Z − U, as frames without padding."""
+        return self.transform.frames(values)
+
+    def around_shrinkage(self, batch: Batch) -> tuple[Floats, Floats]:
+        """For observers: the coefficients before and after the last shrinkage, once U has moved."""
+        return batch.sparse + batch.dual, batch.sparse
+
 
 class Analysis(Model):
     """The cosparse model: W is the signal, and M = A."""
@@ -95,3 +103,10 @@ class SignalSynthesis(Model):
         self.transform.analyse(batch.sparse, coefficients)
         shrinkage.shrink(coefficients, batch.blocks)
         self.transform.synthesise(coefficients, batch.sparse)
+
+    def as_frames(self, values: Floats) -> Floats:
+        return values[:, :, : self.transform.length].copy()
+
+    def around_shrinkage(self, batch: Batch) -> tuple[Floats, Floats]:
+        before = self.transform.coefficients(self.as_frames(batch.sparse + batch.dual))
+        return before, self._coefficients[: len(batch)]

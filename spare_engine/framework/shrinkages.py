@@ -54,6 +54,7 @@ class PersistentEmpiricalWiener:
         self, shape: tuple[int, int], patterns: Sequence[Pattern], threshold: Floats, decay: Floats
     ) -> None:
         self.threshold = threshold.astype(np.float32)
+        self.patterns = patterns
         self._decay = decay.astype(np.float32)
         self._sizes = np.array([pattern.size for pattern in patterns], np.int64)
         self._offsets = np.zeros((len(patterns), self._sizes.max(), 2), np.int64)

@@ -44,6 +44,12 @@ class Transform:
         self.analyse(self.padded(frames), out)
         return out
 
+    def frames(self, coefficients: Floats) -> Floats:
+        """A new array that holds Aᴴ·coefficients, without padding."""
+        out = np.empty((*coefficients.shape[:2], self.size), np.float32)
+        self.synthesise(coefficients, out)
+        return out[:, :, : self.length]
+
 
 @kernel
 def forward_fft(frames: Floats, out: NDArray[np.complex64], axes: Indices, scale: float) -> None:

@@ -18,6 +18,4 @@ def wiener_filter(
     noise_power = max(noise_energy / transform.size, 1e-30)
     coefficients = transform.coefficients(noisy[None])
     coefficients.view(np.complex64)[...] *= power / (power + np.float32(noise_power))
-    frames = np.empty((1, len(noisy), transform.size), np.float32)
-    transform.synthesise(coefficients, frames)
-    return frames[0, :, : transform.length]
+    return np.asarray(transform.frames(coefficients)[0])

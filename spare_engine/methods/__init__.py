@@ -2,4 +2,5 @@
 
 The task gives the constraint (`declipping.py`, `denoising.py`), and the kind of sparsity gives the
 shrinkage and its schedule (`plain.py`, `social.py`). `piece.py` joins the two.
+`block_thresholding.py` is the baseline that the paper measures its denoisers against.
 """

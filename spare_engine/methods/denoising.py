@@ -19,13 +19,13 @@ class Denoising(Problem):
     def __init__(self, frames: Samples, window: Floats, sigma: float, *, wiener: bool) -> None:
         super().__init__(frames, window)
         self._sigma = min(sigma / self.scale, 1e6)
-        self._noise_energy = self._sigma**2 * float(np.sum(window**2))  # σ²·Σw², in one frame.
+        self.noise_energy = self._sigma**2 * float(np.sum(window**2))  # σ²·Σw², in one frame.
         self._wiener = wiener
         self.damaged = np.asarray(self.observed.any(axis=1))
 
     def constraint(self, blocks: Indices) -> NoiseBall:
         """ε = σ·√(frames·Σw²), the noise's norm over a block. Silent frames do not count."""
-        radius = np.sqrt(self.damaged[blocks].sum(axis=1) * self._noise_energy)
+        radius = np.sqrt(self.damaged[blocks].sum(axis=1) * self.noise_energy)
         return NoiseBall(self.observed[blocks], radius.astype(np.float32))
 
     def threshold(self, blocks: Indices) -> Floats:
@@ -40,4 +40,4 @@ class Denoising(Problem):
     def post_filter(self, estimate: Floats, frames: Indices, transform: Transform) -> Floats:
         if not self._wiener:
             return estimate
-        return wiener_filter(estimate, self.observed[frames], self._noise_energy, transform)
+        return wiener_filter(estimate, self.observed[frames], self.noise_energy, transform)

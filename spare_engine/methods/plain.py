@@ -1,19 +1,24 @@
 """The plain methods: hard thresholding, one frame at a time (sections 3.2.1 and 4.2.1)."""
 
-from spare_engine.framework.arrays import Floats, Indices
-from spare_engine.framework.loop import iterate
+from spare_engine.framework.arrays import Indices
+from spare_engine.framework.loop import Observer, iterate
 from spare_engine.framework.models import Analysis, Model, SignalSynthesis, Synthesis
 from spare_engine.framework.shrinkages import HardThreshold
 from spare_engine.framework.transform import Transform
 from spare_engine.methods.problem import Problem
+from spare_engine.methods.solution import Solution
 from spare_engine.monitor import Monitor
 from spare_engine.settings import Settings
 
 
 def restore_frames(
-    problem: Problem, frames: Indices, transform: Transform, settings: Settings, monitor: Monitor
-) -> tuple[Floats, int]:
-    """The estimate of `frames`, of shape (frames, length), and the iterations spent."""
+    problem: Problem,
+    frames: Indices,
+    transform: Transform,
+    settings: Settings,
+    monitor: Monitor,
+    observer: Observer | None = None,
+) -> Solution:
     blocks = frames[:, None]
     model_type, growth = _schedule(settings)
     model = model_type(transform, problem.observed[blocks])
@@ -25,8 +30,9 @@ def restore_frames(
         HardThreshold(transform.bins, growth),
         max_iterations=transform.bins + 2,  # By then k takes in every bin, and Z = M·W.
         monitor=monitor,
+        observer=observer,
     )
-    return batch.estimate[:, 0, : transform.length], batch.iterations
+    return Solution(batch.estimate[:, 0, : transform.length], batch.iterations)
 
 
 def _schedule(settings: Settings) -> tuple[type[Model], float]:

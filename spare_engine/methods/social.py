@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.batch import Batch
 from spare_engine.framework.entropy import residual_entropy
-from spare_engine.framework.loop import iterate
+from spare_engine.framework.loop import Observer, iterate
 from spare_engine.framework.models import Analysis, Synthesis
 from spare_engine.framework.patterns import Pattern
 from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
 from spare_engine.framework.transform import Transform
 from spare_engine.methods.problem import Problem
+from spare_engine.methods.solution import Choice, Solution
 from spare_engine.monitor import Monitor
 from spare_engine.settings import Settings
 
@@ -22,24 +24,29 @@ _BATCH_FRAMES = 48
 
 
 def restore_frames(
-    problem: Problem, frames: Indices, transform: Transform, settings: Settings, monitor: Monitor
-) -> tuple[Floats, int]:
-    """The estimate of `frames`, of shape (frames, length), and the iterations spent."""
+    problem: Problem,
+    frames: Indices,
+    transform: Transform,
+    settings: Settings,
+    monitor: Monitor,
+    observer: Observer | None = None,
+) -> Solution:
     context = settings.context
-    if not settings.exact:  # All the frames share one block.
-        block = np.arange(frames[0] - context, frames[-1] + context + 1)
-        batch = _Blocks(problem, block[None], transform, settings, monitor).restore()
-        return batch.estimate[0, frames - block[0], : transform.length], batch.iterations
-
-    blocks = frames[:, None] + np.arange(-context, context + 1)
-    step = _BATCH_FRAMES // blocks.shape[1]
-    estimates, iterations = [], 0
+    # Each block keeps all the frames, or under the paper's schedule a single one.
+    kept = frames[:, None] if settings.exact else np.arange(frames[0], frames[-1] + 1)[None]
+    blocks = kept[:, :1] + np.arange(-context, kept.shape[1] + context)
+    step = max(_BATCH_FRAMES // blocks.shape[1], 1)
+    estimate = np.empty_like(problem.observed)
+    iterations, choices = 0, []
     for first in range(0, len(blocks), step):
-        some = blocks[first : first + step]
-        batch = _Blocks(problem, some, transform, settings, monitor).restore()
-        estimates.append(batch.estimate[:, context, : transform.length].copy())
+        some = slice(first, first + step)
+        run = _Blocks(problem, blocks[some], transform, settings, monitor, observer)
+        batch, entropies = run.restore()
+        estimate[kept[some]] = batch.estimate[:, context:-context, : transform.length]
         iterations += batch.iterations
-    return np.vstack(estimates), iterations
+        for own, entropy in zip(kept[some], entropies.tolist(), strict=True):
+            choices.append(Choice(range(own[0], own[-1] + 1), tuple(entropy)))
+    return Solution(estimate[frames], iterations, tuple(choices))
 
 
 class _Blocks:
@@ -52,6 +59,7 @@ class _Blocks:
         transform: Transform,
         settings: Settings,
         monitor: Monitor,
+        observer: Observer | None,
     ) -> None:
         model_type = Analysis if settings.model == "analysis" else Synthesis
         self._model = model_type(transform, problem.observed[blocks])
@@ -59,13 +67,15 @@ class _Blocks:
         self._problem = problem
         self._blocks = blocks
         self._patterns = settings.pattern_set
-        self._monitor = monitor
+        self._monitor, self._observer = monitor, observer
 
-    def restore(self) -> Batch:
-        """Try each pattern briefly, then go on from the trial whose residual is most like noise."""
+    def restore(self) -> tuple[Batch, NDArray[np.float64]]:
+        """Try each pattern briefly, then go on from the trial whose residual is most like noise.
+
+        The entropies come back too, as (blocks, patterns).
+        """
         count = len(self._blocks)
-        best_entropy = np.full(count, -np.inf)
-        best_pattern = np.zeros(count, np.int64)
+        entropies = np.full((count, len(self._patterns)), -np.inf)
         best_threshold = np.zeros(count, np.float32)
         best_sparse = np.empty_like(self._model.observed_coefficients)
         unit_threshold = self._problem.threshold(self._blocks)
@@ -76,20 +86,18 @@ class _Blocks:
             trial = self._model.start()
             start = unit_threshold * np.float32(pattern.size)  # μ⁰
             threshold = self._run(trial, [pattern] * count, start, decay, _TRIAL_ITERATIONS)
-            entropy = residual_entropy(trial.fitted, self._model.observed_coefficients)
-            better = entropy > best_entropy
-            best_entropy[better] = entropy[better]
-            best_pattern[better] = index
+            entropies[:, index] = residual_entropy(trial.fitted, self._model.observed_coefficients)
+            better = entropies.argmax(axis=1) == index
             best_threshold[better] = threshold[better]
             best_sparse[better] = trial.sparse[better]
             trial_iterations += trial.iterations
 
         batch = self._model.start(best_sparse)
-        chosen = [self._patterns[index] for index in best_pattern]
+        chosen = [self._patterns[index] for index in entropies.argmax(axis=1)]
         decay = self._problem.decay(self._blocks, trial=False)
         self._run(batch, chosen, best_threshold, decay, _MAX_ITERATIONS)
         batch.iterations += trial_iterations
-        return batch
+        return batch, entropies
 
     def _run(
         self,
@@ -109,5 +117,6 @@ class _Blocks:
             shrinkage,
             max_iterations=max_iterations,
             monitor=self._monitor,
+            observer=self._observer,
         )
         return shrinkage.threshold

@@ -113,7 +113,7 @@ def test_social_goes_on_with_the_pattern_of_highest_entropy():
 
     def run(**options):
         settings = Settings(**options)
-        return social.restore_frames(problem, block[5:-5], transform, settings, UNWATCHED)[0]
+        return social.restore_frames(problem, block[5:-5], transform, settings, UNWATCHED).estimate
 
     chosen = run()
     same = [name for name in entropies if np.array_equal(run(patterns=name), chosen)]

@@ -1,0 +1,114 @@
+"""What a study is to measure."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from spare_engine.audio import check_limits
+from spare_engine.errors import InputError
+from spare_engine.settings import Settings
+from spare_engine.study.quality import METRICS
+
+PAPER_LEVELS = (0, 1, 3, 5, 10, 15, 20, 25, 30)
+_LEVEL_LIMITS = (-30, 100)
+
+
+class Excerpt(NamedTuple):
+    """How a file is prepared: its first `seconds`, as `mono`, at another `rate`."""
+
+    seconds: float | None = None
+    mono: bool = False
+    rate: int | None = None
+
+
+class Case(NamedTuple):
+    """One restoration to measure."""
+
+    path: Path
+    excerpt: Excerpt
+    input_db: float
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Study:
+    """Files × input levels × methods × models × redundancies. The levels default to the paper's."""
+
+    files: tuple[Path, ...]
+    task: str = "declip"
+    levels: tuple[float, ...] | None = None
+    methods: tuple[str, ...] = ("plain", "social")
+    models: tuple[str, ...] = ("analysis",)
+    redundancies: tuple[int, ...] = (2,)
+    content: str = "music"
+    exact: bool = False
+    metrics: tuple[str, ...] = ()
+    excerpt: Excerpt = Excerpt()  # noqa: RUF009  It is immutable.
+
+    def __post_init__(self) -> None:
+        parts = {"file": self.files, "input level": self.input_levels, "method": self.methods}
+        for name, values in {
+            **parts,
+            "model": self.models,
+            "redundancy": self.redundancies,
+        }.items():
+            if not values:
+                raise InputError(f"The study has no {name}. Choose at least one.")
+        lowest, highest = _LEVEL_LIMITS
+        for level in self.input_levels:
+            if not lowest <= level <= highest:
+                raise InputError(f"A level cannot be {level:g} dB. Give {lowest} to {highest}.")
+            if self.task == "declip" and level <= 0:
+                raise InputError(
+                    f"Clipping cannot bring the SDR to {level:g} dB. Give more than 0."
+                )
+        for name in set(self.metrics) - set(METRICS):
+            raise InputError(f"There is no metric {name!r}. Use one of: {', '.join(METRICS)}.")
+        if self.excerpt.seconds is not None and not 0 < self.excerpt.seconds < math.inf:
+            raise InputError("The excerpt has no length. Give a number of seconds over 0.")
+        if self.excerpt.rate is not None:
+            check_limits(self.excerpt.rate, 1)
+        self.variants()
+
+    @property
+    def input_levels(self) -> tuple[float, ...]:
+        return (
+            default_levels(self.task) if self.levels is None else tuple(dict.fromkeys(self.levels))
+        )
+
+    def variants(self) -> list[Settings]:
+        """Each distinct restoration. A method that has no model or redundancy comes once."""
+        variants = []
+        for method, model, redundancy in itertools.product(
+            self.methods, self.models, self.redundancies
+        ):
+            settings = Settings(
+                self.task, method, model, redundancy, self.content, exact=self.exact
+            )
+            if not settings.uses("model"):
+                settings = Settings(self.task, method, content=self.content)
+            variants.append(settings)
+        return list(dict.fromkeys(variants))
+
+    def cases(self, path: Path) -> list[Case]:
+        pairs = itertools.product(self.input_levels, self.variants())
+        return [Case(path, self.excerpt, level, settings) for level, settings in pairs]
+
+
+def default_levels(task: str) -> tuple[float, ...]:
+    return tuple(level for level in PAPER_LEVELS if level or task != "declip")
+
+
+def parse_levels(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(part) for part in text.replace(",", " ").split())
+    except ValueError:
+        raise InputError(f"The levels cannot be {text!r}. Give numbers, as in 5, 20.") from None
+
+
+def variant_name(settings: Settings) -> str:
+    if not settings.uses("model"):
+        return settings.method.capitalize()
+    return f"{settings.method.capitalize()} {settings.model}, R = {settings.redundancy}"

@@ -1,0 +1,111 @@
+"""Perceptual measures. Where one cannot be given, the answer is a few words, and never a number."""
+
+import importlib.util
+import logging
+import math
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spare_engine.audio import Samples
+
+
+class _Metric(NamedTuple):
+    label: str
+    module: str
+    speech_only: bool
+    measure: Callable[[Samples, Samples, int, bool], float]
+
+
+def measure(name: str, clean: Samples, other: Samples, rate: int, content: str) -> float | str:
+    """The metric `name` of `other`, on the mean of the channels."""
+    reason = unavailable(name, content)
+    if reason:
+        return reason
+    signals = [signal.mean(axis=1, dtype=np.float64) for signal in (clean, other)]
+    try:
+        value = METRICS[name].measure(signals[0], signals[1], rate, content == "speech")
+    except (ValueError, RuntimeError, IndexError):  # Each library has its own way to say this.
+        value = math.nan
+    return value if math.isfinite(value) else "n/a: too short or too quiet"
+
+
+def unavailable(name: str, content: str) -> str:
+    """Why the metric cannot be used, or nothing if it can."""
+    if METRICS[name].speech_only and content != "speech":
+        return "n/a: speech only"
+    return "" if importlib.util.find_spec(METRICS[name].module) else "n/a: not installed"
+
+
+def resample(signal: Samples, rate: int, new_rate: int) -> Samples:
+    from scipy.signal import resample_poly  # noqa: PLC0415  Slow to load.
+
+    return np.asarray(resample_poly(signal, new_rate, rate))
+
+
+def _stoi(clean: Samples, other: Samples, rate: int, speech: bool) -> float:
+    from pystoi import stoi  # noqa: PLC0415
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Not enough STFT frames")
+        value = float(stoi(clean, other, rate))
+    return math.nan if value == 1e-5 else value  # Its stand-in for too little speech.
+
+
+def _pesq(clean: Samples, other: Samples, rate: int, speech: bool) -> float:
+    from pesq import pesq  # noqa: PLC0415
+
+    return float(pesq(16000, resample(clean, rate, 16000), resample(other, rate, 16000), "wb"))
+
+
+def _visqol(clean: Samples, other: Samples, rate: int, speech: bool) -> float:
+    own_rate = 16000 if speech else 48000
+    signals = (resample(signal, rate, own_rate) for signal in (clean, other))
+    return float(_visqol_api(speech).measure_from_arrays(*signals, own_rate).moslqo)
+
+
+@cache
+def _visqol_api(speech: bool) -> Any:
+    from visqol import VisqolApi, visqol_manager  # noqa: PLC0415
+
+    logging.getLogger("visqol").setLevel(logging.ERROR)
+    visqol_manager.SvrSimilarityToQualityMapper = _SupportVectors
+    api = VisqolApi()
+    # A restoration has no delay, so there is nothing to align.
+    api.create(
+        "speech" if speech else "audio", use_lattice_model=False, disable_global_alignment=True
+    )
+    return api
+
+
+class _SupportVectors:
+    """ViSQOL's regression from similarities to a score, evaluated from its own model file.
+
+    It stands in for libsvm, which has no wheel for Linux or macOS.
+    """
+
+    def __init__(self, model_path: str) -> None:
+        head, vectors = Path(model_path).read_text().split("\nSV\n")
+        fields = dict(line.split(maxsplit=1) for line in head.splitlines())
+        self._gamma, self._rho = float(fields["gamma"]), float(fields["rho"])
+        lines = [line.split() for line in vectors.splitlines()]
+        table = np.array([[float(cell.split(":")[-1]) for cell in line] for line in lines if line])
+        self._weights, self._vectors = table[:, 0], table[:, 1:]
+
+    def init(self) -> None:
+        """ViSQOL calls this. The model is loaded already."""
+
+    def predict_quality(self, similarities: Samples, *_: object, **__: object) -> float:
+        kernel = np.exp(-self._gamma * np.sum((self._vectors - similarities) ** 2, axis=1))
+        return float(np.clip(self._weights @ kernel - self._rho, 1, 5))
+
+
+METRICS = {
+    "stoi": _Metric("STOI", "pystoi", True, _stoi),
+    "visqol": _Metric("ViSQOL", "visqol", False, _visqol),
+    "pesq": _Metric("PESQ", "pesq", True, _pesq),
+}

@@ -1,0 +1,109 @@
+"""A study's results as CSV. The file grows a row at a time, and a rerun resumes from it."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from spare_engine.errors import FileError
+from spare_engine.files.writing import replacing
+
+Row = dict[str, float | str]
+
+VERSION = 1
+COLUMNS = (
+    *("file", "task", "method", "input_db", "gain_db", "seconds", "model", "redundancy"),
+    *("content", "schedule", "iterations", "duration", "rate", "channels"),
+    *(
+        "stoi_input",
+        "stoi",
+        "visqol_input",
+        "visqol",
+        "pesq_input",
+        "pesq",
+        "path",
+        "version",
+        "key",
+    ),
+)
+_NAMES = ("file", "path")  # The user's own text.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+class Table:
+    """The rows of the file at `path`, by key. Rows of other studies stay where they are."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.rows: dict[str, Row] = {}
+        try:
+            data = path.read_bytes() if path.exists() else b""
+        except OSError as error:
+            raise FileError(f"{path} cannot be read: {error.strerror}. Choose another.") from error
+        self._parse(data)
+        if not data.endswith(b"\n"):  # It is new, or a crash tore its last row.
+            write_table(path, self.rows.values())
+
+    def add(self, row: Row) -> None:
+        """Store a row so that it survives a crash."""
+        try:
+            with self.path.open("ab") as file:
+                file.write(_line(_cells(row)))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise _unwritable(self.path, error) from error
+        self.rows[str(row["key"])] = row
+
+    def _parse(self, data: bytes) -> None:
+        try:
+            lines = list(csv.reader(io.StringIO(data.decode("utf-8-sig", "replace"), newline="")))
+        except csv.Error:
+            lines = [[]]
+        if lines and tuple(lines[0]) != COLUMNS:
+            raise FileError(f"{self.path} exists, and is not a study's table. Choose another name.")
+        for cells in lines[1:]:
+            if len(cells) == len(COLUMNS):
+                row = {name: _value(name, cell) for name, cell in zip(COLUMNS, cells, strict=True)}
+                if row["version"] != VERSION:
+                    raise FileError(f"{self.path} is from another release. Choose another name.")
+                if all(isinstance(row[name], float) for name in ("gain_db", "seconds", "duration")):
+                    self.rows[cells[-1]] = row
+
+
+def write_table(path: Path, rows: Iterable[Row]) -> None:
+    try:
+        with replacing(path) as draft:
+            draft.write_bytes(b"".join([_line(COLUMNS), *(_line(_cells(row)) for row in rows)]))
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def _cells(row: Row) -> list[str]:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    cells = []
+    for value in (row.get(name, "") for name in COLUMNS):
+        if isinstance(value, str):
+            cells.append("'" * value.startswith(_FORMULA_STARTS) + value)
+        else:
+            cells.append(f"{value:.10g}")
+    return cells
+
+
+def _value(name: str, cell: str) -> float | str:
+    if name not in (*_NAMES, "key"):
+        with suppress(ValueError):
+            return float(cell)
+    return cell.removeprefix("'")
+
+
+def _line(cells: Iterable[str]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerow(cells)
+    return text.getvalue().encode("utf-8", "replace")
+
+
+def _unwritable(path: Path, error: OSError) -> FileError:
+    return FileError(f"{path} cannot be written: {error.strerror}. Choose another folder.")
