@@ -26,6 +26,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&File": (
         _Entry("open", "&Open…", "Ctrl+O", "Open a recording.", "open"),
         _Entry("recent", "Open &recent", submenu=True),
+        _Entry("examples", "Open e&xample", submenu=True),
         _Entry(
             "load_original",
             "Load clean ori&ginal…",
@@ -121,6 +122,9 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&View": (
         _Entry("show_listen", "&Listen", "Ctrl+1"),
         _Entry("show_compare", "&Compare", "Ctrl+2"),
+        _Entry("show_patterns", "&Patterns", "Ctrl+3"),
+        _Entry("show_inside", "I&nside", "Ctrl+4"),
+        _Entry("show_study", "St&udy", "Ctrl+5", "Measure the methods on clean files of your own."),
         _RULE,
         _Entry("zoom_in", "Zoom &in", "+; =; Ctrl++", "Zoom in. So does the wheel.", "zoom_in"),
         _Entry("zoom_out", "Zoom &out", "-; Ctrl+-", "Zoom out.", "zoom_out"),
@@ -138,6 +142,14 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             toggle=True,
         ),
         _Entry("fit", "Fit the a&mplitude to the view", "V", toggle=True),
+        _Entry(
+            "large",
+            "Large te&xt in Inside",
+            "Ctrl+L",
+            "For a projector.",
+            short="Large text",
+            toggle=True,
+        ),
         _Entry("dark", "&Dark theme", toggle=True),
     ),
 }

@@ -1,8 +1,21 @@
 """Small widgets that views and panels share."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QDoubleSpinBox, QLabel, QPushButton, QToolButton
+from PySide6.QtWidgets import (
+    QDoubleSpinBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QWidget,
+)
+
+from spare_gui.text import tooltip
 
 
 def tool_button(action: QAction, *, text: bool = False) -> QToolButton:
@@ -72,6 +85,37 @@ class NumberBox(QDoubleSpinBox):
             event.ignore()
             return False
         return super().event(event)
+
+
+def button(text: str, tip: str, slot: Callable[[], object]) -> QPushButton:
+    result = QPushButton(text)
+    result.setToolTip(tooltip(tip))
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    result.setMinimumWidth(result.fontMetrics().horizontalAdvance(text) + 16)
+    result.clicked.connect(lambda: slot())  # noqa: PLW0108  Without Qt's argument.
+    return result
+
+
+def row_of(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(4)
+    for widget in widgets:
+        row.addWidget(widget)
+    return row
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """`content`, with a vertical scroll bar where the window is too low for it."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    area.setMinimumWidth(
+        content.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width()
+    )
+    return area
 
 
 def heading(text: str) -> QLabel:

@@ -144,6 +144,7 @@ class Jobs(QObject):
     """All the lanes of a window. `failed` carries each error that no one else has dealt with."""
 
     failed = Signal(object)
+    closing = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -165,6 +166,7 @@ class Jobs(QObject):
     def close(self) -> None:
         """End all work, and wait for its threads."""
         self.closed = True
+        self.closing.emit()
         for lane in self._lanes:
             lane.drop()
         for lane in self._lanes:

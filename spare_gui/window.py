@@ -12,6 +12,7 @@ from spare_gui.actions import Actions
 from spare_gui.flows.appearance import Appearance
 from spare_gui.flows.editing import Editing
 from spare_gui.flows.exporting import Exporting
+from spare_gui.flows.keeping_patterns import KeepingPatterns
 from spare_gui.flows.listening import Listening
 from spare_gui.flows.navigating import Navigating
 from spare_gui.flows.opening import Opening
@@ -23,7 +24,7 @@ from spare_gui.panels.status import StatusBar
 from spare_gui.panels.takes import TakesPanel
 from spare_gui.panels.transport import Transport
 from spare_gui.panels.welcome import Welcome
-from spare_gui.views.stage import Stage
+from spare_gui.tabs.stage import Stage
 from spare_gui.workspace import Workspace
 
 
@@ -45,14 +46,16 @@ class Window(QMainWindow):
 
         self.opening = Opening(workspace, self)
         Exporting(workspace, self, self.stage)
-        Restoring(workspace, self, self.panel)
-        Previewing(workspace, self.panel)
+        Restoring(workspace, self)
+        Previewing(workspace)
+        KeepingPatterns(workspace)
         Listening(workspace, self)
         Navigating(workspace)
         Editing(workspace)
         workspace.actions["quit"].triggered.connect(self.close)
         workspace.jobs.failed.connect(self.show_error)
         workspace.document.opened.connect(self._show_recording)
+        workspace.display.changed.connect(self._arrange)
         self._show_recording()
 
     def show_error(self, error: BaseException) -> None:
@@ -106,12 +109,18 @@ class Window(QMainWindow):
         room = self.screen().availableSize()
         self.resize(min(1500, room.width() - 16), min(920, room.height() - 48))
 
+    def _arrange(self) -> None:
+        studying = self.workspace.display.tab == "Study"
+        self._pages.setCurrentIndex(1 if studying or self.workspace.document.takes else 0)
+        self.takes.setVisible(self.workspace.takes_shown)
+        self.panel.setVisible(not studying)
+
     def _show_recording(self) -> None:
         document = self.workspace.document
         path = document.loading.path if document.loading else document.path
         name = path.name.replace("[*]", "[*][*]") if path else ""  # Qt's own placeholder.
         self.setWindowTitle(f"{name} — SPARE" if name else "SPARE")
-        self._pages.setCurrentIndex(1 if path else 0)
+        self._arrange()
         if path:
             self.takes.list.setFocus()
 

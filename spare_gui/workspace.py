@@ -1,6 +1,7 @@
 """The parts of a window that are not widgets, in one place for the views, panels and flows."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
@@ -10,6 +11,8 @@ from spare_gui.actions import Actions
 from spare_gui.document.comparison import Comparison
 from spare_gui.document.display import Display, Style
 from spare_gui.document.document import Document
+from spare_gui.document.pattern_set import PatternSet
+from spare_gui.document.plan import Plan
 from spare_gui.document.preferences import Preferences
 from spare_gui.document.scores import Scores
 from spare_gui.document.timeline import Timeline
@@ -18,12 +21,15 @@ from spare_gui.look.theme import DARK, LIGHT, Theme
 from spare_gui.playback.player import Player
 
 _Value = TypeVar("_Value")
+_REMEMBERED = ("dark", "log_frequency", "fit_amplitude", "large_text")
 
 
 class Workspace(QObject):
     message = Signal(str, bool)  # A text for the user, or none, and whether it is a problem.
     starting = Signal(str)  # The label of work that is about to start.
     file_wanted = Signal(object)  # A path to open.
+    example_wanted = Signal(str)
+    case_wanted = Signal(object)  # One of a study's, to open as takes.
     picture_wanted = Signal(object)  # A widget to save as a picture.
 
     def __init__(self, actions: Actions) -> None:
@@ -34,9 +40,8 @@ class Workspace(QObject):
         self.work = self.jobs.lane()  # The job that the status bar shows and Cancel stops.
         self.document = Document()
         self.timeline = Timeline()
-        self.display = Display(
-            Style(preferences["dark"], preferences["log_frequency"], preferences["fit_amplitude"])
-        )
+        self.display = Display(Style(**{name: preferences[name] for name in _REMEMBERED}))
+        self.plan, self.patterns = Plan(), PatternSet()
         self.comparison = Comparison(self.document)
         self.scores = Scores(self.document, self.jobs.lane())
         self.player = Player(self.document, self.timeline, self.jobs, preferences["device"])
@@ -44,6 +49,32 @@ class Workspace(QObject):
     @property
     def theme(self) -> Theme:
         return DARK if self.display.style.dark else LIGHT
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        """The channels on show."""
+        take, chosen = self.document.current, self.display.style.channel
+        every = tuple(range(take.format.channels if take else 1))
+        return (chosen,) if chosen is not None and chosen in every else every
+
+    @property
+    def takes_shown(self) -> bool:
+        """A study and a projector need the room that the list of takes has."""
+        tab = self.display.tab
+        return tab != "Study" and not (tab == "Inside" and self.display.style.large_text)
+
+    @property
+    def folder(self) -> Path:
+        """Where a file dialog starts."""
+        known = [path for path in (self.document.path, *self.preferences.recent) if path]
+        return known[0].parent if known else Path()
+
+    def can_run(self, method: str) -> bool:
+        """Whether the patterns allow `method` to run. If not, the user is told why."""
+        problem = self.patterns.problem if method == "social" else ""
+        if problem:
+            self.warn(problem)
+        return not problem
 
     def start(
         self,

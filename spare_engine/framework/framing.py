@@ -1,10 +1,10 @@
 """Cutting a signal into windowed frames, and adding the frames up again."""
 
+import itertools
 from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import next_fast_len
 
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Floats
@@ -12,11 +12,16 @@ from spare_engine.framework.arrays import Floats
 OVERLAP = 4  # Frames that cover each sample: 75 % overlap.
 
 
+def _fast_size(least: int) -> int:
+    """The first size with no prime factor over 5. Importing SciPy's would delay the window."""
+    return next(size for size in itertools.count(least) if 30**20 % size == 0)
+
+
 class Framing:
     """Frames of `length` samples (L), each a `hop` after the last."""
 
     def __init__(self, milliseconds: float, rate: float) -> None:
-        self.hop = int(next_fast_len(round(milliseconds * rate / 1000 / OVERLAP), real=True))
+        self.hop = _fast_size(round(milliseconds * rate / 1000 / OVERLAP))
         self.length = OVERLAP * self.hop
 
     @cached_property

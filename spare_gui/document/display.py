@@ -11,6 +11,7 @@ class Style:
     dark: bool = True
     log_frequency: bool = False
     fit_amplitude: bool = True
+    large_text: bool = False
     floor_db: int = -110  # The ends of the colour scale that all spectrograms share.
     ceiling_db: int = -10
     channel: int | None = None  # The one channel to show, or all.
@@ -22,6 +23,12 @@ class Display(QObject):
     def __init__(self, style: Style) -> None:
         super().__init__()
         self.style = style
+        self.tab = "Listen"
+
+    def show_tab(self, tab: str) -> None:
+        if tab != self.tab:
+            self.tab = tab
+            self.changed.emit()
 
     def set(self, **changes: Any) -> None:
         style = replace(self.style, **changes)

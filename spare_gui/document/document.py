@@ -1,6 +1,6 @@
 """The takes of the open recording, which of them is heard, and undo."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from weakref import WeakSet
@@ -9,9 +9,8 @@ from PySide6.QtCore import QObject, Signal
 
 from spare_engine.audio import Audio
 from spare_engine.splice import Difference
+from spare_gui.document.history import History
 from spare_gui.document.take import Take
-
-_UNDO_STEPS = 50
 
 
 @dataclass(frozen=True)
@@ -22,12 +21,6 @@ class State:
     original: Take | None = None
     pair: tuple[Take, ...] = ()  # A and B.
     side: int = 0
-
-
-@dataclass(frozen=True)
-class Step:
-    label: str
-    state: State
 
 
 class Document(QObject):
@@ -42,8 +35,7 @@ class Document(QObject):
         self.inputs: tuple[Path, ...] = ()  # The files that were read, and so are never written.
         self.preview: Take | None = None  # While there is one, it stands in for B.
         self.loading: Take | None = None  # While a file is read, it hides the takes.
-        self.undo_steps: list[Step] = []
-        self.redo_steps: list[Step] = []
+        self.history = History[State]()
         self._state = State()
         self._removed = False
         self._exported: WeakSet[Take] = WeakSet()
@@ -120,10 +112,17 @@ class Document(QObject):
         self.opened.emit()
         self.changed.emit()
 
-    def open(self, take: Take) -> None:
-        self.path, self.undo_steps, self.redo_steps = take.path, [], []
-        self.inputs = (take.path,) if take.path else ()
-        self._state = State({take: take.name}, None, (take, take))
+    def open(self, path: Path, takes: Sequence[Take]) -> None:
+        """Start on a recording. Several takes are a test case, with its original first.
+
+        Those can be made again at any time, so they do not count as work to lose.
+        """
+        self.path, self.history = path, History()
+        self.inputs = tuple(take.path for take in takes if take.path)
+        self._exported.update(takes)
+        pair, several = (takes[-1].source or takes[0], takes[-1]), len(takes) > 1
+        names = {take: take.name for take in takes}
+        self._state = State(names, takes[0] if several else None, pair, int(several))
         self.show_loading(None)
 
     def add(self, take: Take, *, against: Take | None = None) -> None:
@@ -159,10 +158,10 @@ class Document(QObject):
         self._commit(f"delete {self.name(take)}", State(names, original, pair, self.side))
 
     def undo(self) -> None:
-        self._travel(self.undo_steps, self.redo_steps)
+        self._set(self.history.undo(self._state))
 
     def redo(self) -> None:
-        self._travel(self.redo_steps, self.undo_steps)
+        self._set(self.history.redo(self._state))
 
     def pick(self, take: Take) -> None:
         """Hear `take`: on the side that has it already, or else in place of the one now heard."""
@@ -199,15 +198,8 @@ class Document(QObject):
         self.changed.emit()
 
     def _commit(self, label: str, state: State) -> None:
-        self.undo_steps = [*self.undo_steps[1 - _UNDO_STEPS :], Step(label, self._state)]
-        self.redo_steps = []
+        self.history.record(label, self._state)
         self._set(state)
-
-    def _travel(self, away: list[Step], back: list[Step]) -> None:
-        if away:
-            step = away.pop()
-            back.append(Step(step.label, self._state))
-            self._set(step.state)
 
     def _set(self, state: State) -> None:
         self._state = state

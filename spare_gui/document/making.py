@@ -20,6 +20,7 @@ from spare_engine.restore import Damage, repair
 from spare_engine.settings import Levels, Settings, per_channel
 from spare_engine.splice import Spliced
 from spare_engine.study.degrade import add_noise, level_for_sdr, sigma_for_snr
+from spare_gui.document.choices import Choices
 from spare_gui.document.summary import Summary
 from spare_gui.document.take import Take
 
@@ -55,7 +56,7 @@ class Degradation:
 def read_take(reader: Reader, draft: Draft, monitor: Monitor) -> Take:
     with reader:
         take = draft.fill(reader.chunks(monitor.part(0, 0.7)))
-    return _diagnosed(take, monitor.part(0.7, 1))
+    return diagnosed(take, monitor.part(0.7, 1))
 
 
 def read_original(path: Path, damaged: Take, monitor: Monitor) -> Take:
@@ -78,7 +79,7 @@ def degrade_take(source: Take, damage: Degradation, monitor: Monitor) -> Take:
         sigma = sigma_for_snr(source.audio, damage.decibels, monitor.part(0, 0.4))
         generator = np.random.default_rng(damage.seed)
         noisy = (add_noise(chunk, sigma, generator) for chunk in writing.chunks(source.audio))
-        take = _diagnosed(Draft("Noisy", source.format).fill(noisy), diagnosing)
+        take = diagnosed(Draft("Noisy", source.format).fill(noisy), diagnosing)
         note = f"White noise at {damage.decibels:g} dB SNR, seed {damage.seed}"
         return replace(take, source=source, note=note, sigma=(sigma,) * source.format.channels)
 
@@ -91,7 +92,7 @@ def degrade_take(source: Take, damage: Degradation, monitor: Monitor) -> Take:
             f"Nothing would be clipped. Choose a level under the peak, {peak:.1f} dBFS."
         )
     clipped = (chunk.clip(-level, level) for chunk in writing.chunks(source.audio))
-    take = _diagnosed(Draft("Clipped", source.format).fill(clipped), diagnosing, level)
+    take = diagnosed(Draft("Clipped", source.format).fill(clipped), diagnosing, level)
     return replace(take, source=source, note=f"Clipped at {to_db(level):.1f} dBFS")
 
 
@@ -99,11 +100,14 @@ def preview_take(source: Take, settings: Settings, span: range | None, monitor: 
     """Restore `span`, or everything. What was found in the source stands for the result too."""
     started = time.perf_counter()
     base = source.clipped_source if settings.task == "declip" else source
-    damage, clipping = _damage(base, settings)
+    damage, clipping = damage_of(base, settings)
     draft = Draft(f"{settings.method.capitalize()} {settings.task}", source.format)
     rate = source.format.rate
-    repair(base.audio, rate, settings, damage, draft.append, span=span, monitor=monitor)
+    work = repair(base.audio, rate, settings, damage, draft.append, span=span, monitor=monitor)
     take = draft.take
+    if settings.method == "social":
+        names = [pattern.name for pattern in settings.pattern_set]
+        take = replace(take, choices=Choices(names, work.choices, span or range(source.length)))
     if span is not None:
         audio = Spliced(source.audio, take.audio, span.start, rate)
         take = replace(take, audio=audio, summary=source.summary.patched(audio, span))
@@ -122,11 +126,11 @@ def restore_take(source: Take, settings: Settings, span: range | None, monitor: 
     """Restore `span`, or everything, and look at the result afresh."""
     take = preview_take(source, settings, span, monitor.part(0, 0.98))
     if settings.task == "denoise":
-        return _diagnosed(take, monitor.part(0.98, 1))
+        return diagnosed(take, monitor.part(0.98, 1))
     return replace(take, sigma=estimate_sigma(take.audio, take.format.rate, monitor.part(0.98, 1)))
 
 
-def _damage(take: Take, settings: Settings) -> tuple[Damage, Clipping]:
+def damage_of(take: Take, settings: Settings) -> tuple[Damage, Clipping]:
     """What the settings give, or else what was found in the take."""
     channels = take.format.channels
     if settings.task == "denoise":
@@ -147,7 +151,7 @@ def _damage(take: Take, settings: Settings) -> tuple[Damage, Clipping]:
     return levels, replace(take.clipping, levels=levels)
 
 
-def _diagnosed(take: Take, monitor: Monitor, level: float | None = None) -> Take:
+def diagnosed(take: Take, monitor: Monitor, level: float | None = None) -> Take:
     given = [Levels(-level, level)] * take.format.channels if level else None
     return replace(
         take,

@@ -14,6 +14,7 @@ _DEFAULTS: dict[str, Any] = {
     "dark": True,
     "log_frequency": False,
     "fit_amplitude": True,
+    "large_text": False,
     "device": "",
     "recent": [],
 }

@@ -7,6 +7,7 @@ from spare_engine.audio import Audio
 from spare_engine.diagnosis.clipping import Clipping
 from spare_engine.files.decoders import Format
 from spare_engine.settings import Levels, Settings
+from spare_gui.document.choices import Choices
 from spare_gui.document.summary import Summary
 
 
@@ -29,6 +30,7 @@ class Take:
     settings: Settings | None = None
     span: range | None = None  # The frames that were restored, if not all.
     seconds: float = 0.0
+    choices: Choices | None = None  # Of a social run.
     note: str = ""  # How it was degraded.
 
     @property

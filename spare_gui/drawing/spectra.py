@@ -60,7 +60,7 @@ def difference_palette(theme: Theme) -> Colours:
 
 def spectrogram(audio: Audio, rate: int, canvas: Canvas, style: Style, monitor: Monitor) -> Picture:
     levels = _levels(audio, FrequencyScale(rate, style.log_frequency), canvas, monitor)
-    return _coloured(levels, canvas, style.floor_db, style.ceiling_db, level_palette())
+    return coloured(levels, canvas, style.floor_db, style.ceiling_db, level_palette())
 
 
 def difference(
@@ -73,7 +73,7 @@ def difference(
         for audio in (first, second)
     )
     palette = difference_palette(DARK if style.dark else LIGHT)
-    return _coloured(other - one, canvas, -DIFFERENCE_DB, DIFFERENCE_DB, palette)
+    return coloured(other - one, canvas, -DIFFERENCE_DB, DIFFERENCE_DB, palette)
 
 
 def mean_spectra(
@@ -161,9 +161,7 @@ def _decibels(power: Samples) -> Samples:
     return np.asarray(10 * np.log10(np.maximum(power, _NOTHING)))
 
 
-def _coloured(
-    values: Samples, canvas: Canvas, low: float, high: float, palette: Colours
-) -> Picture:
+def coloured(values: Samples, canvas: Canvas, low: float, high: float, palette: Colours) -> Picture:
     last = len(palette) - 1
     indices = np.clip((values - low) * (last / (high - low)) + 0.5, 0, last).astype(
         np.uint8, order="C"

@@ -9,7 +9,7 @@ from spare_gui.look import theme
 from spare_gui.workspace import Workspace
 
 _RANGE_DB = 100
-_TOGGLES = {"dark": "dark", "log": "log_frequency", "fit": "fit_amplitude"}
+_TOGGLES = {"dark": "dark", "log": "log_frequency", "fit": "fit_amplitude", "large": "large_text"}
 
 
 class Appearance(QObject):

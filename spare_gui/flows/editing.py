@@ -2,12 +2,14 @@
 
 from PySide6.QtCore import QObject
 
+from spare_gui.document.document import Document
+from spare_gui.document.pattern_set import PatternSet
 from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
 
 _NEED_A_VIEW = (
     *("zoom_in", "zoom_out", "zoom_all", "scroll_back", "scroll_forward", "log", "fit"),
-    *("show_listen", "show_compare"),
+    *("show_compare", "show_patterns", "show_inside", "large"),
 )
 _NEED_A_RECORDING = (
     *("play", "stop", "loop", "match", "start", "end", "back", "forward"),
@@ -21,11 +23,13 @@ class Editing(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         document, actions = workspace.document, workspace.actions
-        actions["undo"].triggered.connect(document.undo)
-        actions["redo"].triggered.connect(document.redo)
+        actions["undo"].triggered.connect(lambda: self._edited.undo())  # noqa: PLW0108
+        actions["redo"].triggered.connect(lambda: self._edited.redo())  # noqa: PLW0108
         actions["delete"].triggered.connect(self._delete)
         for signal in (
             document.changed,
+            workspace.patterns.changed,
+            workspace.display.changed,
             workspace.timeline.selected,
             workspace.work.changed,
             actions["preview"].toggled,
@@ -33,9 +37,18 @@ class Editing(QObject):
             signal.connect(self._enable)
         self._enable()
 
+    @property
+    def _edited(self) -> Document | PatternSet:
+        """In the Patterns tab, undo and delete act on the patterns."""
+        workspace = self._workspace
+        return workspace.patterns if workspace.display.tab == "Patterns" else workspace.document
+
     def _delete(self) -> None:
-        if take := self._workspace.document.current:
-            self._workspace.document.delete(take)
+        edited = self._edited
+        if isinstance(edited, PatternSet):
+            edited.delete()
+        elif edited.current:
+            edited.delete(edited.current)
 
     def _enable(self) -> None:
         workspace = self._workspace
@@ -54,12 +67,18 @@ class Editing(QObject):
         actions.enable(job, "cancel")
         actions.enable(selection, "select_none", "zoom_selection")
         actions.enable(clipped, "previous_clip", "next_clip")
-        actions.enable(listed, "rename")
-        actions.enable(listed and len(document.takes) > 1, "delete")
+        if self._edited is workspace.patterns:
+            actions.enable(True, "rename")
+            actions.enable(not workspace.patterns.current.built_in, "delete")
+        else:
+            listed = listed and workspace.takes_shown
+            actions.enable(listed, "rename")
+            actions.enable(listed and len(document.takes) > 1, "delete")
         actions.enable(take and take.settings, "reuse")
         actions.enable(take and take.source, "removed")
         actions.enable(take and len(set(document.pair)) == 2, "swap", "abx")
-        for name, steps in (("undo", document.undo_steps), ("redo", document.redo_steps)):
-            label = menu_text(steps[-1].label[:_LABEL_LETTERS]) if steps else ""
-            actions.enable(take and steps, name)
+        history, usable = self._edited.history, take or self._edited is workspace.patterns
+        for name, steps in (("undo", history.past), ("redo", history.future)):
+            label = menu_text(steps[-1][0][:_LABEL_LETTERS]) if steps else ""
+            actions.enable(usable and steps, name)
             actions[name].setText(f"&{name.capitalize()} {label}".rstrip())

@@ -34,9 +34,9 @@ class Exporting(QObject):
         workspace.picture_wanted.connect(self._save_picture)
 
     def _suggestion(self, label: str, suffix: str) -> Path:
-        assert self._document.path is not None
+        path = self._document.path or self._workspace.folder / "spare"
         safe = "".join(letter if letter.isalnum() else "-" for letter in label.lower())[:60]
-        return self._document.path.with_name(f"{self._document.path.stem}-{safe}{suffix}")
+        return path.with_name(f"{path.stem}-{safe}{suffix}")
 
     def _choose_audio_target(self) -> None:
         take, path = self._document.current, self._document.path

@@ -1,4 +1,4 @@
-"""Opening a recording or its clean original, and leaving one."""
+"""Opening a recording, its clean original, an example or a study's case; and leaving one."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,6 +10,9 @@ from PySide6.QtWidgets import QWidget
 from spare_engine.errors import Cancelled, SpareError
 from spare_engine.files.reading import Reader
 from spare_engine.monitor import Monitor
+from spare_engine.study.design import Case
+from spare_engine.study.examples import EXAMPLES
+from spare_gui.document.cases import case_takes, example_takes
 from spare_gui.document.making import Draft, read_original, read_take
 from spare_gui.document.take import Take
 from spare_gui.panels import dialogs
@@ -35,6 +38,10 @@ class Opening(QObject):
             lambda: self._choose("Load the clean original", self._load_original)
         )
         workspace.file_wanted.connect(self.open)
+        workspace.example_wanted.connect(self._open_example)
+        workspace.case_wanted.connect(self._open_case)
+        for name in EXAMPLES:
+            actions.menus["examples"].addAction(name, partial(self._open_example, name))
         self._list_recent()
 
     def open(self, path: Path) -> None:
@@ -60,28 +67,63 @@ class Opening(QObject):
         dialogs.confirm(self._window, question, "Takes that are not exported are lost.", verb, go)
 
     def _choose(self, title: str, chosen: Callable[[Path], object]) -> None:
-        recent = self._workspace.preferences.recent
-        dialogs.choose_audio(self._window, title, recent[0].parent if recent else Path(), chosen)
+        folder = self._workspace.folder
+        dialogs.choose_files(
+            self._window, title, folder, dialogs.AUDIO, lambda paths: chosen(paths[0])
+        )
+
+    def _open_example(self, name: str) -> None:
+        self._open_made(Path.home() / f"{name} example", partial(example_takes, EXAMPLES[name]))
+
+    def _open_case(self, case: Case) -> None:
+        self._open_made(case.path, partial(case_takes, case))
+
+    def _open_made(self, path: Path, work: Callable[[Monitor], list[Take]]) -> None:
+        def done(takes: list[Take]) -> None:
+            self._timeline.reset(takes[0].length, takes[0].format.rate)
+            self._document.open(path, takes)
+            if takes[-1].settings:
+                self._workspace.plan.wanted.emit(takes[-1].settings)
+            self._leave_study()
+
+        def go() -> None:
+            self._abandon_work()
+            self._workspace.start("Opening", work, done, partial(self._complain, path))
+
+        self.confirm_leaving("Discard and open", go)
+
+    def _abandon_work(self) -> None:
+        self._workspace.work.drop()
+        if self._document.loading:
+            self._show_the_old_takes()
+
+    def _show_the_old_takes(self) -> None:
+        self._fill_in.stop()
+        self._document.show_loading(None)
+        if take := self._document.current:
+            self._timeline.reset(take.length, take.format.rate)
+
+    def _leave_study(self) -> None:
+        if self._workspace.display.tab == "Study":
+            self._workspace.display.show_tab("Listen")
 
     def _read(self, path: Path, reader: Reader, draft: Draft) -> None:
         def done(take: Take) -> None:
             self._fill_in.stop()
             self._timeline.set_length(take.length)
-            self._document.open(take)
+            self._document.open(path, [take])
             self._workspace.preferences.remember(path)
             self._list_recent()
             if reader.warnings:
                 self._workspace.warn(f"{path.name}: {' '.join(reader.warnings)}")
 
         def failed(error: Exception) -> None:
-            self._fill_in.stop()
-            self._document.show_loading(None)
-            if take := self._document.current:
-                self._timeline.reset(take.length, take.format.rate)
+            self._show_the_old_takes()
             self._complain(path, error)
 
-        self._workspace.work.drop()
+        self._abandon_work()
         self._document.show_loading(draft.take)
+        self._leave_study()
         self._timeline.reset(reader.frames, reader.format.rate)
         self._workspace.start("Reading", partial(read_take, reader, draft), done, failed)
         self._fill_in.start()

@@ -7,7 +7,6 @@ from PySide6.QtCore import QObject
 from spare_engine.settings import Settings
 from spare_gui.document.making import preview_take
 from spare_gui.document.take import Take
-from spare_gui.panels.restore import RestorePanel
 from spare_gui.workspace import Workspace
 
 _SECONDS = 3
@@ -15,14 +14,14 @@ _LABEL = "Previewing"
 
 
 class Previewing(QObject):
-    def __init__(self, workspace: Workspace, panel: RestorePanel) -> None:
-        super().__init__(panel)
-        self._workspace, self._panel = workspace, panel
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace, self._plan = workspace, workspace.plan
         self._document, self._timeline = workspace.document, workspace.timeline
         self._action = workspace.actions["preview"]
         self._asked: tuple[Take, Settings, range] | None = None
         self._action.toggled.connect(self._toggled)
-        for signal in (panel.changed, self._timeline.selected, self._timeline.sought):
+        for signal in (self._plan.changed, self._timeline.selected, self._timeline.sought):
             signal.connect(self._redo)
         self._document.opened.connect(self._end)
         self._document.changed.connect(self._end_if_the_source_is_gone)
@@ -61,11 +60,13 @@ class Previewing(QObject):
         return timeline.span(start, start + length)
 
     def _redo(self) -> None:
-        source = self._panel.source
+        source = self._plan.source
         if not self._action.isChecked() or source is None:
             return
-        request = (source, self._panel.settings(), self._span())
-        if request != self._asked:
+        request = (source, self._plan.settings(), self._span())
+        if not self._workspace.can_run(request[1].method):
+            self._end()
+        elif request != self._asked:
             self._asked = request
             self._workspace.work.drop()  # Its answer would be for settings that are gone.
             self._workspace.start(_LABEL, partial(preview_take, *request), self._show, self._failed)

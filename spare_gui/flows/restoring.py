@@ -1,25 +1,24 @@
 """Making takes: Restore, Restore selection, Compare and Degrade."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.restore import warm_up
+from spare_engine.settings import ITERATIVE, Settings
 from spare_gui.document.making import degrade_take, restore_take
 from spare_gui.document.take import Take
 from spare_gui.panels import dialogs
 from spare_gui.panels.degrade import DegradeDialog
-from spare_gui.panels.restore import RestorePanel
 from spare_gui.workspace import Workspace
 
 
 class Restoring(QObject):
-    def __init__(self, workspace: Workspace, window: QWidget, panel: RestorePanel) -> None:
+    def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
-        self._workspace, self._window, self._panel = workspace, window, panel
+        self._workspace, self._window, self._plan = workspace, window, workspace.plan
         self._document = workspace.document
         self._warming = workspace.jobs.lane()
         self._warm = False
@@ -41,17 +40,20 @@ class Restoring(QObject):
             self._warming.submit(warm_up, lambda _: None)
 
     def _restore(self, span: range | None) -> None:
-        assert self._panel.source is not None
-        work = partial(restore_take, self._panel.source, self._panel.settings(), span)
-        self._workspace.start("Restoring", work, self._document.add)
+        source, settings = self._plan.source, self._plan.settings()
+        if source and self._workspace.can_run(settings.method):
+            work = partial(restore_take, source, settings, span)
+            self._workspace.start("Restoring", work, self._document.add)
 
     def _compare(self) -> None:
         """Plain, then social. The first is kept even if the second is cancelled."""
-        source, settings = self._panel.source, self._panel.settings()
-        assert source is not None
+        source = self._plan.source
+        if source is None or not self._workspace.can_run("social"):
+            return
+        settings = {method: self._plan.settings(method=method) for method in ITERATIVE}
 
         def run(method: str, label: str, done: Callable[[Take], None]) -> None:
-            work = partial(restore_take, source, replace(settings, method=method), None)
+            work = partial(restore_take, source, settings[method], None)
             self._workspace.start(label, work, done)
 
         def plain_done(plain: Take) -> None:
@@ -71,9 +73,11 @@ class Restoring(QObject):
         def accepted() -> None:
             assert dialog.source.take is not None
             damage = dialog.degradation()
-            self._panel.form.editors["task"].set_value(
-                "denoise" if damage.kind == "snr" else "declip"
-            )
+            task = "denoise" if damage.kind == "snr" else "declip"
+            present = self._plan.settings()
+            method = present.method if present.method in ITERATIVE else Settings.method
+            if task != present.task:
+                self._plan.wanted.emit(self._plan.settings(task=task, method=method))
             work = partial(degrade_take, dialog.source.take, damage)
             self._workspace.start("Degrading", work, self._document.add)
 
@@ -83,4 +87,4 @@ class Restoring(QObject):
     def _reuse(self) -> None:
         take = self._document.current
         if take and take.settings:
-            self._panel.form.set_settings(take.settings)
+            self._plan.wanted.emit(take.settings)

@@ -4,10 +4,14 @@ The colours that carry meaning are Okabe and Ito's, which stay apart under each 
 colour blindness.
 """
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
+
+from spare_engine.framework.patterns import BUILT_IN_NAMES
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Theme:
     accent: str
     on_accent: str
     lit: str  # Behind a button that is on.
+    cell: str  # Of a pattern, unmarked.
     wave: str
     clipped: str
     rebuilt: str
@@ -37,6 +42,7 @@ DARK = Theme(
     accent="#56b4e9",
     on_accent="#0b1620",
     lit="#28495f",
+    cell="#2f353f",
     wave="#4a9fd4",
     clipped="#ff6a2b",
     rebuilt="#f0e442",
@@ -52,12 +58,17 @@ LIGHT = Theme(
     accent="#0072b2",
     on_accent="#ffffff",
     lit="#cfe6f5",
+    cell="#dfe3e9",
     wave="#3d93c8",
     clipped="#d55e00",
     rebuilt="#1a1e24",
     takes=("#cc79a7", "#0072b2", "#e69f00", "#009e73"),
 )
 
+_PATTERN_COLOURS = (
+    *("#56b4e9", "#d55e00", "#0072b2", "#f0e442", "#009e73", "#999999"),
+    *("#cc79a7", "#e69f00", "#882255", "#44aa99", "#6f5fd0"),
+)
 _STYLE = """
 QLabel[muted="true"] {{ color: {muted}; }}
 QLabel[heading="true"] {{ font-weight: 600; }}
@@ -68,6 +79,7 @@ QToolButton:hover, QToolButton:focus {{ background: {control}; border-color: {bo
 QToolButton:checked, QPushButton:checked {{
     background: {lit}; border: 1px solid {accent}; border-radius: 4px;
 }}
+QPushButton:checked {{ padding: 3px 6px; }}
 QPushButton#primary {{
     background: {accent}; color: {on_accent}; font-weight: 600;
     border: 1px solid {accent}; border-radius: 4px; padding: 7px 18px;
@@ -108,6 +120,13 @@ def apply(theme: Theme) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, one, faded(theme.muted, 0.6))
     application.setPalette(palette)
     application.setStyleSheet(_STYLE.format(**asdict(theme)))
+
+
+def pattern_colours(names: Sequence[str]) -> list[str]:
+    """A built-in pattern always has the same colour. The others share the rest in turn."""
+    fixed = dict(zip(BUILT_IN_NAMES, _PATTERN_COLOURS, strict=False))
+    spare = itertools.cycle(_PATTERN_COLOURS[len(fixed) :])
+    return [fixed.get(name) or next(spare) for name in names]
 
 
 def faded(colour: str, opacity: float) -> QColor:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QSpinBox, QWidg
 
 from spare_gui.controls import ElidedLabel
 from spare_gui.document.trial import Trial
+from spare_gui.playback.player import Audition
 from spare_gui.text import plain_label, tooltip
 from spare_gui.workspace import Workspace
 
@@ -23,6 +24,7 @@ class AbxDialog(QDialog):
         self.setWindowTitle("Blind ABX trial")
         self._player = workspace.player
         self._takes = workspace.document.pair
+        self._auditions = [Audition(take, take.audio, blind=True) for take in self._takes]
         self.trial = Trial(_ROUNDS)
         self.rounds = QSpinBox(minimum=5, maximum=50, value=_ROUNDS, suffix=" rounds")
         self.rounds.setAccessibleName("Rounds")
@@ -62,7 +64,7 @@ class AbxDialog(QDialog):
         self.finished.connect(self._leave)
         self._player.failed.connect(self.status.setText)
         self._player.pause()
-        self._player.play_blind(self._takes[0])
+        self._player.audition(self._auditions[0])
         self.hear[0].setFocus()
         self._restart()
 
@@ -75,7 +77,7 @@ class AbxDialog(QDialog):
         return button
 
     def _hear(self, place: int, *_: object) -> None:
-        self._player.play_blind(self._takes[(0, self.trial.hidden, 1)[place]])
+        self._player.audition(self._auditions[(0, self.trial.hidden, 1)[place]])
         self._player.play()
         for index, button in enumerate(self.hear):
             button.setChecked(index == place)
@@ -97,7 +99,7 @@ class AbxDialog(QDialog):
 
     def _leave(self) -> None:
         self._player.pause()
-        self._player.play_blind(None)
+        self._player.audition(None)
 
     def _show_state(self) -> None:
         trial = self.trial

@@ -6,9 +6,11 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
-_AUDIO = (
+_SUFFIXES = (
     "wav wave bwf rf64 w64 flac aif aiff aifc caf au ogg oga opus mp3 m4a aac wv mp4 mov mkv webm"
 )
+_PATTERNS = " ".join(f"*.{suffix} *.{suffix.upper()}" for suffix in _SUFFIXES.split())
+AUDIO = f"Audio and video ({_PATTERNS})"
 
 
 def show(dialog: QDialog) -> None:
@@ -28,14 +30,19 @@ def confirm(
     show(box)
 
 
-def choose_audio(
-    parent: QWidget, title: str, folder: Path, chosen: Callable[[Path], object]
+def choose_files(
+    parent: QWidget,
+    title: str,
+    folder: Path,
+    kind: str,
+    chosen: Callable[[list[Path]], object],
+    *,
+    many: bool = False,
 ) -> None:
-    patterns = " ".join(f"*.{suffix} *.{suffix.upper()}" for suffix in _AUDIO.split())
-    dialog = QFileDialog(parent, title, str(folder), f"Audio and video ({patterns});;All files (*)")
+    dialog = QFileDialog(parent, title, str(folder), f"{kind};;All files (*)")
     dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    dialog.setFileMode(dialog.FileMode.ExistingFiles if many else dialog.FileMode.ExistingFile)
+    dialog.accepted.connect(lambda: chosen(list(map(Path, dialog.selectedFiles()))))
     show(dialog)
 
 

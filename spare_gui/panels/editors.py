@@ -1,21 +1,21 @@
 """An editor for each kind of setting. Each has a `value` and tells when the user `changed` it."""
 
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFormLayout,
-    QGridLayout,
-    QLabel,
     QWidget,
 )
 
 from spare_engine.diagnosis.level import from_db, to_db
-from spare_engine.framework.patterns import BUILT_IN_NAMES
+from spare_engine.framework.patterns import Pattern
 from spare_engine.settings import FRAME_MS_LIMITS, OPTIONS, Levels
-from spare_gui.controls import NumberBox
+from spare_gui.controls import ElidedLabel, NumberBox, button, row_of
+from spare_gui.workspace import Workspace
 
 _DECIBEL_LIMITS = (-160, 100)
 
@@ -54,6 +54,14 @@ class ChoiceEditor(Editor):
 
     def set_value(self, value: Any) -> None:
         self.box.setCurrentIndex(self._choices.index(value))
+
+    def offer(self, usable: tuple[Any, ...], fallback: Any) -> None:
+        """Grey out the other choices, and leave one of them for the `fallback`."""
+        model = cast(QStandardItemModel, self.box.model())
+        for row, choice in enumerate(self._choices):
+            model.item(row).setEnabled(choice in usable)
+        if self.value() not in usable:
+            self.set_value(fallback)
 
 
 class SwitchEditor(Editor):
@@ -154,41 +162,36 @@ class LevelsEditor(_OverrideEditor):
 
 
 class PatternsEditor(Editor):
-    def __init__(self, name: str) -> None:
+    """It stands for the gallery of the Patterns tab."""
+
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.boxes = {
-            one: QCheckBox(one.capitalize().replace("No-", "No ")) for one in BUILT_IN_NAMES
-        }
-        grid = QGridLayout()
-        grid.setSpacing(2)
-        for index, box in enumerate(self.boxes.values()):
-            box.clicked.connect(lambda _=False, box=box: self._clicked(box))
-            grid.addWidget(box, *divmod(index, 2))
-        self.form.addRow(QLabel(OPTIONS[name].label))
-        self.form.addRow(grid)
+        self._patterns = workspace.patterns
+        self.label = ElidedLabel()
+        self.choose = button(
+            "Choose…", "Open the Patterns tab.", workspace.actions["show_patterns"].trigger
+        )
+        self.form.addRow(row_of(self.label, self.choose))
+        self._patterns.changed.connect(self._describe)
+        self._patterns.changed.connect(self.changed)
+        self._describe()
 
-    def value(self) -> tuple[str, ...]:
-        return tuple(name for name, box in self.boxes.items() if box.isChecked())
+    def value(self) -> tuple[Pattern | str, ...]:
+        return self._patterns.patterns
 
-    def set_value(self, value: tuple[str, ...]) -> None:
-        for name, box in self.boxes.items():
-            box.setChecked(name in value)
+    def set_value(self, value: tuple[Pattern | str, ...]) -> None:
+        self._patterns.adopt(value)
 
-    def _clicked(self, box: QCheckBox) -> None:
-        if self.value():
-            self.changed.emit()
-        else:
-            box.setChecked(True)  # Social needs one.
+    def _describe(self) -> None:
+        used, known = len(self._patterns.taking_part), len(self._patterns.entries)
+        self.label.setText(f"Patterns: {used} of {known}")
 
 
-def editor_for(name: str) -> Editor:
+def editor_for(name: str, workspace: Workspace) -> Editor:
     if OPTIONS[name].choices:
         return ChoiceEditor(name)
-    special = {
-        "levels": LevelsEditor,
-        "sigma": SigmaEditor,
-        "frame_ms": FrameEditor,
-        "patterns": PatternsEditor,
-    }
+    if name == "patterns":
+        return PatternsEditor(workspace)
+    special = {"levels": LevelsEditor, "sigma": SigmaEditor, "frame_ms": FrameEditor}
     editor: Editor = special.get(name, SwitchEditor)(name)
     return editor

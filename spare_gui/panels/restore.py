@@ -1,11 +1,9 @@
 """The panel on the right: what was found, the settings, and the buttons that restore."""
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QVBoxLayout, QWidget
 
-from spare_engine.settings import Settings
 from spare_engine.wording import describe_clipping, describe_noise
-from spare_gui.controls import ActionButton, heading
+from spare_gui.controls import ActionButton, heading, scrolling
 from spare_gui.document.take import Take
 from spare_gui.panels.settings import SettingsForm
 from spare_gui.text import plain_label, tooltip
@@ -14,9 +12,7 @@ from spare_gui.workspace import Workspace
 
 
 class RestorePanel(QWidget):
-    """`changed` tells that a restoration started now would be another one."""
-
-    changed = Signal()
+    """It writes the workspace's plan."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -24,7 +20,7 @@ class RestorePanel(QWidget):
         self._guessed_from: object = None
         self.findings = plain_label(wrap=True)
         self.findings.setAccessibleName("What was found")
-        self.form = SettingsForm()
+        self.form = SettingsForm(workspace)
         self.source_box = TakeBox(workspace.document, "Take to restore")
         self.source_box.setToolTip(tooltip("The take to restore. It stays as it is."))
         self.form.choices.insertRow(0, "From", self.source_box)
@@ -33,18 +29,13 @@ class RestorePanel(QWidget):
             for name in ("preview", "compare", "restore_selection", "restore")
         }
         self._lay_out()
-        self.form.changed.connect(self._edited)
-        self.source_box.activated.connect(self._edited)
+        self.form.changed.connect(self._update)
+        self.source_box.activated.connect(self._update)
+        workspace.plan.wanted.connect(self.form.set_settings)
         workspace.document.opened.connect(self._suit_the_recording)
         workspace.document.changed.connect(self._update)
         workspace.timeline.selected.connect(self._update)
-
-    @property
-    def source(self) -> Take | None:
-        return self.source_box.take
-
-    def settings(self) -> Settings:
-        return self.form.settings()
+        self._update()
 
     def _lay_out(self) -> None:
         card = QFrame()
@@ -62,39 +53,31 @@ class RestorePanel(QWidget):
         column.addSpacing(4)
         column.addWidget(self.form)
         column.addStretch()
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(content)
         layout = QVBoxLayout(self)
         layout.addWidget(heading("Restore"))
-        layout.addWidget(scroll, 1)
+        layout.addWidget(scrolling(content), 1)
         layout.addLayout(buttons)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 33)
 
     def _suit_the_recording(self) -> None:
         document = self._workspace.document
-        if document.ready and len(document.takes) == 1:
+        if document.ready and not (document.history.past or document.history.future):
             for name in ("levels", "sigma"):  # They belonged to the last recording.
                 self.form.editors[name].set_value(None)
-            clipped = document.takes[0].clipping.clipped
+            clipped = document.takes[-1].damaged.clipping.clipped
             self.form.editors["task"].set_value("declip" if clipped else "denoise")
-
-    def _edited(self) -> None:
-        self._update()
-        self.changed.emit()
 
     def _update(self) -> None:
         """Guess the source anew only when something has changed, so that a choice stands."""
         document, selection = self._workspace.document, self._workspace.timeline.selection
-        source, task = self.source, self.settings().task
+        source, task = self.source_box.take, self.form.values()["task"]
         reasons = (document.current, task, selection)
         previewing = self._workspace.actions["preview"].isChecked()
         if source not in document.takes or (reasons != self._guessed_from and not previewing):
             source = document.likely_source(task, selection)
         self._guessed_from = reasons
         self.source_box.fill(source)
+        self._workspace.plan.set(source, self.form.values())
         if document.loading:
             self.findings.setText("Reading…\n")
         elif source:

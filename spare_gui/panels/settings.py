@@ -1,29 +1,32 @@
 """The form that edits a `Settings`. Its rows come from the engine's options."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QToolButton, QVBoxLayout, QWidget
 
-from spare_engine.settings import OPTIONS, Settings
+from spare_engine.settings import METHODS, OPTIONS, Settings
+from spare_gui.document.plan import settings_from
 from spare_gui.document.take import Take
-from spare_gui.panels.editors import editor_for
+from spare_gui.panels.editors import ChoiceEditor, editor_for
 from spare_gui.text import tooltip
+from spare_gui.workspace import Workspace
 
 
 class SettingsForm(QWidget):
-    """The choices are always there. The rest is under Advanced, as far as it applies."""
+    """The choices are in the open, and the rest under Advanced. Only what applies is shown."""
 
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.editors = {name: editor_for(name) for name in OPTIONS}
+        self.editors = {name: editor_for(name, workspace) for name in OPTIONS}
         self.advanced = QToolButton()
         self.advanced.setText("Advanced")
         self.advanced.setCheckable(True)
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.advanced.toggled.connect(self._show_what_applies)
         self.choices = QFormLayout()
-        self._quiet = False
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(8)
@@ -38,17 +41,20 @@ class SettingsForm(QWidget):
                 self.choices.labelForField(editor).setToolTip(editor.toolTip())
             else:
                 layout.addWidget(editor)
-        self.set_settings(Settings())
+        self._quiet = True
+        for name in OPTIONS.keys() - {"patterns"}:  # The gallery keeps its own state.
+            self.editors[name].set_value(getattr(Settings(), name))
+        self._quiet = False
+        self._edited()
 
-    def settings(self) -> Settings:
-        values = {name: editor.value() for name, editor in self.editors.items()}
-        basics = Settings(**{name: values[name] for name in OPTIONS if OPTIONS[name].choices})
-        return Settings(**{name: value for name, value in values.items() if basics.uses(name)})
+    def values(self) -> dict[str, Any]:
+        return {name: editor.value() for name, editor in self.editors.items()}
 
     def set_settings(self, settings: Settings) -> None:
         self._quiet = True
         for name, editor in self.editors.items():
-            editor.set_value(getattr(settings, name))
+            if settings.uses(name):
+                editor.set_value(getattr(settings, name))
         self._quiet = False
         self._edited()
 
@@ -59,18 +65,23 @@ class SettingsForm(QWidget):
 
     def _edited(self) -> None:
         if not self._quiet:
+            method = self.editors["method"]
+            assert isinstance(method, ChoiceEditor)
+            method.offer(METHODS[self.editors["task"].value()], Settings.method)
             self._show_what_applies()
             self.changed.emit()
 
     def _show_what_applies(self) -> None:
-        settings, unfolded = self.settings(), self.advanced.isChecked()
+        settings, unfolded = settings_from(self.values()), self.advanced.isChecked()
         self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
         self.editors["frame_ms"].suggest(settings.frame_duration)
         # A setting that is folded away must not act unseen.
         defaults = Settings()
         altered = 0
         for name, editor in self.editors.items():
-            if not OPTIONS[name].choices:
+            if OPTIONS[name].choices:
+                self.choices.setRowVisible(editor, settings.uses(name))
+            else:
                 editor.setVisible(unfolded and settings.uses(name))
                 altered += getattr(settings, name) != getattr(defaults, name)
         self.advanced.setText(f"Advanced ({altered} changed)" if altered else "Advanced")

@@ -42,12 +42,10 @@ def record(document: Document, take: Take) -> str:
 
 
 def _settings(settings: Settings) -> str:
-    parts = [
-        f"{settings.method.capitalize()} {settings.task}",
-        settings.model,
-        f"redundancy {settings.redundancy}",
-        settings.content,
-    ]
+    parts = [f"{settings.method.capitalize()} {settings.task}"]
+    if settings.uses("model"):
+        parts += [settings.model, f"redundancy {settings.redundancy}"]
+    parts.append(settings.content)
     if settings.levels:
         low, high = (to_db(side or 0) for side in settings.levels[0])
         parts.append(f"levels {high:.2f} and {low:.2f} dBFS")

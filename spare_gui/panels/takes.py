@@ -59,7 +59,8 @@ class TakesPanel(QWidget):
             self._document.pick(self._document.takes[row])
 
     def _start_renaming(self) -> None:
-        self.list.editItem(self.list.currentItem())
+        if self._workspace.display.tab != "Patterns":  # There, it is a pattern that is renamed.
+            self.list.editItem(self.list.currentItem())
 
     def _renamed(self, item: QListWidgetItem) -> None:
         if not self._filling:

@@ -1,9 +1,12 @@
 """What the window shows until a recording is open."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QToolButton, QVBoxLayout, QWidget
 
-from spare_gui.controls import ActionButton, heading
+from spare_engine.study.examples import EXAMPLES
+from spare_gui.controls import ActionButton, button, heading, row_of
 from spare_gui.look.icons import icon
 from spare_gui.text import menu_text, plain_label, tooltip
 from spare_gui.workspace import Workspace
@@ -34,15 +37,28 @@ class Welcome(QWidget):
         for widget in (self._logo, title, plain_label(_STEPS), self.open, formats):
             layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
             layout.addSpacing(14)
+        self.examples = {
+            name: button(name, example.summary, partial(workspace.example_wanted.emit, name))
+            for name, example in EXAMPLES.items()
+        }
+        study = ActionButton(workspace.actions["show_study"])
+        study.setText("Run a study…")
+        offers = row_of(
+            plain_label("Or try an example: "), *self.examples.values(), plain_label("    "), study
+        )
+        offers.insertStretch(0)
+        offers.addStretch()
+        layout.addLayout(offers)
+        layout.addSpacing(14)
         self.recent = []
         for path in workspace.preferences.recent[:_RECENT_SHOWN]:
             name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 500)
-            button = QToolButton()
-            button.setText(f"Reopen {menu_text(name)}")
-            button.setToolTip(tooltip(str(path)))
-            button.clicked.connect(lambda _=False, path=path: workspace.file_wanted.emit(path))
-            layout.addWidget(button, alignment=Qt.AlignmentFlag.AlignHCenter)
-            self.recent.append(button)
+            entry = QToolButton()
+            entry.setText(f"Reopen {menu_text(name)}")
+            entry.setToolTip(tooltip(str(path)))
+            entry.clicked.connect(lambda _=False, path=path: workspace.file_wanted.emit(path))
+            layout.addWidget(entry, alignment=Qt.AlignmentFlag.AlignHCenter)
+            self.recent.append(entry)
         layout.addStretch(3)
         workspace.display.changed.connect(self._paint_logo)
         self._paint_logo()

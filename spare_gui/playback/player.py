@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from spare_engine.audio import Audio
 from spare_engine.monitor import Monitor
 from spare_gui.document.document import Document
 from spare_gui.document.take import Take
@@ -16,6 +18,15 @@ from spare_gui.playback.mixer import Cue, Seek
 
 _TICK_MS = 33
 _STANDBY_TAKES = 9  # Those that have a number key.
+
+
+class Audition(NamedTuple):
+    """`audio` at the gain of `take`. A `blind` one has its loudness matched, and shows no level."""
+
+    take: Take
+    audio: Audio
+    span: range | None = None
+    blind: bool = False
 
 
 class Player(QObject):
@@ -35,7 +46,7 @@ class Player(QObject):
         self.output: device.Output | None = None
         self._document, self._timeline, self._jobs = document, timeline, jobs
         self._device_lane, self._loudness_lane = jobs.lane(), jobs.lane()
-        self._blind: Take | None = None
+        self._audition: Audition | None = None
         self._seek = Seek(0)
         self._origin = 0
         self._loudness: dict[Take, float] = {}
@@ -50,10 +61,13 @@ class Player(QObject):
     @property
     def span(self) -> range:
         """The frames that are played."""
-        preview = self._document.preview
-        return (
-            (preview and preview.span) or self._timeline.selection or range(self._timeline.length)
-        )
+        others = (self._audition, self._document.preview)
+        own = next((one.span for one in others if one and one.span), None)
+        return own or self._timeline.selection or range(self._timeline.length)
+
+    @property
+    def _blind(self) -> bool:
+        return bool(self._audition and self._audition.blind)
 
     def find_devices(self) -> None:
         def found(names: list[str]) -> None:
@@ -102,13 +116,13 @@ class Player(QObject):
         self.matching = matching
         self._update()
 
-    def play_blind(self, take: Take | None) -> None:
-        """Play `take` with no sign of it in the window. `None` goes back to the document's."""
-        self._blind = take
+    def audition(self, audition: Audition | None) -> None:
+        """Loop something other than the current take. `None` goes back to that."""
+        self._audition = audition
         self._update()
 
     def _forget(self) -> None:
-        self.playing, self.output, self.cue = False, None, None
+        self.playing, self.output, self.cue, self._audition = False, None, None, None
         self._loudness, self._measured = {}, None
         self._loudness_lane.drop()
         self.pause()
@@ -122,17 +136,18 @@ class Player(QObject):
 
     def _update(self) -> None:
         document = self._document
-        take = self._blind or document.current
+        audition = self._audition
+        take = audition.take if audition else document.current
         if take and document.ready:
             takes = tuple(dict.fromkeys((*document.pair, *document.takes)))
             gains = self._gains(takes)
             self.headroom = 1 / max(1, *(one.summary.peak * gains[one] for one in takes))
             self.cue = Cue(
-                audio=(not self._blind and document.removed) or take.audio,
+                audio=audition.audio if audition else document.removed or take.audio,
                 span=self.span,
                 seek=self._seek,
                 playing=self.playing,
-                loop=self.looping or bool(document.preview or self._blind),
+                loop=self.looping or bool(document.preview or audition),
                 gain=self.headroom * gains.get(take, 1.0),
                 standby=tuple(one.audio for one in takes[: _STANDBY_TAKES + 2]),
             )

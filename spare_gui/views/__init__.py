@@ -1,1 +1,1 @@
-"""The plots, and the tabs that arrange them. Views read the workspace and never each other."""
+"""The plots. They read the workspace, and never each other."""

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from spare_gui.drawing import envelope
 from spare_gui.look.theme import faded
 from spare_gui.text import tooltip
-from spare_gui.views.plot import AXIS_WIDTH, Request
+from spare_gui.views.plot import Request
 from spare_gui.views.time_plot import TimePlot
 from spare_gui.views.waveform import amplitude_limit
 from spare_gui.workspace import Workspace
@@ -17,11 +17,7 @@ class Overview(TimePlot):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Overview")
-        self.plotItem.hideAxis("left")
-        self.plotItem.hideAxis("bottom")
-        self.plotItem.getAxis("left").setWidth(0)
-        self.plotItem.layout.setContentsMargins(AXIS_WIDTH, 2, 4, 2)
-        self.setFixedHeight(40)
+        self.hide_axes(40)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         self.setToolTip(tooltip("The whole recording. Drag to scroll."))
         self._grip = 0.0

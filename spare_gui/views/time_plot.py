@@ -7,6 +7,7 @@ from spare_gui.drawing.picture import Picture
 from spare_gui.look.theme import faded
 from spare_gui.text import channel_name, clock
 from spare_gui.views.axes import Ticks, TimeAxis
+from spare_gui.views.figure import AXIS_WIDTH
 from spare_gui.views.plot import Plot
 from spare_gui.workspace import Workspace
 
@@ -14,6 +15,12 @@ _DRAG_PIXELS = 4
 _ZOOM_PER_NOTCH = 1.4
 _SCROLL_PER_NOTCH = 0.15
 _NOTCH = 120
+
+
+def as_image(picture: Picture) -> QImage:
+    """A view of the picture's pixels, valid for as long as the picture lives."""
+    rows, columns = picture.pixels.shape
+    return QImage(picture.pixels.data, columns, rows, QImage.Format.Format_RGB32)
 
 
 class TimePlot(Plot):
@@ -31,6 +38,14 @@ class TimePlot(Plot):
         self.setCacheMode(self.CacheModeFlag.CacheNone)  # The background holds the picture.
         self.setCursor(Qt.CursorShape.IBeamCursor)
 
+    def hide_axes(self, height: int) -> None:
+        """Become a strip that lines up with the plots that have axes."""
+        self.plotItem.hideAxis("left")
+        self.plotItem.hideAxis("bottom")
+        self.plotItem.getAxis("left").setWidth(0)
+        self.plotItem.layout.setContentsMargins(AXIS_WIDTH, 2, 4, 2)
+        self.setFixedHeight(height)
+
     def present(self, answer: Picture | None) -> None:
         self.picture = answer
         self._follow_view()
@@ -43,7 +58,7 @@ class TimePlot(Plot):
             return
         start, stop = max(start, picture.start), min(stop, picture.stop)
         rows, columns = picture.pixels.shape
-        image = QImage(picture.pixels.data, columns, rows, QImage.Format.Format_RGB32)
+        image = as_image(picture)
         scale = columns / (picture.stop - picture.start)
         source = QRectF((start - picture.start) * scale, 0, (stop - start) * scale, rows)
         painter.drawImage(self.band(start, stop), image, source)

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QSplitter, QTabWidget, QVBoxL
 
 from spare_gui.document.comparison import SLOTS
 from spare_gui.look.icons import swatch
+from spare_gui.tabs.difference import DifferenceView
 from spare_gui.views.curves import ErrorOverTime, MeanSpectra
-from spare_gui.views.difference import DifferenceView
-from spare_gui.views.plot import AXIS_WIDTH
+from spare_gui.views.figure import AXIS_WIDTH
 from spare_gui.views.spectrogram import Spectrogram, Subject
 from spare_gui.views.take_box import TakeBox
 from spare_gui.views.waveform import Coloured, Waveform

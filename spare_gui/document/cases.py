@@ -1,0 +1,32 @@
+"""Examples and a study's cases, made into takes. This runs in jobs."""
+
+from pathlib import Path
+
+from spare_engine.audio import Samples
+from spare_engine.files.decoders import Format
+from spare_engine.monitor import Monitor
+from spare_engine.study import examples, sweep
+from spare_engine.study.design import Case
+from spare_gui.document.making import Degradation, Draft, degrade_take, diagnosed, restore_take
+from spare_gui.document.take import Take
+
+
+def example_takes(example: examples.Example, monitor: Monitor) -> list[Take]:
+    """The original and its damaged copy."""
+    return _pair(example.clean(), examples.RATE, None, example.task, example.input_db, monitor)
+
+
+def case_takes(case: Case, monitor: Monitor) -> list[Take]:
+    """The original, the damaged copy and the restoration that a study measured."""
+    audio, rate, _ = sweep.load(case.path, case.excerpt, monitor.part(0, 0.05))
+    pair = _pair(audio, rate, case.path, case.settings.task, case.input_db, monitor.part(0.05, 0.1))
+    return [*pair, restore_take(pair[1], case.settings, None, monitor.part(0.1, 1))]
+
+
+def _pair(
+    clean: Samples, rate: int, path: Path | None, task: str, input_db: float, monitor: Monitor
+) -> list[Take]:
+    draft = Draft("Original", Format(rate, clean.shape[1], "FLOAT"), path)
+    original = diagnosed(draft.fill([clean]), monitor.part(0, 0.3))
+    damage = Degradation("sdr" if task == "declip" else "snr", input_db, sweep.SEED)
+    return [original, degrade_take(original, damage, monitor.part(0.3, 1))]

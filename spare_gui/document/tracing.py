@@ -1,0 +1,62 @@
+"""Tracing the loop on a take. This runs in jobs."""
+
+from dataclasses import replace
+
+from spare_engine.diagnosis.clipping import clipped_samples
+from spare_engine.errors import InputError
+from spare_engine.monitor import Monitor
+from spare_engine.settings import Levels, Settings
+from spare_engine.study.steps import Trace
+from spare_engine.study.trace import trace
+from spare_gui.document.clipped_runs import neighbouring_run
+from spare_gui.document.making import damage_of
+from spare_gui.document.take import Take
+
+
+def trace_take(
+    source: Take,
+    original: Take | None,
+    variants: tuple[Settings, ...],
+    sample: int,
+    channels: tuple[int, ...],
+    monitor: Monitor,
+) -> tuple[int, list[Trace]]:
+    """The channel that was traced, and a trace for each of the `variants`.
+
+    Declipping leaves whole frames alone, so it moves on to the nearest clipped run.
+    """
+    declipping = variants[0].task == "declip"
+    take = source.clipped_source if declipping else source
+    damage, clipping = damage_of(take, variants[0])
+    channel = channels[0]
+    if declipping:
+        whole = Levels(None, None)
+        levels = tuple(one if n in channels else whole for n, one in enumerate(clipping.levels))
+        sample, channel = _nearest_clipped(
+            replace(take, clipping=replace(clipping, levels=levels)), sample
+        )
+    clean = original.audio if original and original is not take else None
+    return channel, [
+        trace(
+            take.audio,
+            take.format.rate,
+            settings,
+            damage,
+            sample=sample,
+            channel=channel,
+            original=clean,
+            monitor=monitor,
+        )
+        for settings in variants
+    ]
+
+
+def _nearest_clipped(take: Take, sample: int) -> tuple[int, int]:
+    """A clipped sample and its channel."""
+    runs = (neighbouring_run(take, sample, forward=forward) for forward in (True, False))
+    nearest = sorted((run for run in runs if run is not None), key=lambda run: abs(run - sample))
+    for place in (min(sample, take.length - 1), *nearest):
+        for channel, value in enumerate(take.audio[place : place + 1].T):
+            if any(side.any() for side in clipped_samples(value, take.levels[channel])):
+                return place, channel
+    raise InputError("This channel is not clipped. Choose another.")

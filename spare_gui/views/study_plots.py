@@ -1,0 +1,142 @@
+"""A study's curves: a measure against the input level, and the gain against the time taken."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from spare_engine.settings import Settings
+from spare_engine.study.design import variant_name
+from spare_engine.study.summary import curves, value_of
+from spare_engine.study.sweep import Measured
+from spare_gui.look.theme import faded
+from spare_gui.views.figure import Figure
+from spare_gui.workspace import Workspace
+
+_METHOD_COLOURS = {"plain": 2, "social": 1, "block": 0}
+_SYMBOLS = {1: "t1", 2: "o", 4: "s"}
+_REACH_PIXELS = 14
+
+
+class _StudyPlot(Figure):
+    """Each dot is a case, which a click `picks`. Colour is the method, and shape the redundancy."""
+
+    picks = Signal(object)
+
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__(workspace, name)
+        self.dots: list[tuple[float, float, Measured]] = []
+        self.view.enableAutoRange()
+        self.plotItem.showGrid(x=True, y=True, alpha=0.25)
+        self.plotItem.layout.setContentsMargins(0, 6, 10, 2)
+        for side in ("left", "bottom"):
+            self.plotItem.getAxis(side).setStyle(maxTickLevel=0)
+
+    def pixel_of(self, dot: tuple[float, float, Measured]) -> QPointF:
+        return QPointF(self.view.mapViewToScene(QPointF(dot[0], dot[1])))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        measured, text = self._nearest(event.position()), ""
+        if measured:
+            case, row = measured
+            text = f"{case.path.name}, {variant_name(case.settings)}, {case.input_db:g} dB in: "
+            text += f"{float(row['gain_db']):+.2f} dB. Click to open it."
+        self.setCursor(Qt.CursorShape.PointingHandCursor if text else Qt.CursorShape.ArrowCursor)
+        self.workspace.timeline.point_at(None, text)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        event.accept()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        measured = self._nearest(event.position())
+        if measured and event.button() == Qt.MouseButton.LeftButton:
+            self.picks.emit(measured.case)
+
+    def _nearest(self, position: QPointF) -> Measured | None:
+        distances = [(self.pixel_of(dot) - position).manhattanLength() for dot in self.dots]
+        if not distances or min(distances) > _REACH_PIXELS:
+            return None
+        return self.dots[int(np.argmin(distances))][2]
+
+    def _style(self, settings: Settings, size: int, opacity: float) -> dict[str, Any]:
+        """Synthesis is hollow."""
+        colour = faded(self.workspace.theme.takes[_METHOD_COLOURS[settings.method]], opacity)
+        brush = None if settings.model == "synthesis" else colour
+        symbol = _SYMBOLS[settings.redundancy]
+        return {"symbol": symbol, "symbolSize": size, "symbolPen": colour, "symbolBrush": brush}
+
+    def _scatter(self, dots: list[tuple[float, float, Measured]], opacity: float) -> None:
+        if dots:
+            x, y, cases = zip(*dots, strict=True)
+            self.plotItem.plot(x, y, pen=None, **self._style(cases[0].case.settings, 5, opacity))
+            self.dots += dots
+
+
+class LevelPlot(_StudyPlot):
+    """The mean over the files, in a band of one standard deviation."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Result against input level")
+        self.plotItem.setLabel("bottom", "Input SDR or SNR (dB)")
+        self._legend = self.plotItem.addLegend(offset=(-4, 4), verSpacing=-6)
+
+    def show_results(self, results: list[Measured], column: str, label: str) -> None:
+        theme = self.workspace.theme
+        self.plotItem.clear()
+        self.plotItem.setLabel("left", label)
+        self._legend.setLabelTextColor(theme.text)
+        self._legend.setBrush(faded(theme.plot, 0.7))
+        self.dots = []
+        for name, points in curves(results, column).items():
+            if not points:
+                continue
+            settings = points[0].cases[0].case.settings
+            x, mean, spread = np.array([(p.input_db, p.mean, p.spread) for p in points]).T
+            style = self._style(settings, 8, 1)
+            dashes = (
+                Qt.PenStyle.DashLine if settings.model == "synthesis" else Qt.PenStyle.SolidLine
+            )
+            edges = (pg.PlotCurveItem(x, mean + sign * spread) for sign in (-1, 1))
+            self.plotItem.addItem(
+                pg.FillBetweenItem(*edges, brush=faded(style["symbolPen"].name(), 0.12))
+            )
+            files = [
+                (p.input_db, *each) for p in points for each in zip(p.values, p.cases, strict=True)
+            ]
+            self._scatter(files, 0.45)
+            pen = pg.mkPen(style["symbolPen"], width=2, style=dashes)
+            self.plotItem.plot(x, mean, pen=pen, name=name, antialias=True, **style)
+            # A mean stands for the file that is nearest to it.
+            for p in points:
+                self.dots.append(
+                    (p.input_db, p.mean, p.cases[np.abs(np.subtract(p.values, p.mean)).argmin()])
+                )
+        reasons = {str(one.row.get(column)) for one in results}
+        self.caption = "" if self.dots else ", ".join(reasons) or "Add clean files, and press Run"
+        self.viewport().update()
+
+
+class CostPlot(_StudyPlot):
+    """x is the logarithm of the time."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Gain against time")
+        self.plotItem.setLabel("bottom", "Seconds per second of audio")
+        self.plotItem.setLabel("left", "Gain (dB)")
+        ticks = [m * 10.0**power for power in range(-4, 4) for m in (1, 3)]
+        self.plotItem.getAxis("bottom").setTicks([[(np.log10(t), f"{t:g}") for t in ticks]])
+
+    def show_results(self, results: list[Measured]) -> None:
+        self.plotItem.clear()
+        self.dots = []
+        for points in curves(results, "gain_db").values():
+            pairs = [
+                pair for point in points for pair in zip(point.values, point.cases, strict=True)
+            ]
+            costs = [np.log10(max(value_of(case, "cost") or 0, 1e-4)) for _, case in pairs]
+            self._scatter([(cost, *pair) for cost, pair in zip(costs, pairs, strict=True)], 0.9)
+        if self.dots:
+            costs = [dot[0] for dot in self.dots]
+            self.view.setXRange(min(costs) - 0.3, max(costs) + 0.3)
