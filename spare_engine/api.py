@@ -14,7 +14,7 @@ from spare_engine.diagnosis.noise import sigma_of_sample
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
 from spare_engine.restore import restore
-from spare_engine.settings import Settings, per_channel
+from spare_engine.settings import OPTIONS, Settings, per_channel
 
 Progress = Callable[[float], object]
 Cancel = threading.Event | Callable[[], bool]
@@ -61,7 +61,7 @@ def declip(
     threads   by default one for each core; it does not change the result
     options   method, model, redundancy, content, exact, frame_ms and patterns; see docs/api.md
     """
-    settings = Settings(task="declip", levels=levels, **options)
+    settings = _settings("declip", {"levels": levels, **options})
     return _run(_samples(audio, "audio"), rate, settings, _monitor(progress, cancel), threads)
 
 
@@ -92,7 +92,7 @@ def denoise(
         if len(room_tone) < 2:
             raise InputError("The noise sample is too short. Give a second or so of it.")
         sigma = per_channel("noise", sigma_of_sample(room_tone), _as_columns(samples).shape[1])
-    settings = Settings(task="denoise", sigma=sigma, **options)
+    settings = _settings("denoise", {"sigma": sigma, **options})
     return _run(samples, rate, settings, _monitor(progress, cancel), threads)
 
 
@@ -122,7 +122,18 @@ def _run(
     )
 
 
+def _settings(task: str, options: dict[str, Any]) -> Settings:
+    known = [name for name in OPTIONS if name != "task"]
+    for name in options.keys() - known:
+        raise InputError(f"There is no option {name!r}. Use one of: {', '.join(known)}.")
+    return Settings(task, **options)
+
+
 def _monitor(progress: Progress | None, cancel: Cancel | None) -> Monitor:
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress cannot be {progress!r}. Give a function of one number.")
+    if not (cancel is None or callable(cancel) or hasattr(cancel, "is_set")):
+        raise InputError(f"cancel cannot be {cancel!r}. Give a threading.Event or a function.")
     return Monitor(progress, cancel if cancel is None or callable(cancel) else cancel.is_set)
 
 

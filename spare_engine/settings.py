@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple, TypeVar
 
@@ -211,7 +212,8 @@ def _levels(value: Any) -> tuple[Levels, ...] | None:
         valid = len(pair) == 2 and all(map(_is_number, numbers))
         if not valid or (len(numbers) == 2 and numbers[0] >= numbers[1]):
             raise InputError(
-                f"levels cannot be {value!r}. Give a low level under a high one, as in (-0.3, 0.3)."
+                f"levels cannot be {value!r}. Give a low level under a high one, "
+                "as in (-0.3, 0.3): sample values, not decibels."
             )
     return tuple(Levels(*(s if s is None else float(s) for s in pair)) for pair in pairs)
 
@@ -223,6 +225,12 @@ def _sigma(value: Any) -> tuple[float, ...] | None:
     if not entries or not all(_is_number(entry) and entry >= 0 for entry in entries):
         raise InputError(f"sigma cannot be {value!r}. Give the noise's RMS level, as in 0.01.")
     return tuple(map(float, entries))
+
+
+def _switch(name: str, value: Any) -> bool:
+    if not np.isscalar(value) or value not in (True, False):
+        raise InputError(f"{name} cannot be {value!r}. Use True or False.")
+    return bool(value)
 
 
 def _frame_ms(value: Any) -> float | None:
@@ -253,6 +261,6 @@ _CONVERTERS: dict[str, Any] = {
     "sigma": _sigma,
     "frame_ms": _frame_ms,
     "patterns": _patterns,
-    "wiener": bool,
-    "exact": bool,
+    "wiener": partial(_switch, "wiener"),
+    "exact": partial(_switch, "exact"),
 }

@@ -70,7 +70,7 @@ class ElidedLabel(QLabel):
 
 
 class NumberBox(QDoubleSpinBox):
-    """A number that changes when it is complete. It leaves Space to the transport."""
+    """A number that changes when it is complete. It leaves Space and letters to the window."""
 
     def __init__(
         self, name: str, unit: str, limits: tuple[float, float], decimals: int = 0
@@ -81,10 +81,15 @@ class NumberBox(QDoubleSpinBox):
         self.setKeyboardTracking(False)
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space:
+        if isinstance(event, QKeyEvent) and (event.text() == " " or event.text().isalpha()):
             event.ignore()
             return False
         return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.clearFocus()  # The digits switch takes again.
 
 
 def button(text: str, tip: str, slot: Callable[[], object]) -> QPushButton:

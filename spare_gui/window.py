@@ -79,7 +79,7 @@ class Window(QMainWindow):
             self.opening.open(files[0])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.workspace.document.unexported and not self.workspace.jobs.closed:
+        if self.opening.at_stake and not self.workspace.jobs.closed:
             event.ignore()
             self.opening.confirm_leaving("Discard and quit", self.discard_and_close)
         else:

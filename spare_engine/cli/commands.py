@@ -1,6 +1,7 @@
 """From the arguments to a command, and from its errors to an exit status."""
 
 import io
+import os
 import sys
 
 from spare_engine.cli import restoring, study
@@ -19,3 +20,6 @@ def main(arguments: list[str]) -> int:
     except SpareError as error:
         complain(str(error))
         return WRONG_CALL if isinstance(error, InputError) else FILE_FAILED
+    except BrokenPipeError:  # The reader has gone. Python's last flush must not fail as well.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FILE_FAILED

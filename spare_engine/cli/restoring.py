@@ -39,7 +39,14 @@ def _targets(inputs: list[Path], output: str, subtype: str | None) -> list[Path]
     if len(inputs) == 1 and not is_folder:
         choose_subtype(place, subtype)
         return [place]
-    if not is_folder and place.suffix.lower() in SUBTYPES:
+    if not is_folder and place.suffix.lower() in (
+        *SUBTYPES,
+        ".mp3",
+        ".ogg",
+        ".aiff",
+        ".aif",
+        ".m4a",
+    ):
         raise InputError(f"Several inputs cannot all go to {place}. Give -o a folder.")
     try:
         place.mkdir(parents=True, exist_ok=True)
@@ -92,6 +99,7 @@ def _restore_file(
 def _summary(source: Path, report: Report, written: Export) -> str:
     if report.clipping is not None:
         found = describe_clipping(report.clipping)
+        found += "" if report.clipping.clipped else " (--levels sets it by hand)"
     else:
         found = describe_noise(report.sigma or ())
     done = f"Wrote {written.path} in {report.seconds:.1f} s."

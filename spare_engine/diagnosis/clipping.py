@@ -59,11 +59,13 @@ def find_clipping(
     return Clipping(levels, clipped, frames * channels)
 
 
-def snap_levels(given: Sequence[Levels], flat_tops: Sequence[Levels]) -> tuple[Levels, ...]:
-    """The levels `given`, but a flat top for any that lies a hair outside it and would miss it."""
+def snap_levels(
+    given: Sequence[Levels], flat_tops: Sequence[Levels], reach: float = _SNAP
+) -> tuple[Levels, ...]:
+    """The levels `given`, but a flat top for any that misses it by at most the share `reach`."""
 
     def snapped(wanted: float | None, found: float | None) -> float | None:
-        near = wanted is not None and found is not None and 1 < wanted / found <= 1 + _SNAP
+        near = wanted is not None and found is not None and 1 < wanted / found <= 1 + reach
         return found if near else wanted
 
     return tuple(Levels(*map(snapped, *pair)) for pair in zip(given, flat_tops, strict=True))

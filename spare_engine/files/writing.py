@@ -3,6 +3,7 @@
 import io
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -122,11 +123,14 @@ class _Sink(io.FileIO):
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A new name beside `path` to write to. It becomes `path` only if the block ends well."""
+    path = path.resolve()  # A link stays a link.
     draft = path.with_name(f".spare-{secrets.token_hex(6)}.part")
     try:
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(path, draft)
         draft.replace(path)
     finally:
         with suppress(OSError):

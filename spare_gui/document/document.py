@@ -37,6 +37,7 @@ class Document(QObject):
         self.loading: Take | None = None  # While a file is read, it hides the takes.
         self.history = History[State]()
         self._state = State()
+        self._before_preview = State()
         self._removed = False
         self._exported: WeakSet[Take] = WeakSet()
 
@@ -70,6 +71,14 @@ class Document(QObject):
         return self.pair[self.side] if self.pair else None
 
     @property
+    def chosen(self) -> Take | None:
+        """The current take, or during a preview the one that was current before it."""
+        if not self.preview:
+            return self.current
+        take = self._before_preview.pair[self._before_preview.side]
+        return take if take in self.takes else self._state.pair[0]
+
+    @property
     def removed(self) -> Audio | None:
         """What the current take lacks of its source, if that is what the user wants to hear."""
         take = self.current
@@ -94,12 +103,12 @@ class Document(QObject):
         After a result they want another try on its source, unless they have moved on to the other
         task or to another selection. They never mean the clean original.
         """
-        take = self.current
+        take = self.chosen
         if take is None:
             return None
         if take.settings and take.source in self.takes:
             moved_on = take.span and selection and take.span != selection
-            if take is self.preview or (take.settings.task == task and not moved_on):
+            if take.settings.task == task and not moved_on:
                 return take.source
         if take is self.original:
             damaged = [one for one in self.takes if one is not take and not one.settings]
@@ -108,7 +117,7 @@ class Document(QObject):
 
     def show_loading(self, take: Take | None) -> None:
         """Show a file as it is read. With `None`, go back to the takes that were there."""
-        self.loading, self.preview = take, None
+        self.loading, self.preview, self._removed = take, None, False
         self.opened.emit()
         self.changed.emit()
 
@@ -139,7 +148,10 @@ class Document(QObject):
 
     def add_original(self, take: Take) -> None:
         self.inputs += (take.path,) if take.path else ()
-        names = {take: take.name, **self._state.names}
+        names = dict(self._state.names)
+        if self.original and names[self.original] == take.name:
+            names[self.original] = "Former original"
+        names = {take: take.name, **names}
         self._commit("load original", replace(self._state, names=names, original=take))
 
     def rename(self, take: Take, name: str) -> None:
@@ -184,11 +196,13 @@ class Document(QObject):
         self.changed.emit()
 
     def show_preview(self, take: Take | None) -> None:
-        """Put a preview on B, or with `None` end it and go back to A."""
-        state = self._state
-        if take is None and self.preview:
-            state = replace(state, side=0)
-        elif take and not self.preview and take.source in self.takes:
+        """Put a preview on B and its source on A. With `None`, go back to how they were."""
+        state, last, before = self._state, self.preview, self._before_preview
+        if take is None:
+            if last and set(before.pair) <= set(self.takes):
+                state = replace(state, pair=before.pair, side=before.side)
+        elif take.source and (last is None or last.source is not take.source):
+            self._before_preview = before if last else state
             state = replace(state, pair=(take.source, state.pair[1]), side=1)
         self.preview = take
         self._set(state)

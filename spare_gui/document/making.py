@@ -64,6 +64,8 @@ def read_original(path: Path, damaged: Take, monitor: Monitor) -> Take:
     reader = Reader(path)
     found, wanted = reader.format, damaged.format
     with reader:
+        if damaged.path and damaged.path.exists() and path.samefile(damaged.path):
+            raise InputError("This is the open recording itself. Choose its undamaged version.")
         _must_match("a sample rate of {} Hz", found.rate, wanted.rate)
         _must_match("{} channel(s)", found.channels, wanted.channels)
         take = read_take(reader, Draft("Original", found, path), monitor)
@@ -137,7 +139,8 @@ def damage_of(take: Take, settings: Settings) -> tuple[Damage, Clipping]:
         return per_channel("sigma", settings.sigma or take.sigma, channels), take.clipping
     levels = take.levels
     if settings.levels:
-        levels = snap_levels(per_channel("levels", settings.levels, channels), levels)
+        # The panel has one level for all channels, which must not hide a channel clipped lower.
+        levels = snap_levels(per_channel("levels", settings.levels, channels), levels, np.inf)
     lows, highs = take.summary.extremes
     if not any(
         (low is not None and lows[channel].min() <= low)

@@ -64,7 +64,7 @@ class Editing(QObject):
         actions.enable(free, "restore", "compare", "preview", "degrade", "load_original")
         actions.enable(free and selection, "restore_selection")
         actions.enable(free and listed, "export")
-        actions.enable(job, "cancel")
+        actions.enable(job or actions["preview"].isChecked(), "cancel")
         actions.enable(selection, "select_none", "zoom_selection")
         actions.enable(clipped, "previous_clip", "next_clip")
         if self._edited is workspace.patterns:

@@ -28,6 +28,7 @@ class Exporting(QObject):
         super().__init__(window)
         self._workspace, self._window = workspace, window
         self._document = workspace.document
+        self._folder: Path | None = None  # Of the last export.
         self._picture_lane = workspace.jobs.lane()
         workspace.actions["export"].triggered.connect(self._choose_audio_target)
         workspace.actions["save_picture"].triggered.connect(lambda: self._save_picture(stage))
@@ -36,7 +37,7 @@ class Exporting(QObject):
     def _suggestion(self, label: str, suffix: str) -> Path:
         path = self._document.path or self._workspace.folder / "spare"
         safe = "".join(letter if letter.isalnum() else "-" for letter in label.lower())[:60]
-        return path.with_name(f"{path.stem}-{safe}{suffix}")
+        return (self._folder or path.parent) / f"{path.stem}-{safe}{suffix}"
 
     def _choose_audio_target(self) -> None:
         take, path = self._document.current, self._document.path
@@ -62,6 +63,7 @@ class Exporting(QObject):
             )
 
         def done(written: Export) -> None:
+            self._folder = path.parent
             self._document.mark_exported(take)
             self._workspace.tell(f"Exported {path.name}. {describe_gain(written)}")
 

@@ -1,5 +1,6 @@
 """Opening a recording, its clean original, an example or a study's case; and leaving one."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
 
 _FILL_IN_MS = 100
+_WORTH_ASKING_SECONDS = 20
 
 
 class Opening(QObject):
@@ -55,16 +57,23 @@ class Opening(QObject):
         self._lane.drop()
         self._lane.submit(peek, go, failed=partial(self._complain, path))
 
+    @property
+    def at_stake(self) -> str:
+        """What leaving the recording would lose, or nothing."""
+        takes, job = self._document.unexported, self._workspace.work.job
+        if len(takes) > 1:
+            return f"{len(takes)} takes have not been exported."
+        if takes:
+            return f"“{self._document.name(takes[0])}” has not been exported."
+        long_under_way = job and time.monotonic() - job.started_at > _WORTH_ASKING_SECONDS
+        return "Work is still under way." if long_under_way else ""
+
     def confirm_leaving(self, verb: str, go: Callable[[], object]) -> None:
         """Call `go`, after asking if that would lose work."""
-        takes = self._document.unexported
-        if not takes:
+        if self.at_stake:
+            dialogs.confirm(self._window, self.at_stake, "What is not exported is lost.", verb, go)
+        else:
             go()
-            return
-        question = f"{len(takes)} takes have not been exported."
-        if len(takes) == 1:
-            question = f"“{self._document.name(takes[0])}” has not been exported."
-        dialogs.confirm(self._window, question, "Takes that are not exported are lost.", verb, go)
 
     def _choose(self, title: str, chosen: Callable[[Path], object]) -> None:
         folder = self._workspace.folder
@@ -133,7 +142,9 @@ class Opening(QObject):
             self._timeline.set_length(max(self._timeline.length, take.length))
 
     def _load_original(self, path: Path) -> None:
-        work = partial(read_original, path, self._document.takes[0])
+        takes = self._document.takes
+        damaged = next((take for take in takes if take is not self._document.original), takes[0])
+        work = partial(read_original, path, damaged)
         self._workspace.start(
             "Reading", work, self._document.add_original, partial(self._complain, path)
         )

@@ -23,6 +23,7 @@ class Previewing(QObject):
         self._action.toggled.connect(self._toggled)
         for signal in (self._plan.changed, self._timeline.selected, self._timeline.sought):
             signal.connect(self._redo)
+        workspace.actions["cancel"].triggered.connect(self._end)
         self._document.opened.connect(self._end)
         self._document.changed.connect(self._end_if_the_source_is_gone)
         workspace.starting.connect(self._give_way)

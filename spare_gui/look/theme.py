@@ -89,6 +89,7 @@ QPushButton#primary:disabled {{ background: {control}; color: {muted}; border-co
 QCheckBox::indicator:unchecked {{
     border: 1px solid {muted}; border-radius: 2px; background: {plot};
 }}
+QListView::item:selected, QTableView::item:selected {{ background: {lit}; color: {text}; }}
 QFrame#card {{ background: {plot}; border: 1px solid {border}; border-radius: 4px; }}
 QFrame#banner {{ background: {control}; border-left: 4px solid {accent}; }}
 QFrame#banner[problem="true"] {{ border-left-color: {clipped}; }}

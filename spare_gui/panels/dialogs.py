@@ -1,6 +1,8 @@
 """Questions and file choosers. They call back when answered, so no event loop nests."""
 
+import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -63,7 +65,14 @@ def choose_target(
 
     def accepted() -> None:
         text = dialog.selectedNameFilter()
-        chosen(Path(dialog.selectedFiles()[0]), filters.index(text) if text in filters else 0)
+        path, index = Path(dialog.selectedFiles()[0]), filters.index(text) if text in filters else 0
+        if not any(one.endswith(f"*{path.suffix.lower()})") for one in filters):
+            path = path.with_name(f"{path.name}.{dialog.defaultSuffix()}")  # As in "take 1.5".
+            if os.path.exists(path):
+                go = partial(chosen, path, index)
+                confirm(parent, f"{path.name} exists.", "Its content is lost.", "Replace", go)
+                return
+        chosen(path, index)
 
     dialog.accepted.connect(accepted)
     show(dialog)

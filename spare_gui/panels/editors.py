@@ -101,6 +101,7 @@ class _OverrideEditor(Editor):
 
     def _number(self, name: str, unit: str, limits: tuple[float, float], decimals: int) -> QWidget:
         box = NumberBox(name, unit, limits, decimals)
+        box.setKeyboardTracking(True)  # Restore must use what is typed, even without Enter.
         box.setEnabled(False)
         box.valueChanged.connect(self._number_changed)
         self.manual.toggled.connect(box.setEnabled)

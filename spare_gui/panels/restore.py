@@ -71,9 +71,8 @@ class RestorePanel(QWidget):
         """Guess the source anew only when something has changed, so that a choice stands."""
         document, selection = self._workspace.document, self._workspace.timeline.selection
         source, task = self.source_box.take, self.form.values()["task"]
-        reasons = (document.current, task, selection)
-        previewing = self._workspace.actions["preview"].isChecked()
-        if source not in document.takes or (reasons != self._guessed_from and not previewing):
+        reasons = (document.chosen, task, selection)
+        if source not in document.takes or reasons != self._guessed_from:
             source = document.likely_source(task, selection)
         self._guessed_from = reasons
         self.source_box.fill(source)

@@ -49,6 +49,7 @@ class TakesPanel(QWidget):
             layout.addWidget(widget)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 25)
         self.list.currentRowChanged.connect(self._picked)
+        self.list.itemDelegate().closeEditor.connect(self._update)
         self.list.itemChanged.connect(self._renamed)
         workspace.actions["rename"].triggered.connect(self._start_renaming)
         self._document.changed.connect(self._update)
@@ -65,10 +66,11 @@ class TakesPanel(QWidget):
     def _renamed(self, item: QListWidgetItem) -> None:
         if not self._filling:
             self._document.rename(self._document.takes[self.list.row(item)], item.text())
-            self._update()  # A name that was refused goes back.
 
-    def _update(self) -> None:
+    def _update(self, *_: object) -> None:
         document, takes = self._document, self._document.takes
+        if self.list.state() == QAbstractItemView.State.EditingState:
+            return  # It would take the name from under the user's fingers.
         self._filling = True
         while self.list.count() > len(takes):
             self.list.takeItem(self.list.count() - 1)

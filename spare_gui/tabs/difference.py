@@ -42,7 +42,8 @@ class DifferenceView(QWidget):
         document.changed.connect(self._update)
 
     def _take_the_last_two(self) -> None:
-        for box, take in zip(self.boxes, self._comparison.takes[-2:], strict=False):
+        takes = sorted(self._comparison.takes, key=lambda take: take is not self._document.original)
+        for box, take in zip(self.boxes, takes[-2:], strict=False):
             box.fill(take)
         self.plot.refresh()
 

@@ -29,7 +29,7 @@ class _IterationPlot(Figure):
         bottom = self.plotItem.getAxis("bottom")
         bottom.tickStrings = lambda values, *_: [f"{value:g}{unit}" for value in values]
         for side in ("left", "bottom"):
-            self.plotItem.getAxis(side).setStyle(maxTickLevel=0)
+            self.plotItem.getAxis(side).setStyle(maxTickLevel=0, hideOverlappingLabels=True)
         self.plotItem.setLabel("left", axis)
         self.plotItem.getAxis("left").setTickDensity(1.4)
 
@@ -76,7 +76,12 @@ class SignalPlot(_IterationPlot):
     def start(self, trace: Trace) -> None:
         duration, length = 1000 * len(trace.observed) / trace.rate, len(trace.observed)
         signals = (trace.observed, trace.steps[-1].estimate, trace.original)
-        peak = max(np.abs(s[length // 4 : -length // 4]).max() for s in signals if s is not None)
+        peak = (
+            max(
+                float(np.abs(s[length // 4 : -length // 4]).max()) for s in signals if s is not None
+            )
+            or 1
+        )
         self.view.setLimits(xMin=0, xMax=duration)
         self.view.setRange(
             xRange=(0.35 * duration, 0.65 * duration), yRange=(-1.1 * peak, 1.5 * peak), padding=0
