@@ -115,7 +115,7 @@ class _Top:
 
     def _rounding_slope(self, peak: float) -> float:
         """The largest step that a smooth peak can have beside samples that rounding made equal."""
-        step = self._smallest_step
+        step = max(float(self._smallest_step), 1e-30 * peak)
         on_grid = abs(peak / step - round(peak / step)) < 1e-3
         # Off the grid, the smallest step is no quantum, only a sign of a signal with few values.
         return 8 * step if on_grid else min(8 * step, 0.05 * peak)

@@ -1,4 +1,4 @@
-"""Short synthetic recordings, each of which favours other patterns."""
+"""Short synthetic recordings, each with another shape in the spectrogram."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -55,7 +55,7 @@ class Table:
                 os.fsync(file.fileno())
         except OSError as error:
             raise _unwritable(self.path, error) from error
-        self.rows[str(row["key"])] = row
+        self.rows[str(row["key"])] = _row(_cells(row))
 
     def _parse(self, data: bytes) -> None:
         try:
@@ -66,7 +66,7 @@ class Table:
             raise FileError(f"{self.path} exists, and is not a study's table. Choose another name.")
         for cells in lines[1:]:
             if len(cells) == len(COLUMNS):
-                row = {name: _value(name, cell) for name, cell in zip(COLUMNS, cells, strict=True)}
+                row = _row(cells)
                 if row["version"] != VERSION:
                     raise FileError(f"{self.path} is from another release. Choose another name.")
                 if all(isinstance(row[name], float) for name in ("gain_db", "seconds", "duration")):
@@ -90,6 +90,10 @@ def _cells(row: Row) -> list[str]:
         else:
             cells.append(f"{value:.10g}")
     return cells
+
+
+def _row(cells: list[str]) -> Row:
+    return {name: _value(name, cell) for name, cell in zip(COLUMNS, cells, strict=True)}
 
 
 def _value(name: str, cell: str) -> float | str:

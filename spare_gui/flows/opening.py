@@ -143,7 +143,7 @@ class Opening(QObject):
 
     def _load_original(self, path: Path) -> None:
         takes = self._document.takes
-        damaged = next((take for take in takes if take is not self._document.original), takes[0])
+        damaged = next((take for take in takes if take.path == self._document.path), takes[-1])
         work = partial(read_original, path, damaged)
         self._workspace.start(
             "Reading", work, self._document.add_original, partial(self._complain, path)

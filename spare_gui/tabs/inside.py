@@ -85,7 +85,7 @@ class InsideTab(QWidget):
         for control in (*self.buttons.values(), self.slider):
             bottom.addWidget(control)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setContentsMargins(4, 0, 0, 0)
         layout.setSpacing(4)
         layout.addWidget(self.picker)
         layout.addLayout(top)

@@ -33,6 +33,7 @@ class _StudyPlot(Figure):
         self.plotItem.layout.setContentsMargins(0, 6, 10, 2)
         for side in ("left", "bottom"):
             self.plotItem.getAxis(side).setStyle(maxTickLevel=0)
+            self.plotItem.getAxis(side).setTickDensity(2)
 
     def pixel_of(self, dot: tuple[float, float, Measured]) -> QPointF:
         return QPointF(self.view.mapViewToScene(QPointF(dot[0], dot[1])))

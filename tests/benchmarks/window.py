@@ -112,6 +112,28 @@ def measure_redraw(window, name, waveform):
         )
 
 
+def measure_painting(window):
+    """Clicks in the grid of the Patterns tab, with the built-in pattern and with a full 31×31."""
+    window.workspace.actions["show_patterns"].trigger()
+    tab = window.stage.page("Patterns")
+    for side in (5, 31):
+        window.workspace.patterns.draw("resize", np.ones((side, side)))
+        run_for(1)
+        times = []
+        for click in range(20):
+            shown, started = tab.after.picture, now()
+            place = tab.grid.cell_box(divmod(click, 5)).center().toPoint()
+            QTest.mouseClick(tab.grid, Qt.MouseButton.LeftButton, pos=place)
+            run_until(lambda shown=shown: tab.after.picture is not shown)
+            QApplication.processEvents()
+            times.append(now() - started)
+        row(
+            f"Click to new shrunk spectrogram, {side}×{side}, worst of 20",
+            f"{1000 * max(times):.0f} ms",
+        )
+    window.workspace.patterns.reset()
+
+
 class Stalls:
     """The longest time for which the window's thread did not answer a timer."""
 
@@ -202,6 +224,7 @@ def main(folder):
         measure_redraw(window, "Listen", window.stage.listen.waveform)
         window.workspace.actions["show_compare"].trigger()
         measure_redraw(window, "Compare, four takes", window.stage.compare.waveforms)
+        measure_painting(window)
         window.workspace.actions["show_listen"].trigger()
         stall = max(stall, measure_playback(window))
         row("Longest stall of the window's thread while restoring", f"{1000 * stall:.0f} ms")

@@ -97,6 +97,13 @@ def test_only_overwrite_replaces_an_output_and_nothing_the_input(capsys):
         ("declip in.wav -o o.xyz", ".wav or .flac"),
         ("declip in.wav -o o.flac --subtype FLOAT", "FLAC cannot"),
         ("declip in.wav in.wav -o o.wav", "folder"),
+        ("declip in.wav in.wav -o o.mp3", "folder"),
+        ("study in.wav -o t.csv --levels 0", "more than 0"),
+        ("study in.wav -o t.csv --levels five", "Give numbers"),
+        ("study in.wav -o t.csv --methods block", "cannot declip"),
+        ("study in.wav -o t.csv --redundancies 3", "1, 2, 4"),
+        ("study in.wav -o t.csv --metrics peaq", "stoi, visqol"),
+        ("study in.wav -o t.wav", ".csv"),
         ("--frobnicate", "--frobnicate"),
     ],
 )
@@ -115,6 +122,13 @@ def test_a_terminal_gets_a_progress_bar(monkeypatch):
     monkeypatch.setattr(sys, "stderr", Terminal())
     main(["declip", "in.wav", "-o", "out.wav"])
     assert "in.wav   0 % |" in sys.stderr.getvalue()
+
+
+def test_a_closed_pipe_gets_no_traceback():
+    command = [sys.executable, "-m", "spare_gui", "denoise", "in.wav", "-o", "o.wav", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
 
 
 def test_the_command_needs_no_qt():

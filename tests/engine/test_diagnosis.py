@@ -56,6 +56,7 @@ def test_a_sine_is_not_clipped(frequency, store):
         pytest.param(np.zeros(100), id="silence"),
         pytest.param(np.full(100, 0.5), id="constant"),
         pytest.param(np.tile([1.0, 0, 0, 0, 0], 100), id="clicks"),
+        pytest.param(np.float32([0, 1e-44, 0.5, 0.9, 0.2]), id="a tail into denormals"),
         pytest.param(3 * tones(), id="over full scale"),
         pytest.param(rounded(2e-5 * sine(100) + noisy(np.zeros(96000), 1e-5)), id="a few steps"),
     ],

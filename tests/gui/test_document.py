@@ -46,6 +46,7 @@ def test_preferences_of_version_1_open_whole(stored):
         "dark": False,
         "log_frequency": True,
         "fit_amplitude": False,
+        "large_text": True,
         "device": "Speakers",
         "recent": ["/a/録音.wav"],
     }

@@ -26,7 +26,7 @@ def test_the_empty_window_says_what_to_do_and_opens_a_file(user):
     assert user.window.windowHandle().title() == "<b>Take & [*].wav — SPARE"
     assert user.window.status.format.text() == "8 kHz · 24 bit · stereo · 0:01.0"
     assert "% at -6.0 dBFS" in user.window.panel.findings.text()
-    assert user.window.panel.settings().task == "declip"
+    assert user.workspace.plan.settings().task == "declip"
     assert user.window.takes.record.textFormat() == Qt.TextFormat.PlainText
 
 
@@ -38,7 +38,7 @@ def test_a_dropped_file_opens_and_a_clean_one_suggests_denoising(user):
     QApplication.sendEvent(user.window, QDropEvent(QPointF(300, 300), *rest))
     user.wait()
     assert user.window.windowTitle().startswith("dropped.wav")
-    assert user.window.panel.settings().task == "denoise"
+    assert user.workspace.plan.settings().task == "denoise"
 
 
 def test_the_program_opens_its_argument(tmp_path):
@@ -121,6 +121,7 @@ def test_recent_files_and_the_theme_are_remembered(launch):
     [
         ("out.wav", None, "out.wav", "FLOAT"),
         ("out", "FLAC, 16 bit (*.flac)", "out.flac", "PCM_16"),
+        ("take 1.5", None, "take 1.5.wav", "FLOAT"),
         ("out.flac", None, "out.flac", "PCM_24"),
     ],
 )
@@ -176,6 +177,25 @@ def test_closing_in_mid_run_ends_the_work(user):
     assert user.window.close()
     assert job.isFinished()
     assert job.fraction < 0.9
+
+
+def test_closing_asks_about_work_that_has_run_for_long(user, clipped, gate):
+    user.click(user.window.panel.buttons["restore"])
+    user.workspace.work.job.started_at -= 60
+    user.press("Ctrl+Q")
+    assert "still under way" in user.dialog().text()
+    user.answer("Discard and quit")
+    assert not user.window.isVisible()
+
+
+def test_removed_does_not_outlive_its_recording(user, clipped):
+    user.run()
+    user.press("R")
+    user.window.opening.open(user.write(tones(), "next.wav"))
+    user.answer("Discard and open")
+    user.wait()
+    user.run()
+    assert user.document.removed is None
 
 
 def test_a_full_disk_keeps_the_takes(user, clipped, monkeypatch):

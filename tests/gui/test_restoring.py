@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 from spare_engine import declip, denoise
 from spare_engine.settings import OPTIONS
+from spare_engine.study.examples import EXAMPLES
 from tests.signals import RATE, gain, noisy, sdr, stereo, tones
 
 
@@ -30,8 +33,10 @@ def test_advanced_settings_reach_the_engine(user, clipped):
     user.type(editors["levels"].numbers[0], "-8")
     user.click(editors["frame_ms"].manual)
     user.type(editors["frame_ms"].numbers[0], "20")
-    for box in editors["patterns"].boxes.values():
-        user.click(box)  # The last one refuses.
+    user.click(editors["patterns"].choose)
+    tab = user.window.stage.page("Patterns")
+    user.pick(5, tab.gallery.list)
+    user.click(tab.tools.forced)
     assert form.advanced.text() == "Advanced (3 changed)"
     user.run()
     shared = {"frame_ms": 20, "patterns": ["default"]}
@@ -110,6 +115,10 @@ def test_preview_plays_a_few_seconds_at_the_playhead_and_makes_no_take(user):
     assert_array_equal(user.audio[inside, 0], declip(signal, RATE).audio[inside])
     user.run("preview")
     assert (user.document.preview, user.player.playing) == (None, False)
+    user.press("P")
+    user.wait()
+    user.press("Esc")
+    assert (user.document.preview, user.player.playing) == (None, False)
 
 
 def test_a_changed_setting_redoes_the_preview_and_drops_the_stale_answer(user, clipped):
@@ -152,7 +161,7 @@ def test_degrade_to_a_level_or_with_seeded_noise(user):
         noises.append(user.audio)
     assert sdr(clean, noises[0]) == pytest.approx(15, abs=0.15)
     assert [np.array_equal(noises[0], noise) for noise in noises] == [True, True, False]
-    assert user.window.panel.settings().task == "denoise"
+    assert user.workspace.plan.settings().task == "denoise"
 
 
 @pytest.mark.parametrize(
@@ -203,4 +212,89 @@ def test_reuse_a_takes_settings(user, clipped):
     user.run()
     user.set(method="Social", redundancy="4", content="Speech")
     user.press("Ctrl+U")
-    assert user.window.panel.settings() == user.document.current.settings
+    assert user.workspace.plan.settings() == user.document.current.settings
+
+
+def test_a_number_counts_without_enter_and_letters_stay_shortcuts(user):
+    user.open(noisy(tones(), 0.05))
+    form = user.window.panel.form
+    user.click(form.advanced)
+    user.click(form.editors["sigma"].manual)
+    box = form.editors["sigma"].numbers[0]
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClicks(box, "-40")
+    user.run()
+    assert user.document.current.settings.sigma == (0.01,)
+    user.press("X")
+    assert user.document.side == 0
+
+
+def test_a_preview_builds_on_the_last_repair(user, clipped):
+    user.drag(0.2, 0.6)
+    user.run("restore_selection")
+    first = user.document.current
+    user.run("preview")
+    user.drag(1.2, 1.6)
+    user.wait()
+    assert user.document.pair[0] is user.document.preview.source is first
+    user.run("restore_selection")
+    assert user.document.current.source is first
+
+
+def test_one_level_does_not_hide_a_channel_that_clips_lower(user):
+    signal = stereo().clip([-0.3, -0.6], [0.3, 0.6]).astype("float32")
+    user.open(signal)
+    user.click(user.window.panel.form.advanced)
+    user.click(user.window.panel.form.editors["levels"].manual)
+    user.run()
+    assert_array_equal(user.audio[:, 0], declip(signal[:, 0], RATE).audio)
+
+
+def test_a_result_that_arrives_does_not_end_a_rename(user, clipped, gate):
+    user.click(user.window.panel.buttons["restore"])
+    user.press("F2")
+    editor = user.window.takes.list.findChild(QLineEdit)
+    QTest.keyClicks(editor, "Raw")
+    gate.set()
+    user.wait()
+    QTest.keyClicks(editor, " tape")
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+    user.until(lambda: user.names == ["Raw tape", "Social declip"])
+
+
+def test_a_second_original_replaces_the_first_and_the_input_is_none(user, clipped):
+    for path in (
+        user.write(stereo(2), "a.wav"),
+        user.write(0.9 * stereo(2), "b.wav"),
+        user.document.path,
+    ):
+        user.click(user.window.takes.buttons["load_original"])
+        user.choose_file(path)
+    assert user.names == ["Original", "Former original", "Input"]
+    assert "the open recording itself" in user.message
+
+
+def test_block_thresholding_is_offered_for_denoising_only(user):
+    signal = noisy(tones(), 0.05).astype("float32")
+    user.open(signal)
+    user.set(method="Block")
+    assert not user.window.panel.form.editors["model"].isVisible()
+    user.run()
+    assert_array_equal(user.audio[:, 0], denoise(signal, RATE, method="block").audio)
+    user.set(task="Declip")
+    assert user.workspace.plan.settings().method == "social"
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_opens_degraded_and_ready_to_restore(user, name):
+    user.click(user.window.welcome.examples[name])
+    user.wait()
+    assert user.window.windowTitle().startswith(f"{name} example")
+    assert user.workspace.scores.sdr(user.document.current) == pytest.approx(
+        EXAMPLES[name].input_db, abs=0.1
+    )
+    assert user.document.unexported == []
+    user.set(method="Plain")
+    user.run()
+    assert user.workspace.scores.gain(user.document.current) > 7

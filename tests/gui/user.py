@@ -1,7 +1,7 @@
 """Works the window as a person does, with the mouse and the keys."""
 
 import soundfile
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QPushButton
@@ -49,7 +49,13 @@ class User:
                 for lane in self.workspace.jobs.busy
                 if not lane.job or lane.job.label != "Playing"
             ]
-            return not jobs and all(plot.settled for plot in self.window.findChildren(Plot))
+            timers = self.window.stage.findChildren(QTimer)
+            soon = any(timer.isActive() and timer.isSingleShot() for timer in timers)
+            return (
+                not jobs
+                and not soon
+                and all(plot.settled for plot in self.window.findChildren(Plot))
+            )
 
         self.until(quiet)
 
@@ -97,8 +103,8 @@ class User:
         menu.popup(QPoint(0, 0))
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
 
-    def pick(self, row):
-        takes = self.window.takes.list
+    def pick(self, row, takes=None):
+        takes = takes or self.window.takes.list
         QTest.mouseClick(takes.viewport(), LEFT, pos=takes.visualItemRect(takes.item(row)).center())
 
     def point(self, plot, seconds, depth=0.4):

@@ -45,6 +45,14 @@ def test_the_input_is_not_replaced_under_another_name(tmp_path):
     assert source.read_bytes() == b"precious"
 
 
+def test_replacing_a_file_keeps_its_mode_and_the_link_to_it(tmp_path):
+    (tmp_path / "real.wav").touch(0o600)
+    (tmp_path / "link.wav").symlink_to("real.wav")
+    export(stereo(), RATE, tmp_path / "link.wav", "FLOAT")
+    assert soundfile.info(tmp_path / "real.wav").frames == RATE
+    assert (tmp_path / "real.wav").stat().st_mode & 0o777 == 0o600
+
+
 def test_a_cancelled_export_leaves_the_old_file(tmp_path):
     (tmp_path / "a.wav").write_bytes(b"old")
     with pytest.raises(Cancelled):

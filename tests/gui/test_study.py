@@ -1,0 +1,114 @@
+"""The Study tab."""
+
+import csv
+
+import pytest
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+
+from spare_engine.cli.commands import main
+from spare_engine.study import sweep
+from tests.gui.user import LEFT
+from tests.signals import tones
+
+
+@pytest.fixture
+def tab(user):
+    user.press("Ctrl+5")
+    tab = user.window.stage.page("Study")
+    (user.folder / "bad.wav").write_text("not audio")
+    for path in (
+        user.write(tones(0.4), "=a.wav"),
+        user.folder / "bad.wav",
+        user.write(tones(0.4, seed=3), "b.wav"),
+    ):
+        user.click(tab.form.add)
+        user.choose_file(path)
+    user.click(tab.form.like_paper)
+    user.type(tab.form.levels, "5, 20")
+    return tab
+
+
+def run(user, tab, button="Run"):
+    user.click(tab.buttons[button])
+    user.wait()
+    return [one.row for one in tab.model.results]
+
+
+def read(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return [
+            (row["file"], row["method"], row["gain_db"], row["key"]) for row in csv.DictReader(file)
+        ]
+
+
+def test_the_window_and_the_command_measure_the_same(user, tab):
+    user.choose(tab.form.task.box, "Denoise")
+    assert len(run(user, tab)) == tab.table.model().rowCount() == len(tab.by_cost.dots) == 12
+    assert tab.troubles.toPlainText().startswith("bad.wav: No audio")
+    user.click(tab.buttons["Export CSV…"])
+    user.choose_file(user.folder / "window")
+    files = [str(user.folder / name) for name in ("=a.wav", "b.wav")]
+    flags = ["--task", "denoise", "--levels", "5,20", "--methods", "plain,social,block"]
+    main(["study", *files, *flags, "-o", str(user.folder / "command.csv")])
+    assert read(user.folder / "window.csv") == read(user.folder / "command.csv")
+    user.click(tab.buttons["Save PNG…"])
+    user.choose_file(user.folder / "plots")
+    assert QImage(user.folder / "plots.png").width() == tab.plots.width()
+
+
+@pytest.mark.parametrize("task", ["Declip", "Denoise"])
+def test_a_click_on_a_point_opens_its_case(user, tab, task):
+    user.choose(tab.form.task.box, task)
+    run(user, tab)
+    user.window.grab()
+    dot = max(tab.by_level.dots, key=lambda dot: dot[1])
+    QTest.mouseClick(tab.by_level.viewport(), LEFT, pos=tab.by_level.pixel_of(dot).toPoint())
+    user.wait()
+    case, row = dot[2]
+    assert (user.workspace.display.tab, len(user.names), user.document.path) == (
+        "Listen",
+        3,
+        case.path,
+    )
+    assert user.workspace.scores.gain(user.document.current) == pytest.approx(
+        row["gain_db"], abs=1e-3
+    )
+    assert user.workspace.plan.settings() == case.settings
+
+
+def test_finished_rows_survive_a_cancel_and_a_rerun_resumes(user, tab, monkeypatch):
+    calls, repair = [], sweep.repair
+
+    def counted(*arguments, monitor):
+        calls.append(1)
+        while len(calls) == 4:
+            monitor.report(0)
+        return repair(*arguments, monitor=monitor)
+
+    monkeypatch.setattr(sweep, "repair", counted)
+    user.click(tab.buttons["Run"])
+    user.until(lambda: len(calls) == 4)
+    user.press("Esc")
+    user.wait()
+    finished = [one.row for one in tab.model.results]
+    assert len(finished) == 3
+    rows = run(user, tab)
+    assert (len(rows), rows[:3], len(calls)) == (8, finished, 4 + 5)
+    run(user, tab, "Run afresh")
+    assert len(calls) == 9 + 8
+
+
+def test_a_metric_that_does_not_apply_says_so(user, tab):
+    user.click(tab.form.ticks["metrics"]["stoi"])
+    user.click(tab.form.ticks["methods"]["social"])
+    run(user, tab)
+    user.choose(tab.measure, "STOI")
+    assert (tab.by_level.dots, tab.by_level.caption) == ([], "n/a: speech only")
+    assert tab.model.index(0, 7).data() == "n/a: speech only"
+
+
+def test_a_wrong_form_gets_a_message(user, tab):
+    user.type(tab.form.levels, "5, loud")
+    assert run(user, tab) == []
+    assert "Give numbers" in user.message
