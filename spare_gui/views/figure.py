@@ -32,8 +32,7 @@ class Figure(pg.PlotWidget):
         self.plotItem.layout.setContentsMargins(0, 1, 4, 1)
         left = self.plotItem.getAxis("left")
         left.setWidth(AXIS_WIDTH)
-        for item in (left, left.label):
-            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        left.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         for side in ("left", "bottom", "right", "top"):  # It lays a label out on each scroll.
             self.plotItem.getAxis(side).enableAutoSIPrefix(False)
         self.setAccessibleName(name)

@@ -42,7 +42,7 @@ class _IterationPlot(Figure):
 
     def draw(self, lines: list[tuple[str, str, Samples, Samples]]) -> None:
         """Show these curves, each a name, a colour, x and y, from back to front."""
-        width = 2 if self.workspace.display.style.large_text else 1
+        width = round(self.devicePixelRatioF()) + self.workspace.display.style.large_text
         for name, curve in self.curves.items():
             curve.setVisible(name in [line[0] for line in lines])
         for depth, (name, colour, x, y) in enumerate(lines):

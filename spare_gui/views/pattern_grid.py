@@ -147,11 +147,14 @@ class PatternGrid(QWidget):
                     box.left() - _LEFT_MARGIN, box.center().y() - line, _LEFT_MARGIN - 6, 2 * line
                 )
                 painter.drawText(place, right, f"{higher * hertz:+.0f} Hz" if higher else "0 Hz")
+        step, reach = -(-4 * line // side), columns // 2
         for column in range(columns):
-            if not (later := column - columns // 2) % -(-4 * line // side):
+            if not (later := column - reach) % step:
                 box = self.cell_box((rows, column))
                 place = QRectF(box.center().x() - 50, box.top() + 3, 100, line)
                 text = f"{later * milliseconds:+.0f} ms" if later else "0 ms"
+                if step > reach > 0:  # There is room for one label only.
+                    text = f"±{reach * milliseconds:.0f} ms"
                 painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
 
 
