@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 import soundfile
 
+from spare_engine.files.pattern_file import read_patterns
 from tests.signals import RATE, tones
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -17,3 +18,14 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
     assert examples
     for example in examples:
         exec(example, {})
+
+
+def test_the_pattern_file_example_opens(tmp_path):
+    page = (ROOT / "docs/patterns.md").read_text("utf-8")
+    (tmp_path / "p.json").write_text(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    entries = read_patterns(tmp_path / "p.json")
+    assert [(one.name, one.used) for one in entries] == [
+        ("tonal", True),
+        ("transient", False),
+        ("slow glide", True),
+    ]
