@@ -30,6 +30,12 @@ def describe_noise(sigma: Sequence[float]) -> str:
     return f"Noise floor: {_decibel_range(levels)}" if levels else "No noise found"
 
 
+def describe_export(export: Export) -> str:
+    """What was turned down or not kept, or nothing if the file has it all."""
+    lost = f"Not kept: {', '.join(export.lost)}." if export.lost else ""
+    return f"{describe_gain(export)} {lost}".strip()
+
+
 def describe_gain(export: Export) -> str:
     """Why the file is quieter than the result, or nothing if it is not."""
     if not export.gain_db:

@@ -32,6 +32,7 @@ class Format:
     rate: int
     channels: int
     subtype: str
+    container: str = ""  # "WAV", "RF64", "AIFF", "FLAC", "OGG", "MP3", or a library's own name.
 
     @property
     def dtype(self) -> type[np.floating]:
@@ -71,7 +72,8 @@ class SndfileDecoder:
         if sound.format == "MP3" or not 0 < sound.frames < _UNKNOWN_LENGTH:
             sound.close()
             raise Undecodable
-        self.format = Format(sound.samplerate, sound.channels, sound.subtype)
+        container = sound.format.replace("WAVEX", "WAV")
+        self.format = Format(sound.samplerate, sound.channels, sound.subtype, container)
         self.frames: int = sound.frames
         sizes = re.findall(r"(?:data|SSND) *: (\d+) \(should be (\d+)\)", sound.extra_info)
         self.cut_off = any(int(real) < int(stated) < _STREAMED_SIZE for stated, real in sizes)
@@ -134,10 +136,10 @@ class FfmpegDecoder:
             subtype = {"u8": "PCM_U8", "s16": "PCM_16", "flt": "FLOAT", "dbl": "DOUBLE"}.get(
                 first.format.packed.name, "PCM_32" if codec.startswith("pcm_s32") else "PCM_24"
             )
-        self.format = Format(first.sample_rate, first.layout.nb_channels, subtype)
+        kind = self._container.format.name
+        self.format = Format(first.sample_rate, first.layout.nb_channels, subtype, kind.upper())
         self.frames = (self._container.duration or 0) * self.format.rate // av.time_base
         # These two state their length. Elsewhere FFmpeg may only have guessed it from the bit rate.
-        kind = self._container.format.name
         stated = "mp4" in kind or (kind == "mp3" and stream.start_time)
         self._seconds = float((stream.duration or 0) * (stream.time_base or 0)) if stated else 0.0
 

@@ -17,13 +17,21 @@ from numpy.typing import NDArray
 from spare_engine.audio import Audio, Samples
 from spare_engine.diagnosis.level import from_db, to_db
 from spare_engine.errors import FileError, InputError
+from spare_engine.files.decoders import Format
 from spare_engine.monitor import UNWATCHED, Monitor
 
 # The subtypes that each kind of file takes, with the fallback first.
 SUBTYPES = {
     ".wav": ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE"),
+    ".rf64": ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE"),
     ".flac": ("PCM_24", "PCM_16"),
+    ".aiff": ("PCM_24", "PCM_16", "PCM_32", "FLOAT", "DOUBLE"),
+    ".aif": ("PCM_24", "PCM_16", "PCM_32", "FLOAT", "DOUBLE"),
+    ".aifc": ("PCM_24", "PCM_16", "PCM_32", "FLOAT", "DOUBLE"),
+    ".ogg": ("VORBIS",),
+    ".mp3": ("MP3",),
 }
+_ENDINGS = ".wav, .rf64, .flac, .aiff, .ogg or .mp3"
 _BITS = {"PCM_16": 16, "PCM_24": 24, "PCM_32": 32, "FLOAT": 32, "DOUBLE": 64}
 _CEILING = from_db(-0.1)  # Where a peak is put when the level has to come down.
 _FLAC_CHANNELS = 8
@@ -37,17 +45,23 @@ class Export:
     path: Path
     subtype: str
     gain_db: float
+    lost: tuple[str, ...] = ()  # What the source had, and this file cannot hold.
+
+
+def default_suffix(format: Format) -> str:
+    """The extension of the input's own kind, or ".wav" if that is lossy or cannot be written."""
+    return {"FLAC": ".flac", "AIFF": ".aiff"}.get(format.container, ".wav")
 
 
 def choose_subtype(path: Path, wanted: str | None, source_subtype: str = "") -> str:
     """The subtype `wanted`, or else the source's, as far as the file's extension allows."""
     allowed = SUBTYPES.get(path.suffix.lower())
     if allowed is None:
-        raise InputError(f"{path.name} cannot be written. End the name in .wav or .flac.")
+        raise InputError(f"{path.name} cannot be written. End the name in {_ENDINGS}.")
     if wanted is None:
         return source_subtype if source_subtype in allowed else allowed[0]
     if wanted not in allowed:
-        raise InputError(f"FLAC cannot hold {wanted}. Use {' or '.join(allowed)}, or write a WAV.")
+        raise InputError(f"{path.name} cannot hold {wanted}. Use {' or '.join(allowed)}.")
     return wanted
 
 
@@ -74,6 +88,7 @@ def export(
     path: Path,
     subtype: str,
     *,
+    source: Format | None = None,
     inputs: Iterable[Path] = (),
     monitor: Monitor = UNWATCHED,
 ) -> Export:
@@ -82,14 +97,18 @@ def export(
     choose_subtype(path, subtype)
     check_target(path, channels, inputs)
     container = path.suffix[1:].upper()
-    bits = _BITS[subtype]
+    container = "AIFF" if container.startswith("AIF") else container
+    bits = _BITS.get(subtype, 32)
+    if container == "WAV" and source and source.container == "RF64":
+        container = "RF64"
     if container == "WAV" and frames * channels * bits // 8 > _WAV_BYTES:
         container = "RF64"
     integer = subtype.startswith("PCM")
     gain = _gain_to_fit(audio, bits, monitor.part(0, 0.2)) if integer else 1.0
     try:
         with replacing(path) as draft, _Sink(draft, "w+") as sink:
-            with soundfile.SoundFile(sink, "w", rate, channels, subtype, format=container) as sound:
+            coding = "MPEG_LAYER_III" if subtype == "MP3" else subtype
+            with soundfile.SoundFile(sink, "w", rate, channels, coding, format=container) as sound:
                 for chunk in monitor.part(0.2, 1).chunks(audio):
                     sound.write(_quantised(chunk, gain, bits) if integer else chunk)
                     sink.check()

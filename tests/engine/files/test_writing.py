@@ -82,7 +82,7 @@ def test_a_write_that_runs_out_of_room_leaves_the_old_file(tmp_path, name, share
 @pytest.mark.parametrize(
     ("name", "subtype", "channels", "words"),
     [
-        ("a.mp4", "PCM_16", 1, ".wav or .flac"),
+        ("a.mp4", "PCM_16", 1, "End the name in .wav"),
         ("a.flac", "FLOAT", 1, "cannot hold"),
         ("a.flac", "PCM_16", 9, "at most 8"),
         ("nowhere/a.wav", "FLOAT", 1, "does not exist"),
