@@ -1,21 +1,18 @@
 """Pattern sets as JSON that a person can edit. docs/patterns.md describes the format."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from spare_engine.errors import FileError, InputError
-from spare_engine.files.writing import replacing
+from spare_engine.errors import InputError
+from spare_engine.files.json_file import JsonFormat, check_keys
 from spare_engine.framework.patterns import BUILT_IN_NAMES, MAX_SIDE, Pattern
 
 Grid = tuple[tuple[int, ...], ...]
 
-VERSION = 1
 MAX_PATTERNS = 64
-_FORMAT = "spare-patterns"
-_MAX_BYTES = 1_000_000
+_FORMAT = JsonFormat("pattern file", "spare-patterns", 1)
 _CELLS = {"#": 1, "x": 1, "X": 1, "1": 1, ".": 0, "0": 0}
 
 
@@ -43,66 +40,29 @@ class Entry:
 def write_patterns(path: Path, entries: Sequence[Entry]) -> None:
     patterns = []
     for entry in entries:
-        rows = entry.grid and ["".join(".#"[cell] for cell in row) for row in entry.grid]
+        rows = entry.grid and rows_of(entry.grid)
         fields = {"name": entry.name, "built_in": entry.built_in, "use": entry.used, "rows": rows}
         patterns.append({key: value for key, value in fields.items() if value is not None})
-    document = {"format": _FORMAT, "version": VERSION, "patterns": patterns}
-    try:
-        with replacing(path) as draft:
-            text = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
-            draft.write_text(text, "utf-8", "replace")
-    except OSError as error:
-        raise FileError(f"{path} cannot be written: {error.strerror}. Choose another.") from error
+    _FORMAT.write(path, {"patterns": patterns})
 
 
 def read_patterns(path: Path) -> tuple[Entry, ...]:
     """A message names the file and the place in it."""
-    try:
-        with path.open("rb") as file:
-            return _entries(_json(file.read(_MAX_BYTES + 1)))
-    except OSError as error:
-        raise FileError(f"{path} cannot be read: {error.strerror}. Check its name.") from error
-    except InputError as error:
-        raise FileError(f"{path.name}: {error}") from error
+    return _FORMAT.read(path, lambda content: entries_from(content.get("patterns")))
 
 
-def _json(data: bytes) -> Any:
-    if len(data) > _MAX_BYTES:
-        raise InputError("It is over 1 MB, the limit for a pattern file. Choose another file.")
-    try:
-        return json.loads(data, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        place = f"Line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place} is not valid JSON: {error.msg}. Correct it there.") from error
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"Line {line} is not Unicode text. Save the file as UTF-8.") from error
-    except InputError:
-        raise
-    except (RecursionError, ValueError) as error:
-        raise InputError("It is not a pattern file. Choose one that SPARE saved.") from error
+def rows_of(grid: Grid) -> list[str]:
+    return ["".join(".#"[cell] for cell in row) for row in grid]
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in fields:
-            raise InputError(f'"{key[:40]}" stands twice between one pair of braces. Remove one.')
-        fields[key] = value
-    return fields
-
-
-def _entries(document: Any) -> tuple[Entry, ...]:
-    if not isinstance(document, dict) or document.get("format") != _FORMAT:
-        raise InputError(f'It is not a pattern file: "format" must be "{_FORMAT}".')
-    version, patterns = document.get("version"), document.get("patterns")
-    if not isinstance(version, int | float) or version < 1:
-        raise InputError(f'"version" is missing or is not a number. Set it to {VERSION}.')
-    if version > VERSION:
-        raise InputError(f"Its version is newer than {VERSION}. Update SPARE to open it.")
+def entries_from(patterns: Any) -> tuple[Entry, ...]:
+    """The entries of a JSON list, in which a name alone stands for that built-in pattern."""
     if not isinstance(patterns, list) or not 1 <= len(patterns) <= MAX_PATTERNS:
         raise InputError(f'"patterns" must be a list of 1 to {MAX_PATTERNS} patterns.')
-    return tuple(_entry(fields, number) for number, fields in enumerate(patterns, 1))
+    return tuple(
+        _entry({"built_in": fields} if isinstance(fields, str) else fields, number)
+        for number, fields in enumerate(patterns, 1)
+    )
 
 
 def _entry(fields: Any, number: int) -> Entry:
@@ -115,10 +75,7 @@ def _entry(fields: Any, number: int) -> Entry:
         raise InputError(f'{place} has no "name". Give it one, in quotes.')
     name = " ".join(name.split())
     place += f" ({name[:40]})"
-    for key in fields.keys() - {"name", "built_in", "use", "rows"}:
-        raise InputError(
-            f'{place} has the unknown key "{key[:40]}". Use name, rows, use or built_in.'
-        )
+    check_keys(fields, ("name", "rows", "use", "built_in"), place)
     if built_in is not None and built_in not in BUILT_IN_NAMES:
         raise InputError(f'{place}: "built_in" must be one of {", ".join(BUILT_IN_NAMES)}.')
     if not isinstance(used, bool):
