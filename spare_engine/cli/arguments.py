@@ -1,12 +1,16 @@
 """The command line's grammar. The restoration's options come from `Settings`."""
 
 import argparse
+import math
 import re
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
 from spare_engine.errors import InputError
-from spare_engine.files.pattern_file import read_patterns
+from spare_engine.files.preset_file import built_in_presets, find_preset
+from spare_engine.files.writing import SUBTYPES
 from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_engine.settings import METHODS, OPTIONS, Settings
 from spare_engine.study.design import Study
@@ -55,45 +59,44 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     return parsed
 
 
-def settings_from(parsed: argparse.Namespace) -> Settings:
-    given = {name: getattr(parsed, name, None) for name in OPTIONS}
-    if parsed.pattern_file:
-        if parsed.patterns:
-            raise InputError("Both --patterns and --pattern-file are given. Give one of them.")
-        entries = read_patterns(parsed.pattern_file)
-        given["patterns"] = [entry.pattern() for entry in entries if entry.used]
-    return Settings(**{name: value for name, value in given.items() if value is not None})
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def _add_files(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("inputs", metavar="IN", nargs="+", type=Path, help="the recordings, which stay unchanged")
-    add("-o", "--output", metavar="OUT", required=True, help="a .wav or .flac file, or a folder")
-    add("--subtype", choices=("FLOAT", "PCM_24", "PCM_16"), help="by default, as the input")
+    add("inputs", metavar="IN", nargs="+", type=Path, help="recordings, or folders of them")
+    add("-o", "--output", metavar="OUT", required=True, help="an audio file, or a folder")
+    add("--subtype", choices=SUBTYPES[".wav"], help="by default, as the input")
     add("--overwrite", action="store_true", help="replace an output that exists")
     add("--json", action="store_true", help="print one line of JSON for each file")
+    add("--summary", type=Path, metavar="TABLE", help="save what was found and done, as .csv")
+    add("--span", type=_span, metavar="START,STOP", help="restore only these seconds")
+    add("--onto", type=Path, metavar="FILE", help="put the span into this version of the recording")
     add("--threads", type=_count, metavar="N", help="by default, one for each core")
+    names = ", ".join(path.stem for path in built_in_presets())
+    text = f"Start from a preset file, a preset that you saved, or one of: {names}."
+    add("--preset", type=_preset, metavar="FILE", help=f"{text} Other flags override it.")
 
 
 def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
     defaults = Settings(task=task)
     command.set_defaults(task=task)
+    add = partial(command.add_argument, default=argparse.SUPPRESS)
     for name, option in OPTIONS.items():
         if name == "task" or task not in option.only.get("task", (task,)):
             continue
-        flag, default = f"--{name.replace('_', '-')}", getattr(defaults, name)
+        flag, default = flag_of(name), getattr(defaults, name)
         if option.choices:
             text = f"{option.help} (default: {default})"
             choices = METHODS[task] if name == "method" else option.choices
-            command.add_argument(flag, type=type(default), choices=choices, help=text)
-        elif default is True:
-            text = f"Leave this out: {option.help}"
-            command.add_argument(f"--no-{name}", dest=name, action="store_false", help=text)
-        elif default is False:
-            command.add_argument(flag, action="store_true", help=option.help)
+            add(flag, type=type(default), choices=choices, help=text)
+        elif isinstance(default, bool):
+            text = f"{option.help} (default: {'on' if default else 'off'})"
+            add(flag, action=argparse.BooleanOptionalAction, help=text)
         else:
             convert, form, hint = _VALUES[name]
-            command.add_argument(flag, type=convert, metavar=form, help=f"{option.help} {hint}")
+            add(flag, type=convert, metavar=form, help=f"{option.help} {hint}")
     command.add_argument(
         "--pattern-file", type=Path, metavar="FILE", help="a saved set of patterns"
     )
@@ -138,7 +141,26 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _preset(name: str) -> Path:
+    try:
+        return find_preset(name)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).removesuffix(".")) from None
+
+
+def _span(text: str) -> tuple[float, float]:
+    with suppress(ValueError):
+        start, stop = map(float, text.split(","))
+        if 0 <= start < stop < math.inf:
+            return start, stop
+    raise argparse.ArgumentTypeError(f"{text!r} is not a start and a later stop, such as 1.5,4")
+
+
 def _numbers(text: str) -> Any:
+    if text == "auto":
+        return None
+    if "/" in text:  # It parts the channels.
+        return [_numbers(part) for part in text.split("/")]
     try:
         numbers = [None if part == "none" else float(part) for part in text.split(",")]
     except ValueError:

@@ -6,7 +6,7 @@ import sys
 
 from spare_engine.cli import restoring, study
 from spare_engine.cli.arguments import parse
-from spare_engine.cli.console import FILE_FAILED, WRONG_CALL, complain
+from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, WRONG_CALL, complain
 from spare_engine.errors import InputError, SpareError
 
 
@@ -20,6 +20,9 @@ def main(arguments: list[str]) -> int:
     except SpareError as error:
         complain(str(error))
         return WRONG_CALL if isinstance(error, InputError) else FILE_FAILED
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        return INTERRUPTED
     except BrokenPipeError:  # The reader has gone. Python's last flush must not fail as well.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FILE_FAILED

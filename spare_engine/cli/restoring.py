@@ -5,111 +5,84 @@ import json
 import os
 from pathlib import Path
 
-from spare_engine.cli.arguments import settings_from
-from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, complain, progress_bar
-from spare_engine.errors import FileError, InputError, SpareError
-from spare_engine.files.disk_audio import DiskAudio
-from spare_engine.files.reading import Reader
-from spare_engine.files.writing import SUBTYPES, Export, check_target, choose_subtype, export
-from spare_engine.restore import Report, restore
+from spare_engine.batch.finding import AUDIO_SUFFIXES, find_items
+from spare_engine.batch.one_file import Recipe
+from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
+from spare_engine.batch.running import Batch, make_folder
+from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
+from spare_engine.cli.options import files_read, settings_from
+from spare_engine.errors import FileError, InputError
+from spare_engine.files.writing import check_target, choose_subtype
+from spare_engine.monitor import Monitor
 from spare_engine.settings import Settings
-from spare_engine.wording import describe_clipping, describe_gain, describe_noise
+from spare_engine.wording import describe_export
 
 
 def run(parsed: argparse.Namespace) -> int:
-    settings = settings_from(parsed)
-    targets = _targets(parsed.inputs, parsed.output, parsed.subtype)
-    status = 0
-    for source, target in zip(parsed.inputs, targets, strict=True):
-        try:
-            _restore_file(source, target, settings, parsed)
-        except SpareError as error:
-            complain(f"{source}: {error}")
-            status = FILE_FAILED
-        except KeyboardInterrupt:
-            complain(f"{source}: Interrupted.")
-            return INTERRUPTED
-    return status
+    output, as_file = Path(parsed.output), _names_a_file(parsed)
+    _check_call(parsed)
+    recipe = Recipe(settings_from(parsed), parsed.subtype, parsed.span, parsed.onto, parsed.threads)
+    items, others = find_items(parsed.inputs, output), files_read(parsed)
+    if not as_file:
+        make_folder(output)
+    if parsed.summary:
+        check_target(parsed.summary, 0, [*others, *(item.source for item in items)])
+        if parsed.summary.exists() and not parsed.overwrite:
+            raise FileError(f"{parsed.summary} exists. Choose another name, or add --overwrite.")
+    batch = Batch(items, recipe, output, as_file=as_file, overwrite=parsed.overwrite, others=others)
+    outcomes = []
+    with Interruption() as stop, progress_bar(f"All {len(items):,}", len(items) > 1) as bar:
+        watched = Monitor(bar.progress, lambda: bool(stop.status))
+        for outcome in batch.run(watched, lambda item: progress_bar(item.source.name)):
+            outcomes.append(outcome)
+            _tell(outcome, recipe.settings, parsed.json)
+    if parsed.summary:
+        write_summary(parsed.summary, outcomes)
+    if len(items) > 1 and not parsed.json:
+        say(tally(outcomes))
+    for outcome in outcomes:
+        if outcome.status is Status.NOT_DONE:
+            complain(f"{outcome.source}: Interrupted.")
+            return stop.status
+    return 0 if all(outcome.status is Status.DONE for outcome in outcomes) else FILE_FAILED
 
 
-def _targets(inputs: list[Path], output: str, subtype: str | None) -> list[Path]:
-    """Where each input goes. In a folder, inputs of one name get a number each."""
-    place = Path(output)
-    is_folder = os.path.isdir(output) or output.endswith(("/", os.sep))
-    if len(inputs) == 1 and not is_folder:
-        choose_subtype(place, subtype)
-        return [place]
-    if not is_folder and place.suffix.lower() in (
-        *SUBTYPES,
-        ".mp3",
-        ".ogg",
-        ".aiff",
-        ".aif",
-        ".m4a",
-    ):
+def _names_a_file(parsed: argparse.Namespace) -> bool:
+    """Whether -o is the result of a single file, and not a folder."""
+    place = Path(parsed.output)
+    if os.path.isdir(place) or parsed.output.endswith(("/", os.sep)):
+        return False
+    if len(parsed.inputs) == 1 and not os.path.isdir(parsed.inputs[0]):
+        choose_subtype(place, parsed.subtype)
+        return True
+    if place.suffix.lower() in AUDIO_SUFFIXES:
         raise InputError(f"Several inputs cannot all go to {place}. Give -o a folder.")
-    try:
-        place.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(f"{place} cannot be made: {error.strerror}. Choose another.") from error
-    names: dict[str, Path] = {}
-    for source in inputs:
-        suffix = ".flac" if source.suffix.lower() == ".flac" and subtype != "FLOAT" else ".wav"
-        name, number = source.stem + suffix, 1
-        while name.casefold() in names:
-            number += 1
-            name = f"{source.stem}-{number}{suffix}"
-        names[name.casefold()] = place / name
-    return list(names.values())
+    return False
 
 
-def _restore_file(
-    source: Path, target: Path, settings: Settings, parsed: argparse.Namespace
-) -> None:
-    with Reader(source) as reader:
-        format = reader.format
-        check_target(target, format.channels, parsed.inputs)
-        if target.exists() and not parsed.overwrite:
-            raise FileError(f"{target} exists. Choose another name, or add --overwrite.")
-        with (
-            progress_bar(source.name) as monitor,
-            DiskAudio(format.channels, format.dtype) as recorded,
-            DiskAudio(format.channels, format.dtype) as restored,
-        ):
-            for chunk in reader.chunks(monitor.part(0, 0.01)):
-                recorded.append(chunk)
-            report = restore(
-                recorded,
-                format.rate,
-                settings,
-                restored.append,
-                monitor=monitor.part(0.01, 0.99),
-                threads=parsed.threads,
-            )
-            subtype = choose_subtype(target, parsed.subtype, format.subtype)
-            written = export(restored, format.rate, target, subtype, monitor=monitor.part(0.99, 1))
-    for warning in reader.warnings:
+def _check_call(parsed: argparse.Namespace) -> None:
+    if parsed.onto and not parsed.span:
+        raise InputError("--onto gives the audio around a span. Add --span, or leave it out.")
+    if parsed.summary and parsed.summary.suffix.lower() != ".csv":
+        raise InputError(f"{parsed.summary.name} cannot hold the summary. End the name in .csv.")
+
+
+def _tell(outcome: Outcome, settings: Settings, as_json: bool) -> None:
+    source, report, written = outcome.source, outcome.report, outcome.written
+    if outcome.problem:
+        remedy = " Choose another name, or add --overwrite." * (outcome.status is Status.SKIPPED)
+        complain(f"{source}: {outcome.problem}{remedy}")
+    for warning in outcome.warnings:
         complain(f"{source}: {warning}")
-    if parsed.json:
-        print(json.dumps(_record(source, settings, report, written, reader.warnings)), flush=True)
-    else:
-        print(_summary(source, report, written), flush=True)
-
-
-def _summary(source: Path, report: Report, written: Export) -> str:
-    if report.clipping is not None:
-        found = describe_clipping(report.clipping)
-        found += "" if report.clipping.clipped else " (--levels sets it by hand)"
-    else:
-        found = describe_noise(report.sigma or ())
-    done = f"Wrote {written.path} in {report.seconds:.1f} s."
-    return f"{source}: {found}. {done} {describe_gain(written)}".rstrip()
-
-
-def _record(
-    source: Path, settings: Settings, report: Report, written: Export, warnings: list[str]
-) -> dict[str, object]:
-    return {
+    if report is None or written is None:
+        return
+    if not as_json:
+        unclipped = report.clipping is not None and not report.clipping.clipped
+        found = outcome.found + " (--levels sets it by hand)" * unclipped
+        done = f"Wrote {written.path} in {report.seconds:.1f} s."
+        say(f"{source}: {found}. {done} {describe_export(written)}".rstrip())
+        return
+    record = {
         "input": str(source),
         "output": str(written.path),
         "task": settings.task,
@@ -119,6 +92,8 @@ def _record(
         "sigma": report.sigma,
         "subtype": written.subtype,
         "output_gain_db": written.gain_db,
+        "lost": written.lost,
         "seconds": report.seconds,
-        "warnings": warnings,
+        "warnings": outcome.warnings,
     }
+    say(json.dumps(record))

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from spare_engine.errors import FileError
-from spare_engine.files.writing import replacing
+from spare_engine.files.csv_file import Cell, cell_text, csv_line, unwritable, write_csv
 
 Row = dict[str, float | str]
 
@@ -29,7 +29,6 @@ COLUMNS = (
     ),
 )
 _NAMES = ("file", "path")  # The user's own text.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 class Table:
@@ -50,12 +49,12 @@ class Table:
         """Store a row so that it survives a crash."""
         try:
             with self.path.open("ab") as file:
-                file.write(_line(_cells(row)))
+                file.write(csv_line(_cells(row)))
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
-            raise _unwritable(self.path, error) from error
-        self.rows[str(row["key"])] = _row(_cells(row))
+            raise unwritable(self.path, error) from error
+        self.rows[str(row["key"])] = _row(list(map(cell_text, _cells(row))))
 
     def _parse(self, data: bytes) -> None:
         try:
@@ -74,22 +73,11 @@ class Table:
 
 
 def write_table(path: Path, rows: Iterable[Row]) -> None:
-    try:
-        with replacing(path) as draft:
-            draft.write_bytes(b"".join([_line(COLUMNS), *(_line(_cells(row)) for row in rows)]))
-    except OSError as error:
-        raise _unwritable(path, error) from error
+    write_csv(path, [COLUMNS, *map(_cells, rows)])
 
 
-def _cells(row: Row) -> list[str]:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
-    cells = []
-    for value in (row.get(name, "") for name in COLUMNS):
-        if isinstance(value, str):
-            cells.append("'" * value.startswith(_FORMULA_STARTS) + value)
-        else:
-            cells.append(f"{value:.10g}")
-    return cells
+def _cells(row: Row) -> list[Cell]:
+    return [row.get(name, "") for name in COLUMNS]
 
 
 def _row(cells: list[str]) -> Row:
@@ -101,13 +89,3 @@ def _value(name: str, cell: str) -> float | str:
         with suppress(ValueError):
             return float(cell)
     return cell.removeprefix("'")
-
-
-def _line(cells: Iterable[str]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerow(cells)
-    return text.getvalue().encode("utf-8", "replace")
-
-
-def _unwritable(path: Path, error: OSError) -> FileError:
-    return FileError(f"{path} cannot be written: {error.strerror}. Choose another folder.")

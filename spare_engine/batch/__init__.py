@@ -1,0 +1,1 @@
+"""Restoring files into files, for the command line and the window alike."""

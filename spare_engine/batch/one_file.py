@@ -1,0 +1,95 @@
+"""Restoring one open file into another."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from spare_engine.audio import Audio, Samples
+from spare_engine.errors import FileError, InputError
+from spare_engine.files.disk_audio import DiskAudio
+from spare_engine.files.reading import Reader
+from spare_engine.files.writing import Export, choose_subtype, export
+from spare_engine.monitor import Monitor
+from spare_engine.restore import Report, restore
+from spare_engine.settings import Settings
+from spare_engine.splice import Spliced
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What is done to each file."""
+
+    settings: Settings
+    subtype: str | None = None  # By default, as the input.
+    span: tuple[float, float] | None = None  # The seconds to restore, if not all.
+    onto: Path | None = None  # Gives the audio around the span, in place of the input.
+    threads: int | None = None
+
+
+def restore_file(
+    reader: Reader, target: Path, recipe: Recipe, monitor: Monitor
+) -> tuple[Report, Export]:
+    format = reader.format
+    subtype = choose_subtype(target, recipe.subtype, format.subtype)
+    with ExitStack() as stack:
+        recorded = around = _stored(reader, stack, monitor.part(0, 0.01))
+        span = _frames(recipe.span, format.rate, recorded.shape[0]) if recipe.span else None
+        if recipe.onto:
+            around = _twin(
+                recipe.onto, recorded.shape, format.rate, stack, monitor.part(0.01, 0.01)
+            )
+        restored = stack.enter_context(DiskAudio(format.channels, format.dtype))
+        report = restore(
+            recorded,
+            format.rate,
+            recipe.settings,
+            _only(span, restored.append) if span else restored.append,
+            monitor=monitor.part(0.01, 0.99),
+            threads=recipe.threads,
+        )
+        result = Spliced(around, restored, span.start, format.rate) if span else restored
+        writing = monitor.part(0.99, 1)
+        return report, export(result, format.rate, target, subtype, source=format, monitor=writing)
+
+
+def _stored(reader: Reader, stack: ExitStack, monitor: Monitor) -> Audio:
+    audio = stack.enter_context(DiskAudio(reader.format.channels, reader.format.dtype))
+    for chunk in reader.chunks(monitor):
+        audio.append(chunk)
+    return audio
+
+
+def _frames(seconds: tuple[float, float], rate: int, length: int) -> range:
+    start, stop = (round(min(end * rate, length)) for end in seconds)
+    if start >= stop:
+        raise InputError(
+            f"The span holds none of its {length / rate:.2f} s. Give one inside the recording."
+        )
+    return range(start, stop)
+
+
+def _twin(path: Path, shape: Sequence[int], rate: int, stack: ExitStack, monitor: Monitor) -> Audio:
+    """Another version of the same recording."""
+    try:
+        reader = stack.enter_context(Reader(path))
+        audio = _stored(reader, stack, monitor)
+    except (FileError, InputError) as error:
+        raise FileError(f"{path}: {error}") from error
+    if (reader.format.rate, *audio.shape) != (rate, *shape):
+        raise InputError(
+            f"{path} differs from it in rate, channels or length. "
+            "Give another version of the same recording."
+        )
+    return audio
+
+
+def _only(span: range, write: Callable[[Samples], object]) -> Callable[[Samples], None]:
+    passed = 0
+
+    def keep(chunk: Samples) -> None:
+        nonlocal passed
+        write(chunk[max(span.start - passed, 0) : max(span.stop - passed, 0)])
+        passed += len(chunk)
+
+    return keep

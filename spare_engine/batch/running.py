@@ -1,0 +1,112 @@
+"""Many files, one after another, of which none can stop the rest."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from spare_engine.batch.finding import Item, identity
+from spare_engine.batch.naming import Names
+from spare_engine.batch.one_file import Recipe, restore_file
+from spare_engine.batch.outcome import Outcome, Status
+from spare_engine.errors import Cancelled, FileError, InputError, SpareError
+from spare_engine.files.decoders import Format
+from spare_engine.files.reading import Reader
+from spare_engine.files.writing import SUBTYPES, check_target, default_suffix
+from spare_engine.monitor import UNWATCHED, Monitor
+
+# Entered while an item is worked on. The monitor that it gives is told of that item's progress.
+Watch = Callable[[Item], AbstractContextManager[Monitor]]
+
+
+class Batch:
+    """`output` is a folder or, `as_file`, the one item's result.
+
+    No item is ever replaced, nor any of the `others` that were read, such as a preset.
+    """
+
+    def __init__(
+        self,
+        items: Sequence[Item],
+        recipe: Recipe,
+        output: Path,
+        *,
+        as_file: bool = False,
+        overwrite: bool = False,
+        others: Iterable[Path] = (),
+    ) -> None:
+        self._items, self._recipe, self._output = items, recipe, output
+        self._names = None if as_file else Names(output, items)
+        self._overwrite = overwrite
+        self._inputs = {identity(path): path for path in (*others, *(i.source for i in items))}
+
+    def run(
+        self, monitor: Monitor = UNWATCHED, watch: Watch = lambda _: nullcontext(UNWATCHED)
+    ) -> Iterator[Outcome]:
+        """An outcome for each item, in order. After a cancel, the rest are `NOT_DONE`."""
+        total, passed = sum(item.size for item in self._items) or 1, 0
+        for index, item in enumerate(self._items):
+            share = monitor.part(passed / total, (passed + item.size) / total)
+            passed += item.size
+            try:
+                with watch(item) as own:
+                    outcome = self._attempt(item, _both(own, share))
+            except Cancelled:
+                yield from (Outcome(one.source, Status.NOT_DONE) for one in self._items[index:])
+                return
+            yield outcome
+
+    def _attempt(self, item: Item, monitor: Monitor) -> Outcome:
+        try:
+            monitor.report(0)
+            return self._restore(item, monitor)
+        except Cancelled:
+            raise
+        except SpareError as error:
+            problem = str(error)
+        except Exception as error:  # One file in a thousand must not cost the night's work.
+            problem = f"Something unforeseen failed: {error!r}. Convert it to WAV and try again."
+        return Outcome(item.source, Status.FAILED, problem)
+
+    def _restore(self, item: Item, monitor: Monitor) -> Outcome:
+        if item.problem:
+            raise InputError(item.problem)
+        with Reader(item.source) as reader:
+            target = self._target(item, reader.format)
+            same = self._inputs.get(identity(target))
+            check_target(target, reader.format.channels, [same] if same else [])
+            if os.path.exists(target) and not self._overwrite:
+                return Outcome(item.source, Status.SKIPPED, f"{target} exists.")
+            report, written = restore_file(reader, target, self._recipe, monitor)
+        return Outcome(item.source, Status.DONE, "", report, written, tuple(reader.warnings))
+
+    def _target(self, item: Item, format: Format) -> Path:
+        if self._names is None:
+            return self._output
+        target = self._names.claim(item, _suffix(item.source, format, self._recipe.subtype))
+        make_folder(target.parent)
+        return target
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"{path} cannot be made: {error.strerror}. Choose another.") from error
+
+
+def _suffix(source: Path, format: Format, subtype: str | None) -> str:
+    """The extension of the input's kind, as the input spells it, unless the subtype needs WAV."""
+    suffix = default_suffix(format)
+    if subtype and subtype not in SUBTYPES[suffix]:
+        return ".wav"
+    kindred = {".aiff": (".aif", ".aifc"), ".wav": (".rf64",) * (format.container == "RF64")}
+    return source.suffix if source.suffix.lower() in (suffix, *kindred.get(suffix, ())) else suffix
+
+
+def _both(own: Monitor, share: Monitor) -> Monitor:
+    def report(fraction: float) -> None:
+        own.report(fraction)
+        share.report(fraction)
+
+    return Monitor(report, share.cancelled)

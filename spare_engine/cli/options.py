@@ -1,0 +1,35 @@
+"""From a preset and the flags beside it to `Settings`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from spare_engine.errors import InputError
+from spare_engine.files.pattern_file import read_patterns
+from spare_engine.files.preset_file import read_preset
+from spare_engine.settings import OPTIONS, Settings
+
+
+def settings_from(parsed: argparse.Namespace) -> Settings:
+    """A flag that was not given is absent from `parsed`, so it leaves the preset's value alone."""
+    given = {name: value for name, value in vars(parsed).items() if name in OPTIONS}
+    if parsed.pattern_file:
+        if "patterns" in given:
+            raise InputError("Both --patterns and --pattern-file are given. Give one of them.")
+        entries = read_patterns(parsed.pattern_file)
+        given["patterns"] = [entry.pattern() for entry in entries if entry.used]
+    if parsed.preset is None:
+        return Settings(**given)
+    preset = read_preset(parsed.preset, parsed.task).settings
+    if preset.task != parsed.task:
+        raise InputError(
+            f"The preset {parsed.preset.stem} is made to {preset.task}. "
+            f"Run `spare {preset.task}` with it, or choose one that is made to {parsed.task}."
+        )
+    return replace(preset, **given)
+
+
+def files_read(parsed: argparse.Namespace) -> list[Path]:
+    """The files that flags name, which are inputs as much as the recordings are."""
+    names = ("preset", "pattern_file", "noise", "onto")
+    return [path for name in names if (path := getattr(parsed, name, None))]

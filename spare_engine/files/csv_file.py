@@ -1,0 +1,40 @@
+"""Writing CSV that a spreadsheet can open safely."""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterable
+from pathlib import Path
+
+from spare_engine.errors import FileError
+from spare_engine.files.writing import replacing
+
+Cell = float | str
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def cell_text(cell: Cell) -> str:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    if isinstance(cell, str):
+        return "'" * cell.startswith(_FORMULA_STARTS) + cell
+    return f"{cell:.10g}"
+
+
+def csv_line(cells: Iterable[Cell]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerow(map(cell_text, cells))
+    return text.getvalue().encode("utf-8", "replace")
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[Cell]], *, marked: bool = False) -> None:
+    """Write UTF-8, which is `marked` as such by a byte-order mark or not."""
+    try:
+        with replacing(path) as draft:
+            draft.write_bytes(b"".join([codecs.BOM_UTF8 * marked, *map(csv_line, rows)]))
+    except OSError as error:
+        raise unwritable(path, error) from error
+
+
+def unwritable(path: Path, error: OSError) -> FileError:
+    return FileError(f"{path} cannot be written: {error.strerror}. Choose another folder.")
