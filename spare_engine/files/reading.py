@@ -5,11 +5,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, Self
 
-import numpy as np
-
 from spare_engine.audio import Samples, check_limits
 from spare_engine.errors import FileError
 from spare_engine.files.decoders import Decoder, FfmpegDecoder, SndfileDecoder, Undecodable
+from spare_engine.missing import count_missing, describe_missing, fill_missing
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _NO_AUDIO = (
@@ -36,14 +35,16 @@ class Reader:
 
     def chunks(self, monitor: Monitor = UNWATCHED) -> Iterator[Samples]:
         """All the samples, in chunks of (frames, channels). Afterwards, see `warnings`."""
+        return fill_missing(self._decoded(monitor))
+
+    def _decoded(self, monitor: Monitor) -> Iterator[Samples]:
         frames = invalid = 0
         broke_off = False
         try:
             for chunk in self._decoder.chunks():
-                finite = np.isfinite(chunk)
-                invalid += chunk.size - int(np.count_nonzero(finite))
+                invalid += count_missing(chunk)
                 frames += len(chunk)
-                yield chunk if finite.all() else np.where(finite, chunk, 0)
+                yield chunk
                 monitor.report(frames / max(self.frames, frames, 1))
         except Undecodable:
             broke_off = True
@@ -55,7 +56,7 @@ class Reader:
                 "could be read. If there is a whole copy, use that."
             )
         if invalid:
-            self.warnings.append(f"{invalid} samples are NaN or infinite, and were read as 0.")
+            self.warnings.append(describe_missing(invalid))
 
     def __enter__(self) -> Self:
         return self

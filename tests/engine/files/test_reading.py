@@ -68,9 +68,9 @@ def test_a_cut_off_file_gives_what_it_has_and_one_warning(tmp_path, capfd, suffi
 
 
 def test_nan_is_reported_and_does_not_spread(tmp_path):
-    soundfile.write(tmp_path / "a.wav", [0.5, np.nan, np.inf, 0.25], RATE, "FLOAT")
+    soundfile.write(tmp_path / "a.wav", [0.5, np.nan, np.inf, 0.125], RATE, "FLOAT")
     samples, reader = read(tmp_path / "a.wav")
-    assert samples.ravel().tolist() == [0.5, 0, 0, 0.25]
+    assert samples.ravel().tolist() == [0.5, 0.375, 0.25, 0.125]
     assert reader.warnings[0].startswith("2 samples are NaN")
 
 
