@@ -42,3 +42,8 @@ def tooltip(text: str) -> str:
 def menu_text(text: str) -> str:
     """`text` for a menu or a button, where & would mark a key."""
     return text.replace("&", "&&")
+
+
+def file_label(text: str) -> str:
+    """`text` for a part of a file's name."""
+    return "".join(letter if letter.isalnum() else "-" for letter in text.lower())[:60]

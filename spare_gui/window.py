@@ -1,15 +1,17 @@
 """Puts the parts together."""
 
+import os
 import traceback
-from pathlib import Path
+from functools import partial
 
-from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from spare_engine.errors import SpareError
 from spare_gui.actions import Actions
 from spare_gui.flows.appearance import Appearance
+from spare_gui.flows.batching import Batching
+from spare_gui.flows.copying import Copying
 from spare_gui.flows.editing import Editing
 from spare_gui.flows.exporting import Exporting
 from spare_gui.flows.keeping_patterns import KeepingPatterns
@@ -19,6 +21,7 @@ from spare_gui.flows.opening import Opening
 from spare_gui.flows.previewing import Previewing
 from spare_gui.flows.restoring import Restoring
 from spare_gui.panels.banner import Banner
+from spare_gui.panels.dialogs import dropped_paths
 from spare_gui.panels.restore import RestorePanel
 from spare_gui.panels.status import StatusBar
 from spare_gui.panels.takes import TakesPanel
@@ -35,7 +38,7 @@ class Window(QMainWindow):
         self.workspace = workspace = Workspace(Actions(self))
         Appearance(workspace)
         self.transport = Transport(workspace)
-        self.banner = Banner(workspace)
+        self.banner = Banner(workspace.message)
         self.welcome = Welcome(workspace)
         self.takes = TakesPanel(workspace)
         self.stage = Stage(workspace)
@@ -46,6 +49,8 @@ class Window(QMainWindow):
 
         self.opening = Opening(workspace, self)
         Exporting(workspace, self, self.stage)
+        self.batching = Batching(workspace, self)
+        Copying(workspace, self)
         Restoring(workspace, self)
         Previewing(workspace)
         KeepingPatterns(workspace)
@@ -68,20 +73,21 @@ class Window(QMainWindow):
             )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _dropped_files(event.mimeData()):
+        if dropped_paths(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        files = _dropped_files(event.mimeData())
-        if len(files) > 1:
-            self.workspace.warn("The window holds one recording at a time. Drop a single file.")
+        files = dropped_paths(event.mimeData())
+        if len(files) > 1 or any(map(os.path.isdir, files)):
+            self.batching.offer(files)
         elif files:
             self.opening.open(files[0])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.opening.at_stake and not self.workspace.jobs.closed:
+        if (self.opening.at_stake or self.batching.under_way) and not self.workspace.jobs.closed:
             event.ignore()
-            self.opening.confirm_leaving("Discard and quit", self.discard_and_close)
+            go = partial(self.opening.confirm_leaving, "Discard and quit", self.discard_and_close)
+            self.batching.confirm_leaving(go)
         else:
             self.workspace.jobs.close()
 
@@ -123,7 +129,3 @@ class Window(QMainWindow):
         self._arrange()
         if path:
             self.takes.list.setFocus()
-
-
-def _dropped_files(data: QMimeData) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]

@@ -15,6 +15,7 @@ from spare_gui.document.pattern_set import PatternSet
 from spare_gui.document.plan import Plan
 from spare_gui.document.preferences import Preferences
 from spare_gui.document.scores import Scores
+from spare_gui.document.shelf import Shelf
 from spare_gui.document.timeline import Timeline
 from spare_gui.jobs import Failure, Jobs, in_background
 from spare_gui.look.theme import DARK, LIGHT, Theme
@@ -42,6 +43,7 @@ class Workspace(QObject):
         self.timeline = Timeline()
         self.display = Display(Style(**{name: preferences[name] for name in _REMEMBERED}))
         self.plan, self.patterns = Plan(), PatternSet()
+        self.shelf = Shelf()
         self.comparison = Comparison(self.document)
         self.scores = Scores(self.document, self.jobs.lane())
         self.player = Player(self.document, self.timeline, self.jobs, preferences["device"])

@@ -13,7 +13,7 @@ _NEED_A_VIEW = (
 )
 _NEED_A_RECORDING = (
     *("play", "stop", "loop", "match", "start", "end", "back", "forward"),
-    *("select_all", "save_picture"),
+    *("select_all", "save_picture", "save_preset", "load_preset"),
 )
 _LABEL_LETTERS = 40
 
@@ -75,6 +75,7 @@ class Editing(QObject):
             actions.enable(listed, "rename")
             actions.enable(listed and len(document.takes) > 1, "delete")
         actions.enable(take and take.settings, "reuse")
+        actions.enable(free and take and take.settings, "copy_command")
         actions.enable(take and take.source, "removed")
         actions.enable(take and len(set(document.pair)) == 2, "swap", "abx")
         history, usable = self._edited.history, take or self._edited is workspace.patterns

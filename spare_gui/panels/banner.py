@@ -1,14 +1,13 @@
 """A message across the top of the window. It interrupts neither work nor listening."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, SignalInstance
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton
 
 from spare_gui.text import plain_label
-from spare_gui.workspace import Workspace
 
 
 class Banner(QFrame):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, message: SignalInstance) -> None:
         super().__init__()
         self.setObjectName("banner")
         self.label = plain_label(wrap=True)
@@ -23,7 +22,7 @@ class Banner(QFrame):
         layout.setContentsMargins(12, 5, 6, 5)
         layout.addWidget(self.label, 1)
         layout.addWidget(self.dismiss)
-        workspace.message.connect(self._show)
+        message.connect(self._show)
         self.hide()
 
     def _show(self, text: str, problem: bool) -> None:

@@ -5,13 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
-_SUFFIXES = (
-    "wav wave bwf rf64 w64 flac aif aiff aifc caf au ogg oga opus mp3 m4a aac wv mp4 mov mkv webm"
-)
-_PATTERNS = " ".join(f"*.{suffix} *.{suffix.upper()}" for suffix in _SUFFIXES.split())
+from spare_engine.batch.finding import AUDIO_SUFFIXES
+
+_PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in AUDIO_SUFFIXES)
 AUDIO = f"Audio and video ({_PATTERNS})"
 
 
@@ -46,6 +45,20 @@ def choose_files(
     dialog.setFileMode(dialog.FileMode.ExistingFiles if many else dialog.FileMode.ExistingFile)
     dialog.accepted.connect(lambda: chosen(list(map(Path, dialog.selectedFiles()))))
     show(dialog)
+
+
+def choose_folder(
+    parent: QWidget, title: str, folder: Path, chosen: Callable[[Path], object]
+) -> None:
+    dialog = QFileDialog(parent, title, str(folder))
+    dialog.setFileMode(dialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    show(dialog)
+
+
+def dropped_paths(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
 def choose_target(

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QVBoxLayout, QWidget
 from spare_engine.wording import describe_clipping, describe_noise
 from spare_gui.controls import ActionButton, heading, scrolling
 from spare_gui.document.take import Take
+from spare_gui.panels.presets import PresetRow
 from spare_gui.panels.settings import SettingsForm
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.take_box import TakeBox
@@ -24,6 +25,8 @@ class RestorePanel(QWidget):
         self.source_box = TakeBox(workspace.document, "Take to restore")
         self.source_box.setToolTip(tooltip("The take to restore. It stays as it is."))
         self.form.choices.insertRow(0, "From", self.source_box)
+        self.presets = PresetRow(workspace)
+        self.form.choices.insertRow(1, "Preset", self.presets)
         self.buttons = {
             name: ActionButton(workspace.actions[name], primary=name == "restore")
             for name in ("preview", "compare", "restore_selection", "restore")

@@ -44,7 +44,7 @@ class StatusBar(QStatusBar):
             return
         self._timer.start()
         self.bar.setValue(round(job.fraction * _STEPS))
-        self.activity.setText(_progress(job))
+        self.activity.setText(progress_text(job))
 
     def _show_readout(self) -> None:
         timeline = self._workspace.timeline
@@ -67,7 +67,7 @@ class StatusBar(QStatusBar):
         self.sound.setToolTip(reason and tooltip(reason))
 
 
-def _progress(job: Job) -> str:
+def progress_text(job: Job) -> str:
     if job.cancelled.is_set():
         return "Cancelling…"
     text, elapsed = f"{job.label}: {100 * job.fraction:.0f} %", time.monotonic() - job.started_at

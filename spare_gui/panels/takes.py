@@ -38,7 +38,7 @@ class TakesPanel(QWidget):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.list.addActions(
-            [workspace.actions[n] for n in ("rename", "reuse", "export", "delete")]
+            [workspace.actions[n] for n in ("rename", "reuse", "copy_command", "export", "delete")]
         )
         self.record = plain_label(wrap=True, muted=True)
         self.record.setAccessibleName("How the take was made")

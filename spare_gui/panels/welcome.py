@@ -46,6 +46,9 @@ class Welcome(QWidget):
         offers = row_of(
             plain_label("Or try an example: "), *self.examples.values(), plain_label("    "), study
         )
+        self.batch = ActionButton(workspace.actions["batch"])
+        self.batch.setText("Restore many files…")
+        offers.addWidget(self.batch)
         offers.insertStretch(0)
         offers.addStretch()
         layout.addLayout(offers)

@@ -1,0 +1,61 @@
+"""Writing a command out: the inverse of `arguments`."""
+
+import os
+import re
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+from spare_engine.cli.arguments import flag_of
+from spare_engine.settings import OPTIONS, Settings
+
+
+def flags_for(settings: Settings) -> list[str] | None:
+    """The flags that give `settings`, or `None` if only a preset can hold them."""
+    flags, defaults = [], Settings(task=settings.task)
+    for name in filter(settings.uses, OPTIONS):
+        value = getattr(settings, name)
+        if value == getattr(defaults, name) and name != "method":
+            continue
+        if isinstance(value, bool):
+            flags.append(flag_of(name if value else f"no_{name}"))
+        elif text := _text(value):
+            flags += [flag_of(name), text]
+        else:
+            return None
+    return flags
+
+
+def span_text(span: range, rate: int) -> str:
+    """The shortest seconds that come back as the same frames."""
+
+    def seconds(frame: int) -> str:
+        texts = (f"{frame / rate:.{decimals}f}" for decimals in range(7))
+        return next(text for text in texts if round(float(text) * rate) == frame)
+
+    return f"{seconds(span.start)},{seconds(span.stop)}"
+
+
+def command_line(commands: Sequence[Sequence[str]], windows: bool = os.name == "nt") -> str:
+    """One line that runs each command if the last went well, for sh or for cmd.exe."""
+    quote = _quoted_for_cmd if windows else shlex.quote
+    return " && ".join(" ".join(map(quote, command)) for command in commands)
+
+
+def _text(value: Any) -> str:
+    """Nothing for a value that has no flag, such as a drawn pattern."""
+    if isinstance(value, tuple):
+        parts = list(map(_text, value))
+        return ("/" if isinstance(value[0], tuple) else ",").join(parts) if all(parts) else ""
+    if value is None:
+        return "none"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return str(value) if isinstance(value, str | int) else ""
+
+
+def _quoted_for_cmd(word: str) -> str:
+    """A % acts even between quotes, so it stands outside them, escaped. No name holds a quote."""
+    if re.fullmatch(r"[\w.:/\\-]+", word, re.ASCII):
+        return word
+    return '"' + re.sub(r"(\\*)%", r'\1\1"^%"', word) + '"'

@@ -1,0 +1,143 @@
+import json
+import random
+from pathlib import Path
+
+import pytest
+
+from spare_engine import Pattern, SpareError
+from spare_engine.files.preset_file import (
+    Preset,
+    built_in_presets,
+    find_preset,
+    read_preset,
+    saved_folder,
+    write_preset,
+)
+from spare_engine.settings import OPTIONS, Settings
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
+CASSETTES = Settings(
+    task="denoise",
+    method="social",
+    model="synthesis",
+    redundancy=1,
+    content="speech",
+    sigma=(0.01, 0.02),
+    frame_ms=40,
+    patterns=("tonal", GLIDE),
+    wiener=False,
+)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "p.json"
+
+
+def holding(settings, **top):
+    document = {"format": "spare-preset", "version": 1, "settings": settings}
+    return json.dumps(document | top).encode()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_version_1_opens_whole(path, encoding):
+    path.write_text((SAMPLES / "preset-1.json").read_text("utf-8"), encoding, newline="\r\n")
+    assert read_preset(path) == Preset(CASSETTES, "Cassettes from the café")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        CASSETTES,
+        Settings(levels=((-0.1 - 0.2, None), (None, 1 / 3)), exact=True),
+        Settings(method="plain", patterns=(GLIDE,)),  # They do not act, but are not lost.
+    ],
+)
+def test_what_is_saved_is_loaded(path, settings):
+    write_preset(path, Preset(settings, "Mine"))
+    assert read_preset(path) == Preset(settings, "Mine")
+    assert set(filter(settings.uses, OPTIONS)) <= json.loads(path.read_text())["settings"].keys()
+
+
+def test_a_missing_key_takes_its_default(path):
+    path.write_bytes(holding({"content": "speech"}))
+    assert read_preset(path).settings == Settings(content="speech")
+    assert read_preset(path, "denoise").settings == Settings("denoise", content="speech")
+
+
+def test_presets_are_found_by_name():
+    presets = {path.stem: read_preset(path) for path in built_in_presets()}
+    assert all(preset.description for preset in presets.values())
+    interview = presets["clipped-interview"].settings
+    assert (interview.task, interview.content) == ("declip", "speech")
+    assert find_preset("Tape hiss") == find_preset("tape-hiss")
+    saved_folder().mkdir(parents=True)
+    write_preset(saved_folder() / "My tapes.json", Preset(CASSETTES))
+    assert read_preset(find_preset("my tapes")).settings == CASSETTES
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b'{\n  "format": "spare-preset",\n  "version" 1}', "Line 3, column 13"),
+        (b"[" * 100_000, "not a preset"),
+        (b" " * 1_000_001, "over 1 MB"),
+        ((SAMPLES / "patterns-1.json").read_bytes(), "not a preset"),
+        (holding({"novelty": 1}, version=2), "newer than 1"),
+        (holding({}, version=True), "not a number"),
+        (holding({}, method="plain"), 'unknown key "method"'),
+        (holding({}, description=3), '"description" must be text'),
+        (holding([]), "in braces"),
+        (holding({"metod": "plain"}), '"settings" has the unknown key "metod"'),
+        (holding({"redundancy": 3}), 'At "redundancy": .*1, 2, 4'),
+        (holding({"sigma": 0.1}), 'At "sigma": .*not apply to declip'),
+        (holding({"frame_ms": 10**400}), 'At "frame_ms"'),
+        (holding({"levels": [[-1, 1]] * 65}), 'At "levels": .*64 channels'),
+        (holding({"method": "x" * 900_000}), r'At "method": .{100,300}\.$'),
+        (holding({"patterns": ["tonal", {"name": "a", "rows": ["#?#"]}]}), "2 .a., row 1, column"),
+        (holding({"patterns": [{"name": "a", "rows": ["##"]}]}), "no centre"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_broken_preset_names_the_place(path, data, words):
+    path.write_bytes(data)
+    with pytest.raises(SpareError, match=f"^p.json: .*{words}"):
+        read_preset(path)
+
+
+ODD_VALUES = (
+    *(None, True, 0, -1, 2, 0.5, 1e308, 10**400, float("nan"), float("inf"), "", "tonal", "\ud800"),
+    *([], {}, [[]], [None, None], [[1, 2], 3], ["#"], {"rows": []}, [{}], [[[[0.5]]]]),
+)
+
+
+def mutated(value, chance):
+    if chance.random() < 0.15 or not isinstance(value, dict | list):
+        return chance.choice(ODD_VALUES)
+    key = chance.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    if isinstance(value, dict) and chance.random() < 0.2:
+        return value | {chance.choice(list(OPTIONS)): chance.choice(ODD_VALUES)}
+    value = value.copy()
+    value[key] = mutated(value[key], chance)
+    return value
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("preset-*.json")), ids=lambda one: one.stem)
+def test_a_mangled_preset_is_refused_or_makes_sense(path, sample):
+    chance, whole, opened = random.Random(0), sample.read_bytes(), []
+    document = json.loads(whole)
+    for turn in range(400):
+        if turn % 4:
+            data = holding(mutated(document["settings"], chance))
+        else:
+            at = chance.randrange(len(whole))
+            data = whole[:at] + chance.randbytes(chance.randrange(3)) + whole[at + 1 :]
+        path.write_bytes(data)
+        try:
+            opened.append(read_preset(path).settings)
+        except SpareError as error:
+            assert str(error).startswith("p.json: ")
+            assert len(str(error)) < 400
+    assert 5 < len(opened) < 200
+    assert all(settings.frame_duration > 0 and settings.pattern_set for settings in opened)

@@ -1,0 +1,148 @@
+import threading
+
+import pytest
+import soundfile
+from numpy.testing import assert_array_equal
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from spare_engine import declip
+from spare_engine.batch import one_file
+from tests.gui.user import LEFT
+from tests.signals import RATE, tones
+
+CLIPPED = tones(0.3).clip(-0.5, 0.5).astype("float32")
+
+
+@pytest.fixture
+def folder(user):
+    (user.folder / "tapes").mkdir()
+    for name in ("a.wav", "c.wav"):
+        user.write(CLIPPED, f"tapes/{name}")
+    (user.folder / "tapes/b.wav").write_text("Not audio.")
+    (user.folder / "tapes/notes.txt").touch()
+    return user.folder / "tapes"
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """The second good file stays half way until it is cancelled."""
+    restore, first = one_file.restore, threading.Event()
+
+    def slow(*arguments, monitor, **keywords):
+        while first.is_set():
+            monitor.report(0.5)
+            threading.Event().wait(0.005)
+        first.set()
+        return restore(*arguments, monitor=monitor, **keywords)
+
+    monkeypatch.setattr(one_file, "restore", slow)
+
+
+def drop(user, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+    rest = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier(0))
+    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(300, 300), *rest))
+    QApplication.sendEvent(user.window, QDropEvent(QPointF(300, 300), *rest))
+    user.wait()
+    return user.window.batching.dialog
+
+
+def column(batch, number):
+    model = batch.list.model
+    return [model.index(row, number).data() for row in range(model.rowCount())]
+
+
+def click_row(batch, row, click=QTest.mouseClick):
+    table = batch.list.table
+    click(table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, 0)).center())
+
+
+def test_a_folder_is_restored_with_no_recording_open(user, folder):
+    user.click(user.window.welcome.batch)
+    batch = user.window.batching.dialog
+    assert not batch.start.isEnabled()
+    user.click(batch.list.add_folder)
+    user.choose_file(folder)
+    assert column(batch, 0) == ["a.wav", "b.wav", "c.wav"]
+    assert batch.form.box.currentText() == "Clipped interview"
+    user.click(batch.start)
+    user.wait()
+    assert column(batch, 1) == ["Done", "Failed", "Done"]
+    assert "-6.0 dBFS" in column(batch, 2)[0]
+    assert batch.state.text() == "3 files: 2 done, 1 failed."
+    result = soundfile.read(folder / "restored/c.wav")[0]
+    assert_array_equal(result, declip(CLIPPED, RATE, content="speech").audio)
+    click_row(batch, 1)
+    assert "No audio can be read" in batch.list.story.text()
+
+    user.click(batch.save)
+    user.choose_file(user.folder / "log.csv")
+    assert len((user.folder / "log.csv").read_text("utf-8").splitlines()) == 4
+
+    user.click(batch.start)
+    user.wait()
+    assert column(batch, 1) == ["Skipped", "Failed", "Skipped"]
+    user.click(batch.form.overwrite)
+    user.click(batch.start)
+    user.wait()
+    assert column(batch, 1) == ["Done", "Failed", "Done"]
+
+    user.type(batch.form.folder, "second try")
+    user.wait()
+    assert column(batch, 0) == ["a.wav", "b.wav", "c.wav"]
+    click_row(batch, 0)
+    click_row(batch, 0, QTest.mouseDClick)
+    user.wait()
+    assert user.document.path == folder / "restored/a.wav"
+
+
+def test_dropped_files_take_the_panels_settings_and_spare_the_open_file(user, folder):
+    (folder / "out").mkdir()
+    opened = user.open(CLIPPED, "tapes/out/a.wav")
+    before = opened.read_bytes()
+    user.set(method="Plain")
+    batch = drop(user, *(folder / name for name in ("a.wav", "b.wav", "c.wav")))
+    assert batch.form.description.text() == "Plain declip, for music."
+    click_row(batch, 1)
+    user.click(batch.list.remove)
+    user.click(batch.form.choose)
+    user.choose_file(folder / "out")
+    user.click(batch.form.overwrite)
+    user.click(batch.start)
+    user.wait()
+    assert column(batch, 1) == ["Failed", "Done"]
+    assert opened.read_bytes() == before
+    result = soundfile.read(folder / "out/c.wav")[0]
+    assert_array_equal(result, declip(CLIPPED, RATE, method="plain").audio)
+    user.click(batch.list.clear)
+    assert (column(batch, 0), batch.start.isEnabled()) == ([], False)
+
+
+def test_a_folder_that_cannot_be_made_is_named(user, folder):
+    batch = drop(user, folder)
+    user.type(batch.form.folder, "a.wav/out")
+    user.wait()
+    user.click(batch.start)
+    user.wait()
+    assert "a.wav/out cannot be made" in batch.banner.label.text()
+
+
+@pytest.mark.parametrize("way", ["cancel", "close", "quit"])
+def test_stopping_leaves_only_whole_files(user, folder, held, way):
+    batch = drop(user, folder)
+    user.click(batch.start)
+    user.until(lambda: "file 3 of 3" in batch.state.text() and column(batch, 1)[2] == "50 %")
+    assert batch.bar.value() == pytest.approx(750, abs=10)
+    if way == "cancel":
+        user.click(batch.cancel)
+    else:
+        (batch if way == "close" else user.window).close()
+        user.answer("Stop it")
+    user.wait()
+    assert column(batch, 1) == ["Done", "Failed", "Not done"]
+    assert [path.name for path in (folder / "restored").iterdir()] == ["a.wav"]
+    assert user.window.isVisible() == (way != "quit")

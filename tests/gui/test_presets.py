@@ -1,0 +1,122 @@
+import shlex
+from dataclasses import replace
+
+import pytest
+import soundfile
+from numpy.testing import assert_array_equal
+from PySide6.QtWidgets import QApplication
+
+from spare_engine import Pattern
+from spare_engine.cli.commands import main
+from spare_engine.files.preset_file import Preset, read_preset, saved_folder, write_preset
+from spare_engine.settings import Settings
+from tests.signals import noisy, stereo, tones
+
+GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
+
+
+@pytest.fixture
+def row(user):
+    signal = noisy(stereo(0.8), 0.02).clip([-0.5, -0.4], [0.5, 0.4])
+    user.open(signal, "it's $5 & more.wav")
+    return user.window.panel.presets
+
+
+def load(user, settings):
+    row = user.window.panel.presets
+    write_preset(user.folder / "sent.json", Preset(settings))
+    user.click(row.more)
+    user.menu(row.menu, "Load")
+    user.choose_file(user.folder / "sent.json")
+
+
+def copied_commands(user):
+    QApplication.clipboard().clear()
+    user.press("Ctrl+Shift+C")
+    if QApplication.activeModalWidget():
+        user.choose_file(user.folder / "start.wav")
+    user.wait()
+    return [shlex.split(one) for one in QApplication.clipboard().text().split(" && ")]
+
+
+def check_remake(user):
+    """Run what is copied, and return it. The result must be the take, sample for sample."""
+    commands = copied_commands(user)
+    for program, *arguments in commands:
+        assert program == "spare"
+        assert main([*arguments, "--overwrite"]) == 0
+    result = commands[-1][commands[-1].index("-o") + 1]
+    assert_array_equal(soundfile.read(result, always_2d=True)[0], user.audio)
+    return commands
+
+
+def test_a_preset_sets_the_panel_and_its_name_goes_with_the_first_change(user, row):
+    user.choose(row.box, "Noisy voice")
+    user.wait()
+    settings = user.workspace.plan.settings()
+    assert (settings.task, settings.content) == ("denoise", "speech")
+    assert (row.box.currentText(), user.message) == ("Noisy voice", "")
+    user.set(content="Music")
+    assert row.box.currentText() == "None"
+
+
+def test_a_saved_preset_is_offered_at_the_next_start(launch, user, row):
+    user.set(method="Plain", redundancy="4")
+    user.click(row.more)
+    user.menu(row.menu, "as preset")
+    user.choose_file("<b>Mine & more")
+    assert row.box.currentText() == "<b>Mine & more"
+    saved = read_preset(saved_folder() / "<b>Mine & more.json").settings
+    assert saved == Settings(method="plain", redundancy=4)
+    assert launch().window.panel.presets.box.findText("<b>Mine & more") > 0
+
+
+def test_a_preset_from_a_file_brings_its_patterns(user, row):
+    settings = Settings("denoise", "social", patterns=("tonal", GLIDE), frame_ms=40)
+    load(user, settings)
+    assert user.workspace.plan.settings() == settings
+    assert (row.box.currentText(), user.message) == ("sent", "")
+    load(user, replace(settings, sigma=(0.1, 0.001)))
+    assert "cannot hold this preset's noise level exactly" in user.message
+
+
+def test_a_damaged_preset_changes_nothing(user, row):
+    before = user.workspace.plan.settings()
+    (user.folder / "bad.json").write_text('{"format": "spare-preset", "version": 7}')
+    user.workspace.actions["load_preset"].trigger()
+    user.choose_file(user.folder / "bad.json")
+    assert "bad.json: Its version is newer" in user.message
+    assert (user.workspace.plan.settings(), row.box.currentText()) == (before, "None")
+
+
+def test_the_copied_command_remakes_a_take_and_a_chain(user, row):
+    assert not user.workspace.actions["copy_command"].isEnabled()
+    load(user, Settings(method="plain", model="synthesis", levels=0.45, frame_ms=20))
+    user.run()
+    (command,) = check_remake(user)
+    assert "--preset" not in command
+    load(user, Settings("denoise", "social", patterns=(GLIDE,), wiener=False))
+    user.run()
+    first, second = check_remake(user)
+    assert (first[1], second[1]) == ("declip", "denoise")
+    assert second[second.index("--preset") + 1] in user.message
+
+
+def test_the_copied_command_remakes_selections(user, row):
+    user.set(method="Plain")
+    user.drag(0.1, 0.4)
+    user.run("restore_selection")
+    user.set(content="Speech")
+    user.drag(0.3, 0.7)
+    user.run("restore_selection")
+    assert "--onto" in check_remake(user)[1]
+
+
+@pytest.mark.parametrize("damage", ["Add white noise", "Clip to a target SDR"])
+def test_a_degraded_take_is_saved_for_the_command_to_start_from(user, damage):
+    user.open(tones(0.5), subtype="PCM_32")
+    user.degrade(damage, 10)
+    user.set(method="Plain")
+    user.run()
+    (command,) = check_remake(user)
+    assert command[2] == str(user.folder / "start.wav")
