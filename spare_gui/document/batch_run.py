@@ -12,7 +12,6 @@ from spare_engine.batch.one_file import Recipe
 from spare_engine.batch.outcome import Outcome
 from spare_engine.batch.running import Batch, make_folder
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Settings
 from spare_gui.jobs import Job, Jobs, in_background
 
 
@@ -34,6 +33,7 @@ class BatchRun(QObject):
 
     listed = Signal()
     changed = Signal()
+    ended = Signal()
     failed = Signal(object)
 
     def __init__(self, jobs: Jobs) -> None:
@@ -73,20 +73,21 @@ class BatchRun(QObject):
             self.output = output
             self._find()  # The files in it are no inputs.
 
-    def start(self, settings: Settings, overwrite: bool, others: Sequence[Path]) -> None:
+    def start(self, recipe: Recipe, overwrite: bool, others: Sequence[Path]) -> None:
         items, output = self.items, self.output
         assert output is not None
         self.progress = progress = Progress()
 
         def work(monitor: Monitor) -> None:
             make_folder(output)
-            batch = Batch(items, Recipe(settings), output, overwrite=overwrite, others=others)
+            batch = Batch(items, recipe, output, overwrite=overwrite, others=others)
             for outcome in batch.run(monitor, progress.watch):
                 progress.outcomes.append(outcome)
 
         def done(_: None) -> None:
             # With another output folder, these results would turn up as inputs.
             self._removed.update(one.written.path for one in progress.outcomes if one.written)
+            self.ended.emit()
 
         self._running.submit(in_background(work), done, failed=self.failed.emit, label="All files")
 

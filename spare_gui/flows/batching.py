@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from spare_gui.panels import dialogs
-from spare_gui.panels.batch import UNDER_WAY, BatchDialog
+from spare_gui.panels.batch import BatchDialog
 from spare_gui.workspace import Workspace
 
 
@@ -33,6 +33,7 @@ class Batching(QObject):
     def confirm_leaving(self, go: Callable[[], object]) -> None:
         """Call `go`, after asking if that would stop a batch."""
         if self.under_way:
-            dialogs.confirm(self._window, *UNDER_WAY, "Stop it and quit", go)
+            detail = "The files that are done stay."
+            dialogs.confirm(self._window, "A batch is under way.", detail, "Stop it and quit", go)
         else:
             go()

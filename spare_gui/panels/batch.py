@@ -21,7 +21,6 @@ from spare_gui.panels.batch_list import BatchList
 from spare_gui.panels.status import progress_text
 from spare_gui.workspace import Workspace
 
-UNDER_WAY = ("A batch is under way.", "The files that are done stay.")
 _TICK_MS = 100
 _STEPS = 1000
 
@@ -43,7 +42,7 @@ class BatchDialog(QDialog):
         self.state = ElidedLabel()
         self.save = button("Save summary…", "Save this table as CSV.", self._choose_summary)
         self.cancel = button("Cancel", "Stop. The files that are done stay.", run.cancel)
-        self.close_button = button("Close", "The list is kept until you quit.", self.reject)
+        self.close_button = button("Close", "The list is kept, and the work goes on.", self.reject)
         self.start = button("Restore all", "Restore each file with the preset.", self._start)
         self.start.setObjectName("primary")
         self._lay_out()
@@ -52,7 +51,9 @@ class BatchDialog(QDialog):
             signal.connect(self._refresh)
         for signal in (run.failed, self.form.box.failed):
             signal.connect(self._complain)
+        run.ended.connect(self._announce)
         self.list.wanted.connect(self.add)
+        self.list.opened.connect(self._open)
         self.form.changed.connect(self._follow_form)
         self._refresh()
 
@@ -66,14 +67,9 @@ class BatchDialog(QDialog):
             self.run.add(paths)
 
     def reject(self) -> None:
-        def stop() -> None:
-            self.run.cancel()
-            self.hide()
-
-        if self.run.job and not self._workspace.jobs.closed:
-            dialogs.confirm(self, *UNDER_WAY, "Stop it", stop)
-        else:
-            super().reject()
+        if self.run.job:
+            self._workspace.tell("The batch goes on. File ▸ Batch shows how far it is.")
+        super().reject()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if dialogs.dropped_paths(event.mimeData()):
@@ -97,6 +93,15 @@ class BatchDialog(QDialog):
         room = self.screen().availableSize()
         self.resize(min(1060, room.width() - 40), min(580, room.height() - 80))
 
+    def _announce(self) -> None:
+        if not self.isVisible():
+            counts = tally(self.run.progress.outcomes)
+            self._workspace.tell(f"The batch has ended. {counts} File ▸ Batch tells of each.")
+
+    def _open(self, path: Path) -> None:
+        self.reject()  # It would cover the recording.
+        self._workspace.file_wanted.emit(path)
+
     def _follow_form(self) -> None:
         self.message.emit("", False)
         self.run.set_output(self.form.output)
@@ -108,7 +113,7 @@ class BatchDialog(QDialog):
         self.message.emit(problem, True)
         if not (problem or self.form.box.reading):
             others = [*workspace.document.inputs, *filter(None, [preset])]
-            self.run.start(settings, self.form.overwrite.isChecked(), others)
+            self.run.start(self.form.recipe, self.form.overwrite.isChecked(), others)
 
     def _refresh(self) -> None:
         run, job, outcomes = self.run, self.run.job, self.run.progress.outcomes
@@ -116,7 +121,6 @@ class BatchDialog(QDialog):
         self.form.setEnabled(job is None)
         self.start.setEnabled(bool(run.items and run.output) and not (job or run.finding))
         self.save.setEnabled(bool(outcomes) and job is None)
-        self.close_button.setVisible(job is None)
         self.cancel.setVisible(job is not None)
         self.bar.setVisible(job is not None)
         if job:

@@ -4,8 +4,9 @@ import os
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
+from spare_engine.batch.one_file import Recipe
 from spare_engine.files.preset_file import Preset
 from spare_engine.settings import OPTIONS, Settings
 from spare_gui.controls import ElidedLabel, button, row_of
@@ -13,6 +14,8 @@ from spare_gui.panels import dialogs
 from spare_gui.panels.preset_box import PresetBox
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
+
+_DEPTHS = {"As each input": None, "Float": "FLOAT", "24 bit": "PCM_24", "16 bit": "PCM_16"}
 
 
 class BatchForm(QWidget):
@@ -33,6 +36,12 @@ class BatchForm(QWidget):
         self.folder.setToolTip(tooltip("Each result keeps its name, format and metadata."))
         self.choose = button("Choose…", "Choose the folder for the results.", self._choose)
         self.load.setMinimumWidth(self.choose.sizeHint().width())
+        self.depth = QComboBox()
+        self.depth.setAccessibleName("Depth")
+        self.depth.addItems(list(_DEPTHS))
+        self.depth.setToolTip(
+            tooltip("Float keeps the level where rebuilt peaks pass full scale. FLAC becomes WAV.")
+        )
         self.overwrite = QCheckBox("Replace results that exist")
         self.overwrite.setToolTip(tooltip("An input is never replaced."))
         form = QFormLayout(self)
@@ -42,7 +51,10 @@ class BatchForm(QWidget):
         form.addRow("Preset", presets)
         form.addRow("", self.description)
         form.addRow("Save to", row_of(self.folder, self.choose))
-        form.addRow("", self.overwrite)
+        depths = row_of(self.depth, self.overwrite)
+        depths.insertSpacing(1, 16)
+        depths.addStretch()
+        form.addRow("Depth", depths)
         self.box.picked.connect(self._picked)
         self.folder.textChanged.connect(self.changed)
         workspace.plan.changed.connect(self._describe)
@@ -53,6 +65,10 @@ class BatchForm(QWidget):
     @property
     def settings(self) -> Settings:
         return self._preset.settings if self._preset else self._workspace.plan.settings()
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.settings, _DEPTHS[self.depth.currentText()])
 
     @property
     def output(self) -> Path | None:

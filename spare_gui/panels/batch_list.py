@@ -3,44 +3,42 @@
 from pathlib import Path
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QSizePolicy, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QTableView, QVBoxLayout, QWidget
 
-from spare_gui.controls import button, row_of
+from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.document.batch_run import BatchRun
 from spare_gui.panels import dialogs
-from spare_gui.panels.batch_table import BatchTable
-from spare_gui.text import plain_label
+from spare_gui.panels.batch_table import BatchDelegate, BatchTable
 from spare_gui.workspace import Workspace
 
-_COLUMN_LETTERS = (30, 10, 36)  # The last column takes the rest.
+_COLUMN_LETTERS = (36, 10, 32)  # The last column takes the rest.
 
 
 class BatchList(QWidget):
     wanted = Signal(object)  # Paths to add.
+    opened = Signal(object)  # A result to listen to.
 
     def __init__(self, workspace: Workspace, run: BatchRun) -> None:
         super().__init__()
         self._workspace, self._run = workspace, run
         self.model, self.table = BatchTable(workspace, run), QTableView()
-        self.add_files = button("Add files…", "Or drop them here.", self._choose_files)
+        self.add_files = button("Add files…", "Add recordings to the list.", self._choose_files)
         self.add_folder = button(
             "Add folder…", "Add its audio files, and those of its sub-folders.", self._choose_folder
         )
         self.remove = button("Remove", "Take the selected files off the list.", self._remove)
         self.clear = button("Clear", "Empty the list.", lambda: run.remove(run.items))
-        self.story = plain_label(wrap=True, muted=True)
-        self.story.setAccessibleName("About the selected file")
-        self.story.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.story.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.story.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.hint = ElidedLabel()
+        self.hint.setProperty("muted", True)
+        self._followed = 0  # The row that was under way at the last look.
         self._set_up_table()
-        buttons = row_of(self.add_files, self.add_folder, self.remove, self.clear)
-        buttons.insertStretch(2)
+        buttons = row_of(self.add_files, self.add_folder, self.hint, self.remove, self.clear)
+        buttons.insertSpacing(2, 8)
+        buttons.setStretchFactor(self.hint, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(buttons)
         layout.addWidget(self.table, 1)
-        layout.addWidget(self.story)
 
     def refresh(self) -> None:
         idle, selected = self._run.job is None, self.table.selectionModel().hasSelection()
@@ -48,16 +46,26 @@ class BatchList(QWidget):
         self.add_folder.setEnabled(idle)
         self.remove.setEnabled(idle and selected)
         self.clear.setEnabled(idle and bool(self._run.items))
-        row = self.table.currentIndex().row()
-        if selected and row >= 0:
-            self.story.setText(self.model.story(row))
-        elif self._run.progress.outcomes:
-            self.story.setText(
-                "Click a file to read all about it, or double-click to open its result."
-            )
-        else:
-            self.story.setText("Drop files or folders here. They stay as they are.")
+        outcomes = self._run.progress.outcomes
+        self.hint.setText(
+            "Double-click a file to open its result."
+            if any(outcome.written for outcome in outcomes)
+            else "Or drop them here. They stay as they are."
+        )
+        last, self._followed = self._followed, len(outcomes)
+        if not idle and last != self._followed and last in self._rows_in_view():
+            self.table.scrollTo(self.model.index(self._followed, 0))
+        self._fit_rows()
         self.table.viewport().update()
+
+    def _rows_in_view(self) -> range:
+        last = self.table.rowAt(self.table.viewport().height())
+        return range(max(self.table.rowAt(0), 0), last + 1 if last >= 0 else self.model.rowCount())
+
+    def _fit_rows(self) -> None:
+        """Give each text the lines that it needs. Measuring thousands of rows would be slow."""
+        for row in self._rows_in_view():
+            self.table.resizeRowToContents(row)
 
     def _set_up_table(self) -> None:
         table, header = self.table, self.table.horizontalHeader()
@@ -65,7 +73,8 @@ class BatchList(QWidget):
         table.setAccessibleName("Files")
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setShowGrid(False)
-        table.setWordWrap(False)
+        table.setItemDelegate(BatchDelegate(table))
+        table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         table.setTabKeyNavigation(False)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
@@ -75,6 +84,8 @@ class BatchList(QWidget):
         for column, letters in enumerate(_COLUMN_LETTERS):
             header.resizeSection(column, self.fontMetrics().horizontalAdvance("n") * letters)
         table.selectionModel().selectionChanged.connect(self.refresh)
+        table.verticalScrollBar().valueChanged.connect(self._fit_rows)
+        header.sectionResized.connect(self._fit_rows)
         table.doubleClicked.connect(self._open)
 
     @property
@@ -103,4 +114,4 @@ class BatchList(QWidget):
     def _open(self, index: QModelIndex) -> None:
         outcome = self.model.outcome(index.row())
         if outcome and outcome.written:
-            self._workspace.file_wanted.emit(outcome.written.path)
+            self.opened.emit(outcome.written.path)

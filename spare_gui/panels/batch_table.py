@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QBrush, QColor, QGradient, QLinearGradient
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from spare_engine.batch.outcome import Outcome, Status
 from spare_gui.document.batch_run import BatchRun
+from spare_gui.look.theme import faded
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
@@ -14,6 +16,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _HEADINGS = ("File", "Status", "Found", "Result")
 _STATUS = _HEADINGS.index("Status")
+_SHARE = Qt.ItemDataRole.UserRole
 
 
 class BatchTable(QAbstractTableModel):
@@ -26,11 +29,6 @@ class BatchTable(QAbstractTableModel):
     def outcome(self, row: int) -> Outcome | None:
         outcomes = self._run.progress.outcomes
         return outcomes[row] if 0 <= row < len(outcomes) else None
-
-    def story(self, row: int) -> str:
-        """All about a file, which its cells may lack the room for."""
-        _, _, found, result = self._cells(row)
-        return f"{self._items[row].source}\n{found}{'. ' * bool(found)}{result}".strip()
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return len(self._items)
@@ -48,11 +46,11 @@ class BatchTable(QAbstractTableModel):
         if role == Qt.ItemDataRole.DisplayRole:
             return self._cells(row)[index.column()]
         if role == Qt.ItemDataRole.ToolTipRole:
-            return tooltip(self.story(row))
+            return tooltip(str(self._items[row].source)) if index.column() == 0 else None
         if index.column() != _STATUS:
             return None
-        if role == Qt.ItemDataRole.BackgroundRole and self._under_way(row):
-            return _bar(self._run.progress.fraction, theme.lit)
+        if role == _SHARE and self._under_way(row):
+            return self._run.progress.fraction
         outcome = self.outcome(row)
         if role == Qt.ItemDataRole.ForegroundRole and outcome and outcome.status is Status.FAILED:
             return QColor(theme.clipped)
@@ -82,10 +80,15 @@ class BatchTable(QAbstractTableModel):
         self.endResetModel()
 
 
-def _bar(fraction: float, colour: str) -> QBrush:
-    """A fill for the left `fraction` of a cell."""
-    gradient = QLinearGradient(0, 0, 1, 0)
-    gradient.setCoordinateMode(QGradient.CoordinateMode.ObjectMode)
-    edge = min(fraction, 0.999)
-    gradient.setStops([(edge, QColor(colour)), (edge + 0.001, QColor(Qt.GlobalColor.transparent))])
-    return QBrush(gradient)
+class BatchDelegate(QStyledItemDelegate):
+    """It draws a bar behind the status of the file that is under way."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        return super().sizeHint(option, index) + QSize(0, 6)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        if share := index.data(_SHARE):
+            bar = option.rect.adjusted(0, 2, 0, -2)
+            bar.setWidth(round(share * bar.width()))
+            painter.fillRect(bar, faded(option.palette.accent().color().name(), 0.35))
+        super().paint(painter, option, index)

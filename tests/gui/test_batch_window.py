@@ -28,17 +28,17 @@ def folder(user):
 
 @pytest.fixture
 def held(monkeypatch):
-    """The second good file stays half way until it is cancelled."""
-    restore, first = one_file.restore, threading.Event()
+    """The second good file stays half way until this is `set`, or it is cancelled."""
+    restore, first, go = one_file.restore, threading.Event(), threading.Event()
 
     def slow(*arguments, monitor, **keywords):
-        while first.is_set():
+        while first.is_set() and not go.wait(0.005):
             monitor.report(0.5)
-            threading.Event().wait(0.005)
         first.set()
         return restore(*arguments, monitor=monitor, **keywords)
 
     monkeypatch.setattr(one_file, "restore", slow)
+    return go
 
 
 def drop(user, *paths):
@@ -76,8 +76,8 @@ def test_a_folder_is_restored_with_no_recording_open(user, folder):
     assert batch.state.text() == "3 files: 2 done, 1 failed."
     result = soundfile.read(folder / "restored/c.wav")[0]
     assert_array_equal(result, declip(CLIPPED, RATE, content="speech").audio)
-    click_row(batch, 1)
-    assert "No audio can be read" in batch.list.story.text()
+    assert "No audio can be read" in column(batch, 3)[1]
+    assert batch.list.table.rowHeight(1) > batch.list.table.rowHeight(0)  # Its text is not cut.
 
     user.click(batch.save)
     user.choose_file(user.folder / "log.csv")
@@ -87,9 +87,11 @@ def test_a_folder_is_restored_with_no_recording_open(user, folder):
     user.wait()
     assert column(batch, 1) == ["Skipped", "Failed", "Skipped"]
     user.click(batch.form.overwrite)
+    user.choose(batch.form.depth, "16 bit")
     user.click(batch.start)
     user.wait()
     assert column(batch, 1) == ["Done", "Failed", "Done"]
+    assert soundfile.info(folder / "restored/a.wav").subtype == "PCM_16"
 
     user.type(batch.form.folder, "second try")
     user.wait()
@@ -131,7 +133,21 @@ def test_a_folder_that_cannot_be_made_is_named(user, folder):
     assert "a.wav/out cannot be made" in batch.banner.label.text()
 
 
-@pytest.mark.parametrize("way", ["cancel", "close", "quit"])
+def test_a_batch_goes_on_out_of_sight_while_a_recording_is_restored(user, folder, held):
+    batch = drop(user, folder)
+    user.click(batch.start)
+    user.click(batch.close_button)
+    assert "The batch goes on" in user.message
+    user.window.opening.open(folder / "a.wav")
+    user.until(lambda: user.document.ready and not user.workspace.work.busy)
+    user.click(user.window.panel.buttons["restore"])
+    user.until(lambda: len(user.names) == 2)
+    held.set()
+    user.wait()
+    assert "3 files: 2 done, 1 failed." in user.message
+
+
+@pytest.mark.parametrize("way", ["cancel", "quit"])
 def test_stopping_leaves_only_whole_files(user, folder, held, way):
     batch = drop(user, folder)
     user.click(batch.start)
@@ -140,7 +156,7 @@ def test_stopping_leaves_only_whole_files(user, folder, held, way):
     if way == "cancel":
         user.click(batch.cancel)
     else:
-        (batch if way == "close" else user.window).close()
+        user.window.close()
         user.answer("Stop it")
     user.wait()
     assert column(batch, 1) == ["Done", "Failed", "Not done"]
