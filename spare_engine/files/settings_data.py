@@ -45,6 +45,8 @@ def from_data(data: Any, task: str = Settings.task) -> Settings:
         try:
             if value is not None and name in _READERS:
                 value = _READERS[name](value)
+            elif isinstance(value, str):  # The window shows the choices with capitals.
+                value = value.strip().lower()
             elif isinstance(value, list) and len(value) > MAX_CHANNELS:
                 raise InputError(f"It is past the limit of {MAX_CHANNELS} channels. Shorten it.")
             settings = replace(settings, **{name: value})

@@ -28,7 +28,7 @@ class PresetRow(QWidget):
         self._workspace, self._plan = workspace, workspace.plan
         self._named: Settings | None = None
         self._lane = workspace.jobs.lane()
-        self.box = PresetBox(workspace, "None")
+        self.box = PresetBox(workspace, "No preset")
         self.box.setToolTip(tooltip(_TIP))
         self.more = QToolButton()
         self.more.setText("…")

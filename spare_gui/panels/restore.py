@@ -26,7 +26,7 @@ class RestorePanel(QWidget):
         self.source_box.setToolTip(tooltip("The take to restore. It stays as it is."))
         self.form.choices.insertRow(0, "From", self.source_box)
         self.presets = PresetRow(workspace)
-        self.form.choices.insertRow(1, "Preset", self.presets)
+        self.form.choices.insertRow(0, self.presets)
         self.buttons = {
             name: ActionButton(workspace.actions[name], primary=name == "restore")
             for name in ("preview", "compare", "restore_selection", "restore")

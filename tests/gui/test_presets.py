@@ -57,7 +57,7 @@ def test_a_preset_sets_the_panel_and_its_name_goes_with_the_first_change(user, r
     assert (settings.task, settings.content) == ("denoise", "speech")
     assert (row.box.currentText(), user.message) == ("Noisy voice", "")
     user.set(content="Music")
-    assert row.box.currentText() == "None"
+    assert row.box.currentText() == "No preset"
 
 
 def test_a_saved_preset_is_offered_at_the_next_start(launch, user, row):
@@ -86,7 +86,7 @@ def test_a_damaged_preset_changes_nothing(user, row):
     user.workspace.actions["load_preset"].trigger()
     user.choose_file(user.folder / "bad.json")
     assert "bad.json: Its version is newer" in user.message
-    assert (user.workspace.plan.settings(), row.box.currentText()) == (before, "None")
+    assert (user.workspace.plan.settings(), row.box.currentText()) == (before, "No preset")
 
 
 def test_the_copied_command_remakes_a_take_and_a_chain(user, row):

@@ -61,7 +61,7 @@ def test_what_is_saved_is_loaded(path, settings):
 
 
 def test_a_missing_key_takes_its_default(path):
-    path.write_bytes(holding({"content": "speech"}))
+    path.write_bytes(holding({"content": "Speech "}))
     assert read_preset(path).settings == Settings(content="speech")
     assert read_preset(path, "denoise").settings == Settings("denoise", content="speech")
 
