@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Self
@@ -15,6 +16,7 @@ FILE_FAILED = 1
 WRONG_CALL = 2
 INTERRUPTED = 130
 _SIGNALLED = 128  # A shell adds the signal's number to this.
+_ECHO_SECONDS = 1  # One signal may arrive twice: for the process, and for its group.
 
 
 def say(line: str) -> None:
@@ -41,11 +43,12 @@ class Interruption:
     """Turns Ctrl+C, SIGTERM and SIGHUP into an exit `status`, for the work to notice.
 
     An exception could land in a codec's callback, which would swallow it and lose the write. A
-    second signal does raise one, for work that is stuck.
+    later signal does raise one, for work that is stuck.
     """
 
     def __init__(self) -> None:
         self.status = 0
+        self._since = 0.0
         self._before: dict[int, Any] = {}
 
     def __enter__(self) -> Self:
@@ -61,6 +64,7 @@ class Interruption:
             signal.signal(number, handler)
 
     def _note(self, number: int, _: object) -> None:
-        if self.status:
+        if not self.status:
+            self.status, self._since = _SIGNALLED + number, time.monotonic()
+        elif time.monotonic() - self._since > _ECHO_SECONDS:
             raise KeyboardInterrupt
-        self.status = _SIGNALLED + number

@@ -125,6 +125,7 @@ def test_a_signal_in_mid_write_leaves_no_half_file(monkeypatch, capsys, number):
         if not sent and Path("out/a.wav").exists() and len(files_in("out")) == 2:  # b's draft.
             sent.append(number)
             signal.raise_signal(number)
+            signal.raise_signal(number)
         report(self, fraction)
 
     monkeypatch.setattr(Monitor, "report", interrupting)
