@@ -7,7 +7,8 @@ from typing import BinaryIO, Self
 
 from spare_engine.audio import Samples, check_limits
 from spare_engine.errors import FileError
-from spare_engine.files.decoders import Decoder, FfmpegDecoder, SndfileDecoder, Undecodable
+from spare_engine.files.containers.detection import read_header
+from spare_engine.files.decoders import Undecodable, open_decoder
 from spare_engine.missing import count_missing, describe_missing, fill_missing
 from spare_engine.monitor import UNWATCHED, Monitor
 
@@ -25,7 +26,14 @@ class Reader:
 
     def __init__(self, path: Path) -> None:
         with ExitStack() as stack:
-            self._decoder = _decoder(stack.enter_context(_open(path)))
+            file = stack.enter_context(_open(path))
+            try:
+                self._header = read_header(file)
+                self._decoder = open_decoder(file, self._header)
+            except Undecodable as error:
+                raise FileError(_NO_AUDIO) from error
+            except OSError as error:
+                raise FileError(f"It cannot be read: {error.strerror}. Check its disk.") from error
             stack.callback(self._decoder.close)
             self.format = self._decoder.format
             check_limits(self.format.rate, self.format.channels)
@@ -55,6 +63,16 @@ class Reader:
                 f"The file is cut off or damaged, and only {frames / self.format.rate:.2f} s "
                 "could be read. If there is a whole copy, use that."
             )
+        elif self._header.unfinished:
+            self.warnings.append(
+                "Its header does not give its true length, as when a recorder loses power. "
+                f"All {frames / self.format.rate:.2f} s that it holds were read; check the end."
+            )
+        if self._decoder.tracks > 1:
+            self.warnings.append(
+                f"It has {self._decoder.tracks} sound tracks, and the first was read. "
+                "For another, save that one as a file of its own."
+            )
         if invalid:
             self.warnings.append(describe_missing(invalid))
 
@@ -76,14 +94,3 @@ def _open(path: Path) -> BinaryIO:
         raise FileError("There is no such file. Check its name and its folder.") from error
     except OSError as error:
         raise FileError(f"It cannot be read: {error.strerror}. Check its permissions.") from error
-
-
-def _decoder(file: BinaryIO) -> Decoder:
-    try:
-        return SndfileDecoder(file)
-    except Undecodable:
-        file.seek(0)
-    try:
-        return FfmpegDecoder(file)
-    except Undecodable as error:
-        raise FileError(_NO_AUDIO) from error

@@ -1,41 +1,43 @@
 """Exporting audio: never clipped again, never over the input, and never half a file."""
 
-import io
 import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import soundfile
-from numpy.typing import NDArray
 
-from spare_engine.audio import Audio, Samples
-from spare_engine.diagnosis.level import from_db, to_db
+from spare_engine.audio import Audio
+from spare_engine.diagnosis.level import to_db
 from spare_engine.errors import FileError, InputError
+from spare_engine.files.containers import aiff, flac, mp3, ogg, speakers, wav
+from spare_engine.files.containers.pcm import Shape
 from spare_engine.files.decoders import Format
+from spare_engine.files.encoders import Encoder
 from spare_engine.monitor import UNWATCHED, Monitor
 
+_WAV = ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE")
+_AIFF = ("PCM_24", "PCM_16", "PCM_32", "FLOAT", "DOUBLE")
 # The subtypes that each kind of file takes, with the fallback first.
 SUBTYPES = {
-    ".wav": ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE"),
-    ".rf64": ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE"),
+    ".wav": _WAV,
+    ".rf64": _WAV,
     ".flac": ("PCM_24", "PCM_16"),
-    ".aiff": ("PCM_24", "PCM_16", "PCM_32", "FLOAT", "DOUBLE"),
-    ".aif": ("PCM_24", "PCM_16", "PCM_32", "FLOAT", "DOUBLE"),
-    ".aifc": ("PCM_24", "PCM_16", "PCM_32", "FLOAT", "DOUBLE"),
+    ".aiff": _AIFF,
+    ".aif": _AIFF,
+    ".aifc": _AIFF,
     ".ogg": ("VORBIS",),
     ".mp3": ("MP3",),
 }
 _ENDINGS = ".wav, .rf64, .flac, .aiff, .ogg or .mp3"
-_BITS = {"PCM_16": 16, "PCM_24": 24, "PCM_32": 32, "FLOAT": 32, "DOUBLE": 64}
-_CEILING = from_db(-0.1)  # Where a peak is put when the level has to come down.
-_FLAC_CHANNELS = 8
-_WAV_BYTES = 2**32 - 2**16
+# These decode to 16 bits or fewer, and are too coarse to hold a restoration.
+_NARROW = ("PCM_S8", "PCM_U8", "ULAW", "ALAW", "IMA_", "MS_ADPCM", "ADPCM", "GSM", "G72", "DPCM")
+_MAX_CHANNELS = {".flac": 8, ".mp3": 2}
+_MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
+_MAX_VORBIS_RATE = 192_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ class Export:
 
 def default_suffix(format: Format) -> str:
     """The extension of the input's own kind, or ".wav" if that is lossy or cannot be written."""
-    return {"FLAC": ".flac", "AIFF": ".aiff"}.get(format.container, ".wav")
+    if format.container == "FLAC" and format.subtype == "PCM_32":  # libsndfile stops at 24 bits.
+        return ".wav"
+    return {"FLAC": ".flac", "AIFF": ".aiff", "AIFC": ".aifc"}.get(format.container, ".wav")
 
 
 def choose_subtype(path: Path, wanted: str | None, source_subtype: str = "") -> str:
@@ -59,27 +63,35 @@ def choose_subtype(path: Path, wanted: str | None, source_subtype: str = "") -> 
     if allowed is None:
         raise InputError(f"{path.name} cannot be written. End the name in {_ENDINGS}.")
     if wanted is None:
-        return source_subtype if source_subtype in allowed else allowed[0]
+        own = "PCM_16" if source_subtype.startswith(_NARROW) else source_subtype
+        return own if own in allowed else allowed[0]
     if wanted not in allowed:
         raise InputError(f"{path.name} cannot hold {wanted}. Use {' or '.join(allowed)}.")
     return wanted
 
 
-def check_target(path: Path, channels: int, inputs: Iterable[Path]) -> None:
+def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 0) -> None:
     """Refuse a target that is sure to fail, or that is one of the `inputs` under any name."""
     try:
         if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
             raise FileError(f"{path} is the input, which is never replaced. Choose another name.")
         if path.is_dir():
             raise FileError(f"{path} is a folder. Choose another name.")
+        if path.exists() and not path.is_file():
+            raise FileError(f"{path} is not an ordinary file. Choose another name.")
         if not path.parent.is_dir():
             raise FileError(f"The folder {path.parent} does not exist. Create it first.")
     except OSError as error:
         raise _unwritable(path, error.strerror) from error
     if not os.access(path.parent, os.W_OK):
         raise _unwritable(path, "the folder is read-only")
-    if path.suffix.lower() == ".flac" and channels > _FLAC_CHANNELS:
-        raise FileError(f"FLAC holds at most {_FLAC_CHANNELS} channels. Write a WAV file.")
+    suffix = path.suffix.lower()
+    if channels > (most := _MAX_CHANNELS.get(suffix, channels)):
+        raise FileError(f"{suffix[1:].upper()} holds at most {most} channels. Write a WAV file.")
+    if suffix == ".mp3" and rate and rate not in _MP3_RATES:
+        raise FileError(f"MP3 cannot hold a sample rate of {rate} Hz. Write a WAV or FLAC file.")
+    if suffix == ".ogg" and rate > _MAX_VORBIS_RATE:
+        raise FileError(f"Ogg holds at most {_MAX_VORBIS_RATE} Hz. Write a WAV or FLAC file.")
 
 
 def export(
@@ -92,51 +104,45 @@ def export(
     inputs: Iterable[Path] = (),
     monitor: Monitor = UNWATCHED,
 ) -> Export:
-    """Write `audio` to `path`, turned down if its peaks would not fit the `subtype`."""
+    """Write `audio` with the metadata of its `source`, turned down if its peaks would not fit."""
     frames, channels = audio.shape
     choose_subtype(path, subtype)
-    check_target(path, channels, inputs)
-    container = path.suffix[1:].upper()
-    container = "AIFF" if container.startswith("AIF") else container
-    bits = _BITS.get(subtype, 32)
-    if container == "WAV" and source and source.container == "RF64":
-        container = "RF64"
-    if container == "WAV" and frames * channels * bits // 8 > _WAV_BYTES:
-        container = "RF64"
-    integer = subtype.startswith("PCM")
-    gain = _gain_to_fit(audio, bits, monitor.part(0, 0.2)) if integer else 1.0
+    check_target(path, channels, inputs, rate)
+    source = source or Format(rate, channels, subtype)
+    lost = list(source.metadata.unread)
+    if source.channels != channels and source.metadata.speakers:
+        source = replace(source, metadata=replace(source.metadata, speakers=0))
+        lost.append(speakers.LAYOUT)
     try:
-        with replacing(path) as draft, _Sink(draft, "w+") as sink:
-            coding = "MPEG_LAYER_III" if subtype == "MP3" else subtype
-            with soundfile.SoundFile(sink, "w", rate, channels, coding, format=container) as sound:
-                for chunk in monitor.part(0.2, 1).chunks(audio):
-                    sound.write(_quantised(chunk, gain, bits) if integer else chunk)
-                    sink.check()
-            sink.check()
+        with replacing(path) as draft:
+            encoder = Encoder(audio, Shape(frames, channels, rate, subtype), draft, monitor)
+            gain, left_out = _write(encoder, path.suffix.lower(), source)
+            monitor.report(1)
     except OSError as error:
         raise _unwritable(path, error.strerror) from error
     except soundfile.SoundFileError as error:
         raise FileError(f"{path} cannot hold this audio. Write a WAV file.") from error
-    return Export(path, subtype, to_db(gain))
+    return Export(path, subtype, to_db(gain), tuple(dict.fromkeys(left_out + lost)))
 
 
-class _Sink(io.FileIO):
-    """A file that remembers a failed write. libsndfile overlooks one while it closes a FLAC."""
-
-    _error: OSError | None = None
-
-    def write(self, data: Any, /) -> int:
-        rest = memoryview(data)
-        try:
-            while rest and self._error is None:
-                rest = rest[super().write(rest) :]
-        except OSError as error:
-            self._error = error
-        return len(data)
-
-    def check(self) -> None:
-        if self._error is not None:
-            raise self._error
+def _write(encoder: Encoder, suffix: str, source: Format) -> tuple[float, list[str]]:
+    """The gain that it took, and the metadata that this kind of file has no place for."""
+    shape, metadata, came_from = encoder.shape, source.metadata, source.container
+    if suffix == ".flac":
+        blocks, lost = flac.written(metadata, shape.channels)
+        return encoder.flac(blocks), lost
+    if suffix == ".ogg":
+        return encoder.vorbis(metadata), ogg.lost(metadata, shape.channels)
+    if suffix == ".mp3":
+        wrapping = mp3.wrapping(metadata, shape.channels, native=came_from == "MP3")
+        return encoder.mp3(wrapping), wrapping.lost
+    if suffix.startswith(".aif"):
+        native = came_from in ("AIFF", "AIFC")
+        wrapping = aiff.wrapping(shape, metadata, native=native, aifc=suffix == ".aifc")
+        return encoder.plain(wrapping, "big"), wrapping.lost
+    large = suffix == ".rf64" or came_from == "RF64"
+    wrapping = wav.wrapping(shape, metadata, native=came_from in ("WAV", "RF64"), large=large)
+    return encoder.plain(wrapping, "little"), wrapping.lost
 
 
 @contextmanager
@@ -154,22 +160,6 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def _gain_to_fit(audio: Audio, bits: int, monitor: Monitor) -> float:
-    low = high = 0.0
-    for chunk in monitor.chunks(audio):
-        low, high = min(low, float(chunk.min())), max(high, float(chunk.max()))
-    steps = 2 ** (bits - 1)
-    if round(low * steps) >= -steps and round(high * steps) < steps:
-        return 1.0
-    return _CEILING / max(-low, high)
-
-
-def _quantised(chunk: Samples, gain: float, bits: int) -> NDArray[np.int32]:
-    """Round to the nearest step, in the top bits of an int32. libsndfile would round down."""
-    steps = np.rint(chunk * np.float64(gain * 2 ** (bits - 1))).astype(np.int32)
-    return steps << (32 - bits)
 
 
 def _unwritable(path: Path, cause: str | None) -> FileError:

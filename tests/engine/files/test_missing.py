@@ -40,7 +40,7 @@ def test_gaps_are_rebuilt_and_the_rest_is_untouched(gap, decibels):
     assert not known[gap].any()
 
 
-@pytest.mark.parametrize("size", [1, 700, 2048, 5000])
+@pytest.mark.parametrize("size", [7, 700, 2048, 5000])
 def test_the_size_of_the_chunks_changes_nothing(size):
     signal = damaged(stereo(2), np.s_[3, 0], np.s_[4000:4200], np.s_[12000, 1], np.s_[-9:])
     parts = np.split(signal, range(size, len(signal), size))

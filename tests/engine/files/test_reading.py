@@ -1,4 +1,5 @@
-import av
+import struct
+
 import numpy as np
 import pytest
 import soundfile
@@ -7,21 +8,8 @@ from numpy.testing import assert_array_equal
 from spare_engine import SpareError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
-from tests.signals import RATE, noisy, sdr, stereo
-
-
-def read(path):
-    with Reader(path) as reader:
-        return np.vstack(list(reader.chunks())), reader
-
-
-def encode(path, codec, signal, rate, **options):
-    with av.open(str(path), "w", options=options) as container:
-        stream = container.add_stream(codec, rate)
-        planes = np.ascontiguousarray(signal.T, np.float32)
-        frame = av.AudioFrame.from_ndarray(planes, "fltp", "stereo")
-        frame.sample_rate, frame.pts = rate, 0
-        container.mux(stream.encode(frame) + stream.encode())
+from tests.engine.files.helpers import decoded, encode, read
+from tests.signals import RATE, noisy, sdr, stereo, tones
 
 
 @pytest.mark.parametrize(
@@ -108,3 +96,99 @@ def test_disk_audio_reads_like_an_array_and_leaves_no_file(own_folders):
         for frames in (slice(None), slice(4, 3001), slice(7990, 9000), slice(9000, 9001)):
             assert_array_equal(audio[frames], signal[frames])
     assert list((own_folders / "cache").iterdir()) == []
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
+def test_the_sound_of_a_video_opens(tmp_path, name):
+    encode(tmp_path / name, "aac", stereo(1, 44100), 44100, video=True)
+    samples, reader = read(tmp_path / name)
+    assert_array_equal(samples, decoded(tmp_path / name))
+    assert len(samples) >= 44100
+    assert (reader.warnings, reader.format.metadata.unread) == ([], ("the video",))
+
+
+def test_a_vbr_mp3_without_a_header_opens_whole(tmp_path):
+    # Its loud start makes it seem shorter than it is, to whoever guesses from the bit rate.
+    signal = np.vstack([noisy(np.zeros((20000, 2)), 0.2), 1e-3 * stereo(2, 44100)])
+    soundfile.write(
+        tmp_path / "whole.mp3", signal, 44100, bitrate_mode="VARIABLE", compression_level=0.2
+    )
+    data = (tmp_path / "whole.mp3").read_bytes()
+    (tmp_path / "a.wav").write_bytes(data[data.index(b"\xff\xfb", 100) :])
+    samples, reader = read(tmp_path / "a.wav")
+    assert_array_equal(samples[1105:][: len(signal)], decoded(tmp_path / "whole.mp3"))
+    assert (reader.format.container, reader.warnings) == ("MP3", [])
+
+
+def test_an_ape_tag_is_not_taken_for_damage(tmp_path):
+    encode(tmp_path / "a.mp3", "mp3", stereo(1, 44100), 44100, write_xing="0")
+    expected = decoded(tmp_path / "a.mp3")
+    item = struct.pack("<II", 3000, 0) + b"Notes\0" + b"x" * 3000
+    with (tmp_path / "a.mp3").open("ab") as file:
+        file.write(item + struct.pack("<8s4I8x", b"APETAGEX", 2000, len(item) + 32, 1, 0))
+    samples, reader = read(tmp_path / "a.mp3")
+    assert_array_equal(samples, expected)
+    assert (reader.warnings, reader.format.metadata.unread) == ([], ("the APE tag",))
+
+
+@pytest.mark.parametrize(("suffix", "rate"), [(".ogg", 44100), (".mp3", 22050)])
+def test_joined_files_open_whole(tmp_path, suffix, rate):
+    parts = [tmp_path / f"{name}{suffix}" for name in "ab"]
+    for path, own_rate in zip(parts, (44100, rate), strict=True):
+        if suffix == ".mp3":
+            encode(path, "mp3", stereo(1, own_rate), own_rate, write_xing="0", id3v2_version="0")
+        else:
+            soundfile.write(path, stereo(1, own_rate), own_rate)
+    parts[0].write_bytes(b"".join(path.read_bytes() for path in parts))
+    samples, reader = read(parts[0])
+    assert len(samples) / reader.format.rate == pytest.approx(2, abs=0.15)
+    assert not reader.warnings
+
+
+@pytest.mark.parametrize(
+    ("container", "size", "words"),
+    [
+        ("WAV", 0, "true length"),
+        ("WAV", 6000, "true length"),
+        ("WAV", 10**6, "cut off"),
+        ("WAV", 2**32 - 1, "true length"),
+        ("RF64", 0, "true length"),
+        ("RF64", 2**33, "cut off"),
+        ("AIFF", 0, "true length"),
+        ("AIFF", 10**6, "cut off"),
+    ],
+)
+def test_a_recording_with_a_wrong_size_opens_whole_with_a_warning(tmp_path, container, size, words):
+    path = tmp_path / "a"
+    soundfile.write(path, stereo(), RATE, "PCM_24", format=container)
+    expected, data = soundfile.read(path)[0], bytearray(path.read_bytes())
+    if container == "RF64":
+        struct.pack_into("<QQQ", data, 20, size, size, 0)
+    else:
+        form, name = ("<I", b"data") if container == "WAV" else (">I", b"SSND")
+        struct.pack_into(form, data, 4, size)
+        struct.pack_into(form, data, data.index(name) + 4, size)
+    path.write_bytes(data + b"\1")  # The power went in the middle of a sample.
+    samples, reader = read(path)
+    assert_array_equal(samples, expected)
+    assert [words in warning for warning in reader.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    "litter", [b"TAG" + b"x" * 125, bytes(4000), b"ID3\3\0\0" + b"x" * 4000, b"\1\2"], ids=range(4)
+)
+def test_litter_after_a_wav_is_not_taken_for_audio(tmp_path, litter):
+    soundfile.write(tmp_path / "a.wav", stereo(), RATE)
+    with (tmp_path / "a.wav").open("ab") as file:
+        file.write(litter)
+    samples, reader = read(tmp_path / "a.wav")
+    assert (len(samples), reader.warnings) == (RATE, [])
+
+
+@pytest.mark.parametrize("subtype", ["VORBIS", "OPUS"])
+def test_surround_in_ogg_comes_in_the_order_of_wav(tmp_path, subtype):
+    signal = np.column_stack([tones(0.3, 48000, seed) for seed in range(6)]) / 2
+    soundfile.write(tmp_path / "a.ogg", signal, 48000, subtype)
+    samples, reader = read(tmp_path / "a.ogg")
+    assert sdr(decoded(tmp_path / "a.ogg")[:10000], samples[:10000]) > 40
+    assert reader.format.metadata.speakers == 0x60F

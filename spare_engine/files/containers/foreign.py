@@ -1,0 +1,59 @@
+"""The metadata of files that are only read, such as M4A, as the decoding libraries report it."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from spare_engine.files.containers import speakers
+from spare_engine.files.metadata import Metadata, Picture, Tags, merged
+
+if TYPE_CHECKING:
+    from av import AudioLayout, VideoStream
+    from av.container import InputContainer
+
+_NAMES = {
+    "ALBUM_ARTIST": "ALBUMARTIST",
+    "TRACK": "TRACKNUMBER",
+    "DISC": "DISCNUMBER",
+    "SOFTWARE": "ENCODER",
+}
+# These describe the container and its coding, and not the recording.
+_TECHNICAL = {
+    "MAJOR_BRAND",
+    "MINOR_VERSION",
+    "COMPATIBLE_BRANDS",
+    "HANDLER_NAME",
+    "VENDOR_ID",
+    "DURATION",
+    "ENCODER",
+    "ITUNSMPB",
+}
+_ATTACHED_PICTURE = 1 << 10
+
+
+def tags(found: Mapping[str, str]) -> Tags:
+    named = [(_NAMES.get(name.upper(), name.upper()), value) for name, value in found.items()]
+    return tuple(one for one in named if one[0] not in _TECHNICAL and one[1] not in ("", "und"))
+
+
+def covers(container: "InputContainer") -> list["VideoStream"]:
+    return [one for one in container.streams.video if one.disposition & _ATTACHED_PICTURE]
+
+
+def read(container: "InputContainer", images: list[bytes], layout: "AudioLayout") -> Metadata:
+    """`images` are the packets of the `covers`."""
+    found = merged(tags(container.metadata), tags(container.streams.audio[0].metadata))
+    pictures = tuple(
+        Picture("image/png" if image.startswith(b"\x89PNG") else "image/jpeg", image)
+        for image in images
+        if image
+    )
+    names = [channel.name for channel in layout.channels]
+    mask = speakers.from_names(names) if len(names) > 2 else 0
+    unread = {
+        "the video": len(container.streams.video) > len(covers(container)),
+        "the other sound tracks": len(container.streams.audio) > 1,
+        "subtitles": container.streams.subtitles,
+        "chapters": container.chapters(),
+        speakers.LAYOUT: len(names) > 2 and not mask and "FL" in names,
+    }
+    return Metadata((), found, pictures, (), mask, tuple(key for key in unread if unread[key]))

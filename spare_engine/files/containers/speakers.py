@@ -1,0 +1,42 @@
+"""Which speaker each channel is for, as the bits of a WAV channel mask."""
+
+from collections.abc import Sequence
+
+LAYOUT = "the speaker layout"
+
+# FFmpeg's names for the bits, from the lowest up.
+_NAMES = "FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR"
+# What FLAC and Vorbis take each number of channels to be.
+_USUAL = {1: 0x4, 2: 0x3, 3: 0x7, 4: 0x33, 5: 0x607, 6: 0x60F, 7: 0x70F, 8: 0x63F}
+_BACK, _SIDE = 0x30, 0x600
+# For each of Vorbis's channels, its place in the order of WAV.
+_VORBIS_ORDER = {
+    3: (0, 2, 1),
+    5: (0, 2, 1, 3, 4),
+    6: (0, 2, 1, 4, 5, 3),
+    7: (0, 2, 1, 5, 6, 4, 3),
+    8: (0, 2, 1, 6, 7, 4, 5, 3),
+}
+
+
+def usual(channels: int) -> int:
+    """The layout that FLAC and Vorbis imply. Mono and stereo need none."""
+    return _USUAL.get(channels, 0) if channels > 2 else 0
+
+
+def is_usual(speakers: int, channels: int) -> bool:
+    """Whether nothing is lost by not stating `speakers`. One pair of surrounds has two names."""
+    if channels in (5, 6) and speakers & (_BACK | _SIDE) == _BACK:
+        speakers ^= _BACK | _SIDE
+    return speakers in (0, _USUAL.get(channels))
+
+
+def from_names(names: Sequence[str]) -> int:
+    """The mask for FFmpeg's channels, or 0 if no mask has them in this order."""
+    known = _NAMES.split()
+    bits = [known.index(name) for name in names if name in known]
+    return sum(1 << bit for bit in bits) if len(names) == len(bits) and bits == sorted(bits) else 0
+
+
+def vorbis_order(channels: int) -> list[int]:
+    return list(_VORBIS_ORDER.get(channels, range(channels)))

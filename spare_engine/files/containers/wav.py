@@ -1,0 +1,154 @@
+"""WAV, Broadcast WAV and RF64."""
+
+import struct
+from typing import BinaryIO
+
+from spare_engine.files.containers import id3
+from spare_engine.files.containers.chunks import packed, read_chunks, split
+from spare_engine.files.containers.header import (
+    MAX_ITEMS,
+    Header,
+    RawAudio,
+    little,
+    read_at,
+    text,
+    utf8,
+)
+from spare_engine.files.containers.pcm import Shape, Wrapping
+from spare_engine.files.metadata import Block, Marker, Metadata, Tags, joined, merged
+
+_INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+_GUID = bytes.fromhex("000000001000800000aa00389b71")  # What follows the code of the encoding.
+_FULL = 0xFFFFFFFF
+_RAW = {
+    (_INTEGER, 1): "PCM_U8",
+    (_INTEGER, 2): "PCM_16",
+    (_INTEGER, 3): "PCM_24",
+    (_INTEGER, 4): "PCM_32",
+    (_FLOAT, 4): "FLOAT",
+    (_FLOAT, 8): "DOUBLE",
+    (6, 1): "ALAW",
+    (7, 1): "ULAW",
+}
+_INFO = {
+    "TITLE": "INAM",
+    "ARTIST": "IART",
+    "ALBUM": "IPRD",
+    "DATE": "ICRD",
+    "GENRE": "IGNR",
+    "COMMENT": "ICMT",
+    "COPYRIGHT": "ICOP",
+    "TRACKNUMBER": "ITRK",
+    "ENGINEER": "IENG",
+    "KEYWORDS": "IKEY",
+    "SUBJECT": "ISBJ",
+    "SOURCE": "ISRC",
+    "ENCODER": "ISFT",
+}
+_TAG_NAMES = {code: name for name, code in _INFO.items()} | {"IPRT": "TRACKNUMBER"}
+_WORDS = {
+    "bext": "the Broadcast WAV description and time code (bext)",
+    "iXML": "iXML",
+    "smpl": "loops and sampler settings",
+    "cue ": "",
+}
+
+
+def read(file: BinaryIO) -> Header:
+    head = read_at(file, 0, 36)
+    large = not head.startswith(b"RIFF")
+    stated = little(head, 28, 8) if large and head[12:16] == b"ds64" else None
+    contents = read_chunks(file, "little", "data", stated)
+    form = contents.first("fmt ")
+    code, channels, bits, speakers = little(form, 0, 2), little(form, 2, 2), little(form, 14, 2), 0
+    unread = contents.unread
+    if code == _EXTENSIBLE:
+        code, bits, speakers = little(form, 24, 2), little(form, 18, 2) or bits, little(form, 20)
+        unread += ["the mark of Ambisonic B-format"] * (form[26:40] != _GUID)
+    blocks, tags = [], list[tuple[str, str]]()
+    labels: dict[int, str] = {}
+    for name, data in contents.chunks:
+        words = _WORDS.get(name, f"the {name.strip()} chunk")
+        if name.upper() == "LIST" and data.startswith(b"INFO") and len(tags) < MAX_ITEMS:
+            tags += [(_TAG_NAMES.get(key, key), text(value)) for key, value in split(data[4:])]
+            words = ""
+        elif name.upper() == "LIST" and data.startswith(b"adtl") and len(labels) < MAX_ITEMS:
+            notes = list(split(data[4:]))
+            labels |= {little(note): text(note[4:]) for key, note in notes if key == "labl"}
+            words = "regions and notes" if any(key != "labl" for key, _ in notes) else ""
+        if name not in ("fmt ", "fact", "ds64", "data", "id3 ", "ID3 "):
+            blocks.append(Block("WAV", name, data, words))
+    tag = contents.first("id3 ") or contents.first("ID3 ")
+    inner = id3.read(tag) if tag else Metadata()
+    metadata = Metadata(
+        (*blocks, *inner.blocks),
+        merged(inner.tags, tuple(one for one in tags if one[1])),
+        inner.pictures,
+        _markers(contents.first("cue "), labels),
+        speakers,
+        (*unread, *inner.unread),
+    )
+    subtype = _RAW.get((code, little(form, 12, 2) // max(channels, 1)))
+    raw = None
+    if contents.unfinished and subtype:
+        raw = RawAudio(contents.audio_start, little(form, 4), channels, subtype, "LITTLE")
+    bits = bits if code == _INTEGER else 0
+    return Header("RF64" if large else "WAV", metadata, bits, contents.cut_off, raw)
+
+
+def wrapping(shape: Shape, metadata: Metadata, *, native: bool, large: bool) -> Wrapping:
+    """RF64 if `large`, or if WAV's sizes would overflow. `native` metadata came from a WAV."""
+    chunks = [("fmt ", _format(shape, metadata.speakers))]
+    if not shape.integer:
+        chunks.append(("fact", struct.pack("<I", min(shape.frames, _FULL))))
+    tags: Tags = ()
+    if native:
+        chunks += [(block.name, block.data) for block in metadata.blocks_of("WAV")]
+    else:
+        chunks += _info(metadata.tags) + _cues(metadata.markers)
+        # Players that know ID3 in a WAV file ignore INFO beside it, so it has all tags or none.
+        unusual = joined(metadata.tags).keys() - _INFO.keys()
+        if unusual or metadata.pictures or metadata.blocks_of("ID3"):
+            tags = metadata.tags
+    tag, lost = id3.written(metadata, tags)
+    before = packed(chunks, "little")
+    after = bytes(shape.size % 2) + packed([("id3 ", tag)] if tag else [], "little")
+    size = 4 + len(before) + 8 + shape.size + len(after)
+    if large or size >= _FULL:
+        sizes = struct.pack("<QQQI", size + 36, shape.size, shape.frames, 0)
+        start = struct.pack("<4sI4s", b"RF64", _FULL, b"WAVE") + packed([("ds64", sizes)], "little")
+        data = struct.pack("<4sI", b"data", _FULL)
+    else:
+        start = struct.pack("<4sI4s", b"RIFF", size, b"WAVE")
+        data = struct.pack("<4sI", b"data", shape.size)
+    return Wrapping(start + before + data, after, metadata.lost_in("WAV", "ID3") + lost)
+
+
+def _format(shape: Shape, speakers: int) -> bytes:
+    code, step = _INTEGER if shape.integer else _FLOAT, shape.frame_bytes
+    common = struct.pack("<HIIHH", shape.channels, shape.rate, shape.rate * step, step, shape.bits)
+    if speakers or shape.channels > 2:
+        more = struct.pack("<HHIH", 22, shape.bits, speakers, code) + _GUID
+        return struct.pack("<H", _EXTENSIBLE) + common + more
+    return struct.pack("<H", code) + common + (b"" if shape.integer else b"\0\0")
+
+
+def _markers(cues: bytes, labels: dict[int, str]) -> tuple[Marker, ...]:
+    places = range(4, len(cues) - 23, 24)[: min(little(cues), MAX_ITEMS)]
+    return tuple(Marker(little(cues, at + 20), labels.get(little(cues, at), "")) for at in places)
+
+
+def _info(tags: Tags) -> list[tuple[str, bytes]]:
+    items = [
+        (_INFO[key], utf8(value) + b"\0") for key, value in joined(tags).items() if key in _INFO
+    ]
+    return [("LIST", b"INFO" + packed(items, "little"))] if items else []
+
+
+def _cues(markers: tuple[Marker, ...]) -> list[tuple[str, bytes]]:
+    cues, labels = [struct.pack("<I", len(markers))], []
+    for number, marker in enumerate(markers, 1):
+        cues.append(struct.pack("<II4sIII", number, marker.frame, b"data", 0, 0, marker.frame))
+        labels.append(("labl", struct.pack("<I", number) + utf8(marker.name) + b"\0"))
+    chunks = [("cue ", b"".join(cues)), ("LIST", b"adtl" + packed(labels, "little"))]
+    return chunks if markers else []
