@@ -1,26 +1,76 @@
 """Writing the current take as audio, and a view as a picture."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage, QImageWriter
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import FileError
-from spare_engine.files.writing import SUBTYPES, Export, check_target, export, replacing
+from spare_engine.files.decoders import Format
+from spare_engine.files.writing import (
+    SUBTYPES,
+    Export,
+    check_target,
+    choose_subtype,
+    default_suffix,
+    export,
+    replacing,
+)
 from spare_engine.monitor import Monitor
-from spare_engine.wording import describe_gain
+from spare_engine.wording import describe_export
 from spare_gui.document.take import Take
 from spare_gui.panels import dialogs
 from spare_gui.workspace import Workspace
 
-_FORMATS = {
-    "WAV, 32-bit float (*.wav)": (".wav", "FLOAT"),
-    "WAV, 24 bit (*.wav)": (".wav", "PCM_24"),
-    "WAV, 16 bit (*.wav)": (".wav", "PCM_16"),
-    "FLAC, 24 bit (*.flac)": (".flac", "PCM_24"),
-    "FLAC, 16 bit (*.flac)": (".flac", "PCM_16"),
+
+class _Choice(NamedTuple):
+    """An entry in the file dialog's list of types. The first suffix is the one it gives."""
+
+    words: str
+    suffixes: tuple[str, ...]
+    subtype: str
+
+    @property
+    def filter(self) -> str:
+        return f"{self.words} ({' '.join(f'*{suffix}' for suffix in self.suffixes)})"
+
+
+_KINDS = {
+    "WAV": (".wav",),
+    "FLAC": (".flac",),
+    "AIFF": (".aiff", ".aif", ".aifc"),
+    "RF64": (".rf64",),
+    "Ogg Vorbis": (".ogg",),
+    "MP3": (".mp3",),
 }
+_DEPTHS = {
+    "PCM_16": "16 bit",
+    "PCM_24": "24 bit",
+    "PCM_32": "32 bit",
+    "FLOAT": "32-bit float",
+    "DOUBLE": "64-bit float",
+    "VORBIS": "quality 8",
+    "MP3": "VBR V0",
+}
+_RARE = ("PCM_32", "DOUBLE")  # Listed only for an input that has them.
+
+
+def _choices(format: Format, opened: Path) -> list[_Choice]:
+    """The input's own format and depth, and then the others."""
+    suffix = default_suffix(format)
+    subtype = choose_subtype(Path(f"take{suffix}"), None, format.subtype)
+    choices = [
+        _Choice(f"{kind}, {words}", suffixes, depth)
+        for kind, suffixes in _KINDS.items()
+        for depth, words in _DEPTHS.items()
+        if depth in SUBTYPES[suffixes[0]] and (depth == subtype or depth not in _RARE)
+    ]
+    own = next(one for one in choices if suffix in one.suffixes and one.subtype == subtype)
+    choices.remove(own)
+    suffix = opened.suffix.lower() if opened.suffix.lower() in own.suffixes else suffix
+    return [own._replace(suffixes=tuple(dict.fromkeys((suffix, *own.suffixes)))), *choices]
 
 
 class Exporting(QObject):
@@ -42,30 +92,38 @@ class Exporting(QObject):
     def _choose_audio_target(self) -> None:
         take, path = self._document.current, self._document.path
         assert take is not None and path is not None
-        own = (".flac" if path.suffix.lower() == ".flac" else ".wav", take.format.subtype)
-        filters = sorted(_FORMATS, key=lambda text: _FORMATS[text] != own)  # The input's first.
-        name = self._document.name(take)
+        choices, name = _choices(take.format, path), self._document.name(take)
         dialogs.choose_target(
             self._window,
             f"Export “{name}”",
-            self._suggestion(name, _FORMATS[filters[0]][0]),
-            filters,
-            lambda target, index: self._export(take, target, _FORMATS[filters[index]][1]),
+            self._suggestion(name, choices[0].suffixes[0]),
+            [choice.filter for choice in choices],
+            lambda target, index: self._export(take, target, choices[index] if index else None),
         )
 
-    def _export(self, take: Take, path: Path, subtype: str) -> None:
-        allowed = SUBTYPES.get(path.suffix.lower(), (subtype,))  # A typed extension decides.
-        subtype, inputs = subtype if subtype in allowed else allowed[0], self._document.inputs
+    def _export(self, take: Take, path: Path, choice: _Choice | None) -> None:
+        """A typed extension decides the format. Without a `choice`, the depth is the input's."""
+        format, inputs = take.format, self._document.inputs
+        wanted = (
+            choice.subtype if choice and choice.subtype in SUBTYPES[path.suffix.lower()] else None
+        )
+        subtype = choose_subtype(path, wanted, format.subtype)
 
         def work(monitor: Monitor) -> Export:
             return export(
-                take.audio, take.format.rate, path, subtype, inputs=inputs, monitor=monitor
+                take.audio,
+                format.rate,
+                path,
+                subtype,
+                source=format,
+                inputs=inputs,
+                monitor=monitor,
             )
 
         def done(written: Export) -> None:
             self._folder = path.parent
             self._document.mark_exported(take)
-            self._workspace.tell(f"Exported {path.name}. {describe_gain(written)}")
+            self._workspace.tell(f"Exported {path.name}. {describe_export(written)}")
 
         self._workspace.start("Exporting", work, done)
 

@@ -1,6 +1,7 @@
 """Questions and file choosers. They call back when answered, so no event loop nests."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -68,18 +69,18 @@ def choose_target(
     filters: Sequence[str],
     chosen: Callable[[Path, int], object],
 ) -> None:
-    """Ask where to save. Each filter ends in "(*.suffix)"; `chosen` gets the index of its own."""
+    """Ask where to save. Each filter ends in "(*.a *.b)"; `chosen` gets the index of its own."""
     dialog = QFileDialog(parent, title, str(suggestion.parent))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(filters))
     dialog.setDefaultSuffix(suggestion.suffix)
     dialog.selectFile(suggestion.name)
-    dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(text.split("*.")[1][:-1]))
+    dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(_suffixes(text)[0][1:]))
 
     def accepted() -> None:
         text = dialog.selectedNameFilter()
         path, index = Path(dialog.selectedFiles()[0]), filters.index(text) if text in filters else 0
-        if not any(one.endswith(f"*{path.suffix.lower()})") for one in filters):
+        if not any(path.suffix.lower() in _suffixes(one) for one in filters):
             path = path.with_name(f"{path.name}.{dialog.defaultSuffix()}")  # As in "take 1.5".
             if os.path.exists(path):
                 go = partial(chosen, path, index)
@@ -89,3 +90,7 @@ def choose_target(
 
     dialog.accepted.connect(accepted)
     show(dialog)
+
+
+def _suffixes(name_filter: str) -> list[str]:
+    return re.findall(r"\*(\.\w+)", name_filter)
