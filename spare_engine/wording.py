@@ -32,18 +32,15 @@ def describe_noise(sigma: Sequence[float]) -> str:
 
 def describe_export(export: Export) -> str:
     """What was turned down or not kept, or nothing if the file has it all."""
-    lost = f"Not kept: {', '.join(export.lost)}." if export.lost else ""
-    return f"{describe_gain(export)} {lost}".strip()
-
-
-def describe_gain(export: Export) -> str:
-    """Why the file is quieter than the result, or nothing if it is not."""
-    if not export.gain_db:
-        return ""
-    return (
-        f"It was turned down by {-export.gain_db:.2f} dB, so that its peaks do not clip again; "
-        "a float WAV keeps the level."
-    )
+    sentences = []
+    if export.gain_db:
+        sentences.append(
+            f"It was turned down by {-export.gain_db:.2f} dB, so that its peaks do not clip again; "
+            "a float WAV keeps the level."
+        )
+    if export.lost:
+        sentences.append(f"Not kept: {', '.join(export.lost)}.")
+    return " ".join(sentences)
 
 
 def _decibel_range(amplitudes: Sequence[float]) -> str:
