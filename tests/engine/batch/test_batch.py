@@ -64,6 +64,11 @@ def test_several_folders_keep_their_names_and_a_file_is_done_once(capsys):
     assert "empty: This folder holds no audio" in capsys.readouterr().err
 
 
+def test_files_come_in_the_order_of_their_numbers():
+    record("take 10.wav", "Take 9.wav", "take 1.wav")
+    assert [item.source.stem for item in find_items([Path()])] == ["take 1", "Take 9", "take 10"]
+
+
 def test_each_input_gets_a_name_of_its_own(capsys):
     names = ("a.ogg", "a.wav", "other/A.wav", "a-2.wav")
     record(*names)
