@@ -84,7 +84,7 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
     command.set_defaults(task=task)
     add = partial(command.add_argument, default=argparse.SUPPRESS)
     for name, option in OPTIONS.items():
-        if name == "task" or task not in option.only.get("task", (task,)):
+        if name in ("task", "noise") or task not in option.only.get("task", (task,)):
             continue
         flag, default = flag_of(name), getattr(defaults, name)
         if option.choices:
@@ -100,6 +100,10 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
     command.add_argument(
         "--pattern-file", type=Path, metavar="FILE", help="a saved set of patterns"
     )
+    command.set_defaults(noise_sample=None)
+    if task == "denoise":
+        text = "a recording of the noise alone; a second or more"
+        command.add_argument("--noise", dest="noise_sample", type=Path, metavar="FILE", help=text)
 
 
 def _add_study(command: argparse.ArgumentParser) -> None:
