@@ -36,10 +36,10 @@ class BatchForm(QWidget):
         self.folder.setToolTip(tooltip("Each result keeps its name, format and metadata."))
         self.choose = button("Choose…", "Choose the folder for the results.", self._choose)
         self.load.setMinimumWidth(self.choose.sizeHint().width())
-        self.depth = QComboBox()
-        self.depth.setAccessibleName("Depth")
-        self.depth.addItems(list(_DEPTHS))
-        self.depth.setToolTip(
+        self.subtype = QComboBox()
+        self.subtype.setAccessibleName("Depth")
+        self.subtype.addItems(list(_DEPTHS))
+        self.subtype.setToolTip(
             tooltip("Float keeps the level where rebuilt peaks pass full scale. FLAC becomes WAV.")
         )
         self.overwrite = QCheckBox("Replace results that exist")
@@ -51,7 +51,7 @@ class BatchForm(QWidget):
         form.addRow("Preset", presets)
         form.addRow("", self.description)
         form.addRow("Save to", row_of(self.folder, self.choose))
-        depths = row_of(self.depth, self.overwrite)
+        depths = row_of(self.subtype, self.overwrite)
         depths.insertSpacing(1, 16)
         depths.addStretch()
         form.addRow("Depth", depths)
@@ -68,7 +68,7 @@ class BatchForm(QWidget):
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(self.settings, _DEPTHS[self.depth.currentText()])
+        return Recipe(self.settings, _DEPTHS[self.subtype.currentText()])
 
     @property
     def output(self) -> Path | None:
