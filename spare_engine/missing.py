@@ -117,7 +117,8 @@ def _interpolated(samples: Samples, missing: NDArray[np.bool_]) -> Samples:
     low, high = float(samples[known].min()), float(samples[known].max())
     scale = max(-low, high)
     # What lies past either end is unknown too. Taken for silence, it would bend the result.
-    signal = np.pad(samples.astype(np.float64), _REACH, constant_values=np.nan) / scale
+    quiet = np.where(np.isfinite(samples), samples, np.nan)  # A signalling NaN warns when cast.
+    signal = np.pad(quiet.astype(np.float64), _REACH, constant_values=np.nan) / scale
     time, known = np.arange(len(signal)), known + _REACH
     after = np.searchsorted(known, time).clip(max=len(known) - 1)
     distance = np.minimum(abs(known[after] - time), abs(time - known[(after - 1).clip(0)]))

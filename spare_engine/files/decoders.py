@@ -91,7 +91,7 @@ class SndfileDecoder:
         # libsndfile silently shortens a VBR MP3 that has no header, and an Ogg of several streams.
         if header.container == "MP3" or header.chained:
             raise Undecodable
-        raw = header.unfinished
+        raw = header.raw
         layout = (raw.rate, raw.channels, raw.subtype, raw.endian, "RAW") if raw else ()
         try:
             sound = soundfile.SoundFile(Section(file, raw.start if raw else 0), "r", *layout)

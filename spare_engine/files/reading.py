@@ -66,7 +66,7 @@ class Reader:
         elif self._header.unfinished:
             self.warnings.append(
                 "Its header does not give its true length, as when a recorder loses power. "
-                f"All {frames / self.format.rate:.2f} s that it holds were read; check the end."
+                f"{frames / self.format.rate:.2f} s were found in it and read; check the end."
             )
         if self._decoder.tracks > 1:
             self.warnings.append(

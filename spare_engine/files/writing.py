@@ -52,9 +52,14 @@ class Export:
 
 def default_suffix(format: Format) -> str:
     """The extension of the input's own kind, or ".wav" if that is lossy or cannot be written."""
-    if format.container == "FLAC" and format.subtype == "PCM_32":  # libsndfile stops at 24 bits.
+    if format.container == "FLAC" and (format.subtype == "PCM_32" or not _fits_flac(format.rate)):
         return ".wav"
     return {"FLAC": ".flac", "AIFF": ".aiff", "AIFC": ".aifc"}.get(format.container, ".wav")
+
+
+def _fits_flac(rate: int) -> bool:
+    """libsndfile writes only the rates that fit in the header of each frame."""
+    return rate < 2**16 or rate % 10 == 0
 
 
 def choose_subtype(path: Path, wanted: str | None, source_subtype: str = "") -> str:
@@ -84,12 +89,14 @@ def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 
     except OSError as error:
         raise _unwritable(path, error.strerror) from error
     if not os.access(path.parent, os.W_OK):
-        raise _unwritable(path, "the folder is read-only")
+        raise FileError(f"{path} cannot be written: the folder is read-only. Choose another.")
     suffix = path.suffix.lower()
     if channels > (most := _MAX_CHANNELS.get(suffix, channels)):
         raise FileError(f"{suffix[1:].upper()} holds at most {most} channels. Write a WAV file.")
     if suffix == ".mp3" and rate and rate not in _MP3_RATES:
         raise FileError(f"MP3 cannot hold a sample rate of {rate} Hz. Write a WAV or FLAC file.")
+    if suffix == ".flac" and not _fits_flac(rate):
+        raise FileError(f"FLAC cannot hold a sample rate of {rate} Hz. Write a WAV file.")
     if suffix == ".ogg" and rate > _MAX_VORBIS_RATE:
         raise FileError(f"Ogg holds at most {_MAX_VORBIS_RATE} Hz. Write a WAV or FLAC file.")
 

@@ -52,7 +52,7 @@ def read(file: BinaryIO) -> Header:
         start = contents.audio_start + 8 + big(read_at(file, contents.audio_start, 4))
         rate = big(common, 10, 8) >> max(16383 + 63 - big(common, 8, 2), 0)
         raw = RawAudio(start, rate, big(common, 0, 2), f"PCM_{(bits + 7) // 8 * 8}", endian)
-    return Header(container, metadata, bits, contents.cut_off, raw)
+    return Header(container, metadata, bits, contents.cut_off, contents.unfinished, raw)
 
 
 def wrapping(shape: Shape, metadata: Metadata, *, native: bool, aifc: bool) -> Wrapping:

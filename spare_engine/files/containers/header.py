@@ -30,7 +30,8 @@ class Header:
     metadata: Metadata = field(default_factory=Metadata)
     bits: int = 0  # Of an integer sample.
     cut_off: bool = False
-    unfinished: RawAudio | None = None
+    unfinished: bool = False  # The size of its audio was never filled in.
+    raw: RawAudio | None = None  # How to read it then, if it is not compressed.
     chained: bool = False  # An Ogg file of several streams.
     end: int | None = None  # Where the audio stops, if a tag follows that a decoder would trip on.
 

@@ -93,7 +93,8 @@ def read(file: BinaryIO) -> Header:
     if contents.unfinished and subtype:
         raw = RawAudio(contents.audio_start, little(form, 4), channels, subtype, "LITTLE")
     bits = bits if code == _INTEGER else 0
-    return Header("RF64" if large else "WAV", metadata, bits, contents.cut_off, raw)
+    container = "RF64" if large else "WAV"
+    return Header(container, metadata, bits, contents.cut_off, contents.unfinished, raw)
 
 
 def wrapping(shape: Shape, metadata: Metadata, *, native: bool, large: bool) -> Wrapping:

@@ -73,3 +73,9 @@ def test_a_long_gap_fades_to_silence_without_a_step():
 )
 def test_too_little_for_a_model_gets_a_straight_line(given, expected):
     assert filled(np.array(given)[:, None])[:, 0].tolist() == expected
+
+
+def test_a_signalling_nan_is_filled_like_any_other():
+    signal = np.full((3, 1), 0.5, np.float32)
+    signal.view(np.uint32)[1] = 0x7F800001
+    assert filled(signal)[1] == 0.5

@@ -192,3 +192,12 @@ def test_surround_in_ogg_comes_in_the_order_of_wav(tmp_path, subtype):
     samples, reader = read(tmp_path / "a.ogg")
     assert sdr(decoded(tmp_path / "a.ogg")[:10000], samples[:10000]) > 40
     assert reader.format.metadata.speakers == 0x60F
+
+
+def test_an_odd_depth_is_named_as_it_is(tmp_path):
+    soundfile.write(tmp_path / "a.aiff", stereo(), RATE, "PCM_24")
+    data = bytearray((tmp_path / "a.aiff").read_bytes())
+    data[data.index(b"COMM") + 15] = 20
+    (tmp_path / "a.aiff").write_bytes(data)
+    format = read(tmp_path / "a.aiff")[1].format
+    assert (format.encoding, format.subtype) == ("20 bit", "PCM_24")

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tracemalloc
 
+import av
 import numpy as np
 import pytest
 import soundfile
@@ -117,10 +118,11 @@ def test_lossy_output_keeps_its_length_and_time_and_does_not_clip(tmp_path, name
 
 
 @pytest.mark.parametrize(
-    ("name", "subtype", "rate"), [("a.mp3", "MP3", 96000), ("a.ogg", "VORBIS", 384000)]
+    ("name", "subtype", "rate"),
+    [("a.mp3", "MP3", 96000), ("a.ogg", "VORBIS", 384000), ("a.flac", "PCM_16", 88201)],
 )
 def test_a_rate_that_the_format_lacks_is_refused(tmp_path, name, subtype, rate):
-    with pytest.raises(SpareError, match="Write a WAV or FLAC"):
+    with pytest.raises(SpareError, match=r"Hz\. Write a WAV"):
         export(stereo(), rate, tmp_path / name, subtype)
 
 
@@ -179,6 +181,21 @@ def test_the_default_target_loses_nothing(tmp_path, container, subtype, suffix, 
     assert (result.subtype, result.gain_db, result.lost) == (written, 0, ())
     assert_array_equal(soundfile.read(result.path, always_2d=True)[0], samples)
     assert_array_equal(decoded(result.path), samples)
+
+
+@pytest.mark.parametrize(("bits", "suffix"), [(24, ".flac"), (32, ".wav")])
+def test_a_deep_flac_keeps_every_bit(tmp_path, bits, suffix):
+    steps = np.random.default_rng(0).integers(-(2**22), 2**22, (1, 5000), np.int32) << 32 - bits
+    steps[:, :4700] = 0  # So the first frame does not tell.
+    with av.open(str(tmp_path / "in.flac"), "w") as container:
+        options = {"strict": "experimental", "bits_per_raw_sample": str(bits)}
+        stream = container.add_stream("flac", RATE, options, layout="mono", format="s32")
+        frame = av.AudioFrame.from_ndarray(steps, "s32", "mono")
+        frame.sample_rate, frame.pts = RATE, 0
+        container.mux(stream.encode(frame) + stream.encode())
+    assert default_suffix(read(tmp_path / "in.flac")[1].format) == suffix
+    written = copy(tmp_path / "in.flac", tmp_path / f"out{suffix}")
+    assert_array_equal(soundfile.read(written.path, dtype="int32")[0], steps[0])
 
 
 def test_rf64_stays_rf64(tmp_path):
