@@ -22,7 +22,7 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
-WITHOUT_WINDOW = ("declip", "denoise", "study", "-h", "--help", "--version")
+WITHOUT_WINDOW = ("declip", "denoise", "inspect", "study", "-h", "--help", "--version")
 
 # What Qt and sounddevice load on Linux, and the Debian package of each.
 LIBRARIES = {

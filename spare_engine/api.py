@@ -1,6 +1,7 @@
 """`declip` and `denoise`: arrays in, arrays out."""
 
 import threading
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
@@ -10,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spare_engine.audio import Samples, check_limits, chunks
-from spare_engine.diagnosis.noise import sigma_of_sample
+from spare_engine.diagnosis.noise import learn_noise
 from spare_engine.errors import InputError
+from spare_engine.missing import count_missing, describe_missing, filled
 from spare_engine.monitor import Monitor
 from spare_engine.restore import restore
 from spare_engine.settings import OPTIONS, Settings, per_channel
@@ -27,7 +29,8 @@ class Result:
     audio       the input's shape, with no delay; float32 for float32 input, or else float64
     levels      declip: (low, high) for each channel, with `None` for a side that is not clipped
     clipped     declip: how many samples were rebuilt
-    sigma       denoise: the noise's deviation in each channel
+    sigma       denoise: the noise's RMS level in each channel
+    missing     how many samples were NaN or infinite, and were filled in
     iterations  of the loop, summed over all frames or blocks
     seconds     the time taken
     """
@@ -38,6 +41,7 @@ class Result:
     sigma: tuple[float, ...] | None
     iterations: int
     seconds: float
+    missing: int
 
 
 def declip(
@@ -76,33 +80,31 @@ def denoise(
     threads: int | None = None,
     **options: Any,
 ) -> Result:
-    """Take out white noise.
+    """Take out steady noise. By default its spectrum is estimated under the signal.
 
-    sigma     the noise's deviation, for all channels or for each; by default it is estimated
+    sigma     the deviation of white noise, for all channels or for each
     noise     in place of `sigma`, a sample of the noise alone, in one channel or in all
-    options   those of `declip`, and wiener
+    options   those of `declip`, and reduction and wiener
 
     The other arguments are those of `declip`.
     """
     samples = _samples(audio, "audio")
+    profile = None
     if noise is not None:
-        if sigma is not None:
-            raise InputError("Both sigma and noise are given. Give one of them.")
-        room_tone = _as_columns(_samples(noise, "noise"))
-        if len(room_tone) < 2:
-            raise InputError("The noise sample is too short. Give a second or so of it.")
-        sigma = per_channel("noise", sigma_of_sample(room_tone), _as_columns(samples).shape[1])
-    settings = _settings("denoise", {"sigma": sigma, **options})
+        room_tone = _checked(_samples(noise, "noise"), rate)
+        per_channel("noise", range(room_tone.shape[1]), _as_columns(samples).shape[1])
+        profile = learn_noise(filled(room_tone), float(rate))
+    settings = _settings("denoise", {"sigma": sigma, "noise": profile, **options})
     return _run(samples, rate, settings, _monitor(progress, cancel), threads)
 
 
 def _run(
     samples: Samples, rate: float, settings: Settings, monitor: Monitor, threads: int | None
 ) -> Result:
-    if not isinstance(rate, Real):
-        raise InputError(f"rate cannot be {rate!r}. Give the sample rate in Hz, as in 44100.")
-    audio = _as_columns(samples)
-    check_limits(rate, audio.shape[1])
+    audio = _checked(samples, rate)
+    if missing := sum(map(count_missing, chunks(audio))):
+        warnings.warn(describe_missing(missing), stacklevel=3)
+        audio = filled(audio)
     restored = np.empty(audio.shape, audio.dtype)
     written = 0
 
@@ -119,7 +121,17 @@ def _run(
         sigma=report.sigma,
         iterations=report.iterations,
         seconds=report.seconds,
+        missing=missing,
     )
+
+
+def _checked(samples: Samples, rate: float) -> Samples:
+    """`samples` as (frames, channels), if they and the rate are within the limits."""
+    if not isinstance(rate, Real):
+        raise InputError(f"rate cannot be {rate!r}. Give the sample rate in Hz, as in 44100.")
+    audio = _as_columns(samples)
+    check_limits(rate, audio.shape[1])
+    return audio
 
 
 def _settings(task: str, options: dict[str, Any]) -> Settings:
@@ -151,7 +163,4 @@ def _samples(values: ArrayLike, name: str) -> Samples:
             f"The {name} is not an array of real samples. Give the shape (frames,) or "
             "(frames, channels), as soundfile.read does."
         )
-    samples: Samples = array if array.dtype == np.float32 else array.astype(np.float64, copy=False)
-    if samples.size and not all(np.isfinite(part).all() for part in chunks(_as_columns(samples))):
-        raise InputError(f"The {name} holds NaN or infinity. Replace those samples first.")
-    return samples
+    return array if array.dtype == np.float32 else array.astype(np.float64, copy=False)

@@ -48,13 +48,20 @@ def chunks(audio: Audio, span: range | None = None) -> Iterator[Samples]:
         yield audio[start : min(start + step, span.stop)]
 
 
+def mirrored_frames(length: int, start: int, stop: int) -> NDArray[np.int64]:
+    """The frames that `read_mirrored` gives of audio of this `length`."""
+    index = np.arange(start, stop, dtype=np.int64)
+    if start >= 0 and stop <= length:
+        return index
+    period = max(2 * (length - 1), 1)
+    index %= period
+    return np.minimum(index, period - index)
+
+
 def read_mirrored(audio: Audio, start: int, stop: int) -> Samples:
     """Read frames `start` to `stop`, continuing the audio past either end by its mirror image."""
-    length = audio.shape[0]
-    if start >= 0 and stop <= length:
+    if start >= 0 and stop <= audio.shape[0]:
         return audio[start:stop]
-    period = max(2 * (length - 1), 1)
-    index = np.arange(start, stop) % period
-    index = np.minimum(index, period - index)
+    index = mirrored_frames(audio.shape[0], start, stop)
     first = int(index.min())
     return np.asarray(audio[first : int(index.max()) + 1][index - first])

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from spare_engine.audio import Samples
 from spare_engine.errors import InputError
 
 Power = NDArray[np.float64]
@@ -49,3 +50,25 @@ class NoiseProfile:
     def sigma(self) -> tuple[float, ...]:
         """The noise's RMS level in each channel."""
         return tuple(np.sqrt((self.power[:, 1:] + self.power[:, :-1]).mean(axis=1) / 2).tolist())
+
+    @property
+    def is_white(self) -> bool:
+        return bool(np.all(self.power == self.power[:, :1]))
+
+    def through(self, window: Samples, rate: float, size: int | None = None) -> Power:
+        """The noise's mean power in each bin of a frame at `rate`, as (channels, bins).
+
+        The `window` smears the spectrum: it weights each lag of the noise's autocorrelation by its
+        own. The frame is padded to `size`, which is its length or twice that.
+        """
+        length = len(window)
+        fine = 2 * max(length, 2 * (self.power.shape[1] - 1))
+        wanted = np.fft.rfftfreq(fine, 1 / rate)
+        density = np.array(
+            [np.interp(wanted, self.frequencies, row, right=0) for row in self.power]
+        )
+        own = np.fft.irfft(np.abs(np.fft.rfft(window, 2 * length)) ** 2)[:length]
+        lags = np.fft.irfft(density * (rate / self.rate))[:, :length] * own / own[0]
+        power = 2 * np.fft.rfft(lags, 2 * length).real - lags[:, :1]
+        power = np.maximum(power, 1e-13 * power.max(axis=1, keepdims=True))
+        return np.asarray(power if size == 2 * length else power[:, ::2])

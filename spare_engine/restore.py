@@ -5,28 +5,23 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spare_engine.audio import MIN_RATE, Audio, Samples, read_mirrored
-from spare_engine.diagnosis.clipping import Clipping, find_clipping
-from spare_engine.diagnosis.noise import estimate_sigma
+from spare_engine.audio import MIN_RATE, Audio, Samples, mirrored_frames, read_mirrored
+from spare_engine.diagnosis.clipping import find_clipping
+from spare_engine.diagnosis.noise import estimate_noise
+from spare_engine.methods.restorer import Damage, Restored, Restorer
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.settings import Levels, Settings, per_channel
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.overloads import Clipping
+from spare_engine.settings import Settings, per_channel
 from spare_engine.workers import Workers
-
-if TYPE_CHECKING:
-    from spare_engine.methods.piece import PieceRestorer, Restored
 
 _DIAGNOSIS_SHARE = 0.01
 _QUEUED_PER_THREAD = 4  # Enough that no thread idles behind a slow piece.
 _MAX_PIECES_AHEAD = 256
-
-Damage = tuple[Levels | float, ...]  # For each channel: its clip levels, or its σ.
-_Channels = dict[int, Future["Restored"]]
 
 
 @dataclass
@@ -39,12 +34,19 @@ class Work:
 
 @dataclass(frozen=True)
 class Report:
-    """What a restoration found and spent: `clipping` for declip, or `sigma` for denoise."""
+    """What a restoration found and spent."""
 
-    clipping: Clipping | None
-    sigma: tuple[float, ...] | None
+    damage: Damage
     iterations: int
     seconds: float
+
+    @property
+    def clipping(self) -> Clipping | None:
+        return self.damage if isinstance(self.damage, Clipping) else None
+
+    @property
+    def sigma(self) -> tuple[float, ...] | None:
+        return self.damage.sigma if isinstance(self.damage, NoiseProfile) else None
 
 
 def restore(
@@ -60,19 +62,16 @@ def restore(
     started = time.perf_counter()
     channels = audio.shape[1]
     diagnosing = monitor.part(0, _DIAGNOSIS_SHARE)
-    clipping, sigma = None, None
     damage: Damage
     if settings.task == "declip":
         given = per_channel("levels", settings.levels, channels) if settings.levels else None
-        clipping = find_clipping(audio, given, diagnosing)
-        damage = clipping.levels
+        damage = find_clipping(audio, given, diagnosing)
     else:
-        sigma = settings.sigma or estimate_sigma(audio, rate, diagnosing)
-        damage = sigma = per_channel("sigma", sigma, channels)
+        damage = given_noise(settings, rate, channels) or estimate_noise(audio, rate, diagnosing)
 
     restoring = monitor.part(_DIAGNOSIS_SHARE, 1)
     work = repair(audio, rate, settings, damage, write, monitor=restoring, threads=threads)
-    return Report(clipping, sigma, work.iterations, time.perf_counter() - started)
+    return Report(damage, work.iterations, time.perf_counter() - started)
 
 
 def repair(
@@ -91,13 +90,25 @@ def repair(
     With a `span`, only those frames are worked on and written. They equal those of a whole run.
     """
     span = range(audio.shape[0]) if span is None else span
-    work = Work(0, [[] for _ in damage])
+    work = Work(0, [[] for _ in range(audio.shape[1])])
     with Workers(threads, monitor) as workers:
         restorer = workers.result(workers.submit(lambda _: _restorer(settings, rate, damage)))
         for chunk in _overlap_add(audio, span, restorer, workers, work, monitor):
             write(chunk)
     monitor.report(1)
     return work
+
+
+def given_noise(settings: Settings, rate: float, channels: int) -> NoiseProfile | None:
+    """The noise that the settings name, for each channel. Without one it is to be estimated."""
+    if settings.sigma:
+        return NoiseProfile.white(rate, per_channel("sigma", settings.sigma, channels))
+    if settings.noise is None:
+        return None
+    power = settings.noise.power
+    if len(power) != channels:  # It was learnt from a recording of another layout.
+        power = power.mean(axis=0, keepdims=True).repeat(channels, axis=0)
+    return NoiseProfile(settings.noise.rate, power)
 
 
 def warm_up(monitor: Monitor = UNWATCHED) -> None:
@@ -107,20 +118,15 @@ def warm_up(monitor: Monitor = UNWATCHED) -> None:
         restore(tones, MIN_RATE, settings, lambda _: None, monitor=monitor, threads=1)
 
 
-def _restorer(settings: Settings, rate: float, damage: Damage) -> "PieceRestorer":
+def _restorer(settings: Settings, rate: float, damage: Damage) -> Restorer:
     # Importing the compiler takes a second, which the window and `spare --help` should not wait.
-    from spare_engine.methods.piece import PieceRestorer  # noqa: PLC0415
+    from spare_engine.methods.framewise import Framewise  # noqa: PLC0415
 
-    return PieceRestorer(settings, rate, damage)
+    return Framewise(settings, rate, damage)
 
 
 def _overlap_add(
-    audio: Audio,
-    span: range,
-    restorer: "PieceRestorer",
-    workers: Workers,
-    work: Work,
-    monitor: Monitor,
+    audio: Audio, span: range, restorer: Restorer, workers: Workers, work: Work, monitor: Monitor
 ) -> Iterator[Samples]:
     """Add the pieces up in order, and yield each finished stretch. The `work` is kept count of."""
     length, channels = audio.shape
@@ -128,40 +134,34 @@ def _overlap_add(
     carried: Samples = np.zeros((0, channels))
     for index, (piece, futures) in enumerate(_queued(audio, pieces, restorer, workers)):
         start, stop = restorer.writes(piece)
-        estimate = np.zeros((stop - start, channels))
-        estimate[: len(carried)] = carried
-        for channel, future in futures.items():
+        summed = np.zeros((stop - start, channels))
+        summed[: len(carried)] = carried
+        for number, future in enumerate(futures):
             restored = workers.result(future)
-            estimate[:, channel] += restored.segment
+            summed[:, restored.channels] += restored.segment
             work.iterations += restored.iterations
-            work.choices[channel] += restored.choices
-            monitor.report((index + channel / channels) / len(pieces))
+            work.choices[restored.channels[0]] += restored.choices
+            monitor.report((index + number / len(futures)) / len(pieces))
 
         # Later pieces add nothing before the start of the next one.
         settled = restorer.writes(pieces[index + 1])[0] if index + 1 < len(pieces) else length
-        carried = estimate[settled - start :]
+        carried = summed[settled - start :]
         first = max(start, span.start)
-        chunk = np.array(audio[first : max(min(settled, span.stop), first)])
-        for channel in range(channels):
-            summed = estimate[first - start :, channel][: len(chunk)]
-            chunk[:, channel] = restorer.finish(chunk[:, channel], summed, channel)
-        yield chunk
+        frames = np.arange(first, min(settled, span.stop), dtype=np.int64)
+        recorded = audio[first : first + len(frames)]
+        yield restorer.finish(recorded, summed[first - start :][: len(frames)], frames)
         monitor.report((index + 1) / len(pieces))
 
 
 def _queued(
-    audio: Audio, pieces: list[range], restorer: "PieceRestorer", workers: Workers
-) -> Iterator[tuple[range, _Channels]]:
-    """Each piece with the work on its damaged channels, while later pieces are under way."""
-    queue: deque[tuple[range, _Channels]] = deque()
+    audio: Audio, pieces: list[range], restorer: Restorer, workers: Workers
+) -> Iterator[tuple[range, list[Future[Restored]]]]:
+    """Each piece with its tasks, while later pieces are under way."""
+    queue: deque[tuple[range, list[Future[Restored]]]] = deque()
     for piece in pieces:
-        excerpt = read_mirrored(audio, *restorer.reads(piece))
-        futures = {
-            channel: workers.submit(partial(restorer.restore, piece, signal, channel))
-            for channel, signal in enumerate(excerpt.T)
-            if restorer.needs_work(signal, channel)
-        }
-        queue.append((piece, futures))
+        reads = restorer.reads(piece)
+        excerpt, frames = read_mirrored(audio, *reads), mirrored_frames(audio.shape[0], *reads)
+        queue.append((piece, list(map(workers.submit, restorer.tasks(piece, excerpt, frames)))))
         while queue and (
             not queue[0][1]
             or len(queue) > _MAX_PIECES_AHEAD

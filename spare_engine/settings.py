@@ -11,6 +11,7 @@ import numpy as np
 
 from spare_engine.errors import InputError
 from spare_engine.framework.patterns import BUILT_IN_NAMES, Pattern, built_in
+from spare_engine.noise_profile import NoiseProfile
 
 _Value = TypeVar("_Value")
 
@@ -56,7 +57,7 @@ class Settings:
     task: str = _option(
         "declip",
         "Task",
-        "Declip rebuilds peaks that were cut flat. Denoise takes out steady hiss.",
+        "Declip rebuilds peaks that were cut flat. Denoise takes out steady hiss, hum and rumble.",
         "declip",
         "denoise",
     )
@@ -106,8 +107,22 @@ class Settings:
     sigma: tuple[float, ...] | None = _option(
         None,
         "Noise level",
-        "The RMS level of the hiss. Raise it to take out more. By default it is measured in each "
-        "channel.",
+        "Take the noise for white hiss of this RMS level. By default its spectrum is estimated in "
+        "each channel.",
+        task=("denoise",),
+    )
+    noise: NoiseProfile | None = _option(  # noqa: RUF009  It gives a field.
+        None,
+        "Noise profile",
+        "The spectrum of the noise, learnt from a stretch in which it is alone. By default it is "
+        "estimated under the signal.",
+        task=("denoise",),
+    )
+    reduction: float | None = _option(
+        None,
+        "Reduction",
+        "The most by which the noise is turned down, in dB. 10 to 20 dB leaves a natural "
+        "background. By default there is no limit.",
         task=("denoise",),
     )
     frame_ms: float | None = _option(
@@ -147,9 +162,11 @@ class Settings:
         if self.method not in METHODS[self.task]:
             usable = ", ".join(METHODS[self.task])
             raise InputError(f"The method {self.method} cannot {self.task}. Use one of: {usable}.")
-        for name in ("levels", "sigma"):
+        for name in ("levels", "sigma", "noise", "reduction"):
             if getattr(self, name) is not None and not self.uses(name):
                 raise InputError(f"{name} does not apply to {self.task}. Leave it out.")
+        if self.sigma and self.noise:
+            raise InputError("Both sigma and noise are given. Give one of them.")
 
     def uses(self, name: str) -> bool:
         """Whether the setting `name` has any effect, given the others."""
@@ -227,6 +244,20 @@ def _sigma(value: Any) -> tuple[float, ...] | None:
     return tuple(map(float, entries))
 
 
+def _noise(value: Any) -> NoiseProfile | None:
+    if not (value is None or isinstance(value, NoiseProfile)):
+        raise InputError("noise is no noise profile. Learn one from a sample of the noise alone.")
+    return value
+
+
+def _reduction(value: Any) -> float | None:
+    if value is None:
+        return None
+    if not (_is_number(value) and value >= 0):
+        raise InputError(f"reduction cannot be {value!r}. Give 0 or more decibels, as in 12.")
+    return float(value)
+
+
 def _switch(name: str, value: Any) -> bool:
     if not np.isscalar(value) or value not in (True, False):
         raise InputError(f"{name} cannot be {value!r}. Use True or False.")
@@ -259,6 +290,8 @@ def _patterns(value: Any) -> tuple[Pattern | str, ...]:
 _CONVERTERS: dict[str, Any] = {
     "levels": _levels,
     "sigma": _sigma,
+    "noise": _noise,
+    "reduction": _reduction,
     "frame_ms": _frame_ms,
     "patterns": _patterns,
     "wiener": partial(_switch, "wiener"),

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from spare_engine.diagnosis.clipping import Clipping
 from spare_engine.diagnosis.level import to_db
 from spare_engine.files.decoders import Format
 from spare_engine.files.writing import Export
+from spare_engine.overloads import Clipping
 
 _HEAVY = 0.5
+_DITHER_RIPPLE = 0.002
 
 
 def describe_format(format: Format) -> str:
@@ -22,7 +23,15 @@ def describe_clipping(clipping: Clipping) -> str:
     amount = f"{percent:.1f} %" if percent >= 0.1 else f"{clipping.clipped:,} samples"
     levels = [side for pair in clipping.levels for side in pair if side is not None]
     severity = "Heavily clipped" if clipping.share > _HEAVY else "Clipped"
-    return f"{severity}: {amount} at {_decibel_range(levels)}"
+    channels = clipping.channels
+    ceilings = [ceiling for channel in channels for ceiling in channel.ceilings]
+    kinds = {
+        "blurred": any(channel.ripple > _DITHER_RIPPLE for channel in channels),
+        "wrapped round": any(channel.wraps for channel in channels),
+    }
+    kind = "".join(f", {name}" for name, found in kinds.items() if found)
+    levels = [ceiling.level for ceiling in ceilings] or levels
+    return f"{severity}: {amount} at {_decibel_range(levels)}{kind}"
 
 
 def describe_noise(sigma: Sequence[float]) -> str:

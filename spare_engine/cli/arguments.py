@@ -19,7 +19,8 @@ from spare_engine.version import __version__
 
 COMMANDS = {
     "declip": "rebuild clipped peaks",
-    "denoise": "take out steady hiss",
+    "denoise": "take out steady noise",
+    "inspect": "tell the format of files, and the clipping and noise in them",
     "study": "damage clean files, restore them, and tabulate the gains",
 }
 
@@ -50,6 +51,11 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
         if name == "study":
             _add_study(command)
+        elif name == "inspect":
+            command.add_argument("inputs", metavar="FILE", nargs="+", type=Path, help="recordings")
+            command.add_argument(
+                "--json", action="store_true", help="print a line of JSON for each"
+            )
         else:
             _add_files(command)
             _add_settings(command, name)
@@ -84,7 +90,7 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
     command.set_defaults(task=task)
     add = partial(command.add_argument, default=argparse.SUPPRESS)
     for name, option in OPTIONS.items():
-        if name in ("task", "noise") or task not in option.only.get("task", (task,)):
+        if name == "task" or task not in option.only.get("task", (task,)):
             continue
         flag, default = flag_of(name), getattr(defaults, name)
         if option.choices:
@@ -100,10 +106,6 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
     command.add_argument(
         "--pattern-file", type=Path, metavar="FILE", help="a saved set of patterns"
     )
-    command.set_defaults(noise_sample=None)
-    if task == "denoise":
-        text = "a recording of the noise alone; a second or more"
-        command.add_argument("--noise", dest="noise_sample", type=Path, metavar="FILE", help=text)
 
 
 def _add_study(command: argparse.ArgumentParser) -> None:
@@ -175,6 +177,8 @@ def _numbers(text: str) -> Any:
 _VALUES: dict[str, tuple[Any, str, str]] = {
     "levels": (_numbers, "LOW,HIGH", "Full scale is 1; write none for a side that is whole."),
     "sigma": (_numbers, "RMS", "Full scale is 1."),
+    "noise": (Path, "FILE", "The file holds the noise alone."),
+    "reduction": (_numbers, "DB", ""),
     "frame_ms": (_numbers, "MS", ""),
     "patterns": (_names, "NAME,...", f"From {', '.join(BUILT_IN_NAMES)}."),
 }

@@ -4,10 +4,12 @@ import io
 import os
 import sys
 
-from spare_engine.cli import restoring, study
+from spare_engine.cli import inspecting, restoring, study
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, WRONG_CALL, complain
 from spare_engine.errors import InputError, SpareError
+
+_COMMANDS = {"inspect": inspecting.run, "study": study.run}
 
 
 def main(arguments: list[str]) -> int:
@@ -16,7 +18,7 @@ def main(arguments: list[str]) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         parsed = parse(arguments)
-        return study.run(parsed) if parsed.command == "study" else restoring.run(parsed)
+        return _COMMANDS.get(parsed.command, restoring.run)(parsed)
     except SpareError as error:
         complain(str(error))
         return WRONG_CALL if isinstance(error, InputError) else FILE_FAILED

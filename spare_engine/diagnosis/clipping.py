@@ -1,142 +1,100 @@
-"""Finding flat tops, in each channel and polarity."""
+"""Finding where a recording is clipped. docs/method.md has the reasoning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
-from spare_engine.framework.arrays import Mask
+from spare_engine.diagnosis.ceilings import Side
+from spare_engine.diagnosis.plateau import Blur
+from spare_engine.diagnosis.survey import survey
+from spare_engine.diagnosis.wraps import find_wraps
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.overloads import Ceiling, Clipping, Overloads, Wraps
 from spare_engine.settings import Levels
 
-_NEIGHBOURS = 16  # The values just under the peak that it is compared with.
-_PILE_UP = 3  # A quantised sine's top value is up to 1/(√2 − 1) = 2.4 times as common as the next.
-_SNAP = 1e-3  # A level may miss a flat top by this share: 0.01 dB, or the rounding of a file.
-
-
-@dataclass(frozen=True)
-class Clipping:
-    """The `levels` of each channel, and how many of all the `samples` are `clipped`."""
-
-    levels: tuple[Levels, ...]
-    clipped: int
-    samples: int
-
-    @property
-    def share(self) -> float:
-        return self.clipped / max(self.samples, 1)
-
-
-def clipped_samples(signal: Samples, levels: Levels) -> tuple[Mask, Mask]:
-    """Ω₋ and Ω₊: the samples at or past the low and the high level, in the signal's precision."""
-    low = -np.inf if levels.low is None else levels.low
-    high = np.inf if levels.high is None else levels.high
-    return signal <= low, signal >= high
+# The least crowding and flatness of a blurred top: on its own, beside a sure one of about its
+# height, and in a part of the recording.
+_SURE, _SECONDED, _SURE_IN_PART = (1.4, 0.8), (0.7, 0.65), (2.5, 0.85)
+_SAME_HEIGHT = 0.06
 
 
 def find_clipping(
     audio: Audio, given: Sequence[Levels] | None = None, monitor: Monitor = UNWATCHED
 ) -> Clipping:
-    """Find the flat tops, or count the samples past the levels `given` for each channel."""
+    """Find the overloads of each channel, or apply the levels `given` for each, and count."""
     frames, channels = audio.shape
-    tops = [(_Top(), _Top()) for _ in range(channels)]
-    for chunk in monitor.part(0, 0.8).chunks(audio):
-        for (bottom, top), signal in zip(tops, np.ascontiguousarray(chunk.T), strict=True):
-            bottom.add(-signal)
-            top.add(signal)
-    levels = tuple(Levels(_negated(bottom.flat_level()), top.flat_level()) for bottom, top in tops)
-    if given is not None:
-        levels = snap_levels(given, levels)
-        clipped = sum(
-            int(np.count_nonzero(side))
-            for chunk in monitor.part(0.8, 1).chunks(audio)
-            for signal, level in zip(chunk.T, levels, strict=True)
-            for side in clipped_samples(signal, level)
+    if not frames:
+        return Clipping.at(given or [Levels(None, None)] * channels)
+    found = survey(audio, monitor.part(0, 0.5))
+    wraps = [find_wraps(audio, found, channel, monitor) for channel in range(channels)]
+    whole: Audio = audio
+    if any(wraps):
+        whole = _Unwrapped(audio, wraps)
+        found = survey(whole, monitor.part(0.5, 0.6))
+    sides = [
+        Side(whole, channel, side, found.peaks[row, channel], monitor)
+        for channel in range(channels)
+        for row, side in enumerate((-1, 1))
+    ]
+    ceilings = _ceilings(sides)
+    clipping = Clipping(
+        tuple(
+            Overloads((*ceilings[2 * channel], *ceilings[2 * channel + 1]), wraps[channel])
+            for channel in range(channels)
         )
-    else:
-        clipped = sum(top.at_peak for pair in tops for top in pair if top.flat_level())
-    return Clipping(levels, clipped, frames * channels)
+    )
+    return counted(audio, clipping.with_levels(given) if given else clipping, monitor.part(0.6, 1))
 
 
-def snap_levels(
-    given: Sequence[Levels], flat_tops: Sequence[Levels], reach: float = _SNAP
-) -> tuple[Levels, ...]:
-    """The levels `given`, but a flat top for any that misses it by at most the share `reach`."""
-
-    def snapped(wanted: float | None, found: float | None) -> float | None:
-        near = wanted is not None and found is not None and 1 < wanted / found <= 1 + reach
-        return found if near else wanted
-
-    return tuple(Levels(*map(snapped, *pair)) for pair in zip(given, flat_tops, strict=True))
+def counted(audio: Audio, clipping: Clipping, monitor: Monitor = UNWATCHED) -> Clipping:
+    """`clipping` with the number of samples that it holds in `audio`."""
+    clipped = start = 0
+    for chunk in monitor.chunks(audio) if any(clipping.channels) else ():
+        clipped += int(np.count_nonzero(clipping.marks(chunk, start)))
+        start += len(chunk)
+    return replace(clipping, clipped=clipped, samples=audio.shape[0] * audio.shape[1])
 
 
-class _Top:
-    """What is known of the highest values of a signal that arrives in chunks."""
+def _ceilings(sides: list[Side]) -> list[list[Ceiling]]:
+    sharp = [side.sharp() for side in sides]
+    blurs = [None if found else side.blurred() for side, found in zip(sides, sharp, strict=True)]
+    heights = [one.plateau.height or 0 for one in blurs if one and _passes(one, _SURE)]
+    result = []
+    for side, top, blur in zip(sides, sharp, blurs, strict=True):
+        ceilings = [top] if top else []
+        if blur and _passes(blur, _SECONDED) and _near_any(blur.plateau.height or 0, heights):
+            ceilings = [side.ceiling(blur.plateau)]
+            for end in side.ends(ceilings[0]):
+                if (lower := side.blurred(end)) and _passes(lower, _SURE_IN_PART):
+                    ceilings.append(side.ceiling(lower.plateau, end))
+        else:
+            ceilings += side.quieter_takes()
+        result.append(ceilings)
+    return result
 
-    def __init__(self) -> None:
-        self._values = np.empty(0)  # The highest distinct values, rising.
-        self._counts = np.empty(0, np.int64)
-        self._corner = 0.0  # The largest step to or from three equal samples at the peak.
-        self._smallest_step = np.inf
-        self._tail = np.empty(0, np.float32)
+
+def _passes(blur: Blur, least: tuple[float, float]) -> bool:
+    return blur.crowding >= least[0] and blur.flatness >= least[1]
+
+
+def _near_any(height: float, others: list[float]) -> bool:
+    return any(abs(height / other - 1) <= _SAME_HEIGHT for other in others)
+
+
+@dataclass(frozen=True)
+class _Unwrapped:
+    audio: Audio
+    wraps: list[Wraps | None]
 
     @property
-    def at_peak(self) -> int:
-        return int(self._counts[-1])
+    def shape(self) -> tuple[int, ...]:
+        return self.audio.shape
 
-    def add(self, chunk: Samples) -> None:
-        signal = np.concatenate([self._tail, chunk])
-        self._tail = signal[-3:]
-        peak = float(signal.max())
-        if len(self._values) and peak > self._values[-1]:
-            self._corner = 0.0
-        if len(self._values) <= _NEIGHBOURS or peak >= self._values[0]:
-            self._count(chunk)
-        if peak == self._values[-1]:
-            self._measure_corners(signal, peak)
-
-    def flat_level(self) -> float | None:
-        """The peak, if the signal was cut off there.
-
-        Samples then pile up on it, or, if only a few were cut, meet it in a corner. A smooth peak
-        that rounding has flattened does neither.
-        """
-        if len(self._values) < 2 or self._values[-1] <= 0:
-            return None
-        peak = float(self._values[-1])
-        # Values that only double precision tells apart are one value that recurs, as in a tone.
-        _, group = np.unique(np.round(self._values / peak * 2**24), return_inverse=True)
-        counts = np.bincount(group, self._counts)
-        if len(self._values) > _NEIGHBOURS:
-            counts = counts[1:]  # The lowest may have more such twins than were kept.
-        piled_up = len(counts) > 1 and counts[-1] > _PILE_UP * counts[:-1].max()
-        return peak if piled_up or self._corner > self._rounding_slope(peak) else None
-
-    def _rounding_slope(self, peak: float) -> float:
-        """The largest step that a smooth peak can have beside samples that rounding made equal."""
-        step = max(float(self._smallest_step), 1e-30 * peak)
-        on_grid = abs(peak / step - round(peak / step)) < 1e-3
-        # Off the grid, the smallest step is no quantum, only a sign of a signal with few values.
-        return 8 * step if on_grid else min(8 * step, 0.05 * peak)
-
-    def _count(self, chunk: Samples) -> None:
-        if len(self._values) > _NEIGHBOURS:
-            chunk = chunk[chunk >= self._values[0]]
-        values, counts = np.unique(chunk, return_counts=True)
-        kept = slice(-_NEIGHBOURS - 1, None)
-        merged, group = np.unique(np.append(self._values, values[kept]), return_inverse=True)
-        self._values = merged[kept]
-        self._counts = np.bincount(group, np.append(self._counts, counts[kept]))[kept].astype(int)
-
-    def _measure_corners(self, signal: Samples, peak: float) -> None:
-        steps = np.abs(np.diff(signal))
-        self._smallest_step = min(self._smallest_step, steps[steps > 0].min(initial=np.inf))
-        at_peak = signal == peak
-        flat = at_peak[:-2] & at_peak[1:-1] & at_peak[2:]
-        for beside in (steps[:-2][flat[1:]], steps[2:][flat[:-1]]):
-            self._corner = max(self._corner, float(beside.max(initial=0)))
-
-
-def _negated(level: float | None) -> float | None:
-    return None if level is None else -level
+    def __getitem__(self, frames: slice, /) -> Samples:
+        chunk, numbers = np.array(self.audio[frames]), np.arange(*frames.indices(self.shape[0]))
+        for signal, wraps in zip(chunk.T, self.wraps, strict=True):
+            if wraps:
+                signal[:] = wraps.undo(signal, numbers)
+        return chunk

@@ -1,55 +1,44 @@
-"""Estimating σ, the deviation of white noise, in each channel."""
+"""Measuring a noise's spectrum: from a sample of it alone, or blind, under the signal."""
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples
+from spare_engine.audio import Audio
+from spare_engine.diagnosis.hum import with_hum
+from spare_engine.diagnosis.noise_floor import noise_floor
+from spare_engine.diagnosis.spectra import excerpts, mean_power, powers, profile_length
+from spare_engine.errors import InputError
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.noise_profile import NoiseProfile
 
-_FRAME_SECONDS = 0.03
-_MAX_FRAMES = 2000  # Spread evenly over a long recording.
-_BANDS = 16
-_QUIET = 0.2  # The share of the time for which a band is taken to hold little but noise.
-_EMPTY_BAND = 10**-2.5  # A band this far under the median was filtered out, as by an encoder.
-_SHORTEST = 16
+_SHORTEST_SAMPLE_SECONDS = 0.02
+_FLOOR_FRAMES = 24  # A recording that is too short for as many gets shorter frames.
+_SHORTEST_FRAME = 16
 
 
-def estimate_sigma(audio: Audio, rate: float, monitor: Monitor = UNWATCHED) -> tuple[float, ...]:
-    """The level of the flat floor under the signal: the quiet moments of the quiet bands.
+def learn_noise(
+    audio: Audio, rate: float, span: range | None = None, monitor: Monitor = UNWATCHED
+) -> NoiseProfile:
+    """The mean spectrum of `audio`, or of a `span` of it, which holds the noise alone."""
+    span = range(audio.shape[0]) if span is None else span
+    if len(span) < _SHORTEST_SAMPLE_SECONDS * rate:
+        raise InputError("The noise sample is too short. Give a second or so of the noise alone.")
+    return NoiseProfile(rate, mean_power(audio, rate, span, monitor))
 
-    Digital silence is left out. Audio too short to tell gets 0.
-    """
+
+def estimate_noise(audio: Audio, rate: float, monitor: Monitor = UNWATCHED) -> NoiseProfile:
+    """The floor under the signal, and mains hum. Audio too short to tell gets no noise."""
     frames, channels = audio.shape
-    length = min(1 << round(np.log2(_FRAME_SECONDS * rate)), frames)
-    if length < _SHORTEST:
-        return (0.0,) * channels
-    window = np.hanning(length + 2)[1:-1, None]
-    window /= np.linalg.norm(window)
-    bands = min(_BANDS, length // _SHORTEST)
-    width = (length // 2 - 1) // bands
-    count = min(2 * frames // length - 1, _MAX_FRAMES)
-    power = np.empty((count, bands, channels))
-    for index, start in enumerate(np.linspace(0, frames - length, count).astype(int)):
-        frame = audio[start : start + length]
-        spectrum = np.abs(np.fft.rfft(frame * window, axis=0)[1 : 1 + bands * width]) ** 2
-        power[index] = spectrum.reshape(bands, width, channels).mean(axis=1) * frame.any(axis=0)
-        monitor.report((index + 1) / count)
-    return tuple(_floor(power[:, :, channel], width) ** 0.5 for channel in range(channels))
-
-
-def sigma_of_sample(noise: Samples) -> tuple[float, ...]:
-    """σ from a sample of the noise alone, of shape (frames, channels)."""
-    return tuple(np.std(noise, axis=0, dtype=np.float64).tolist())
-
-
-def _floor(power: Samples, width: int) -> float:
-    """σ², from the mean power of `width` bins in each of (frames, bands)."""
-    power = power[power.any(axis=1)]
-    if not len(power):
-        return 0.0
-    quiet = np.quantile(power, _QUIET, axis=0)
-    if len(power) * _QUIET >= 1:
-        # Noise alone is nearly χ² distributed, and a Hann window halves the independent bins.
-        # This is that distribution's quantile over its mean, after Wilson and Hilferty.
-        spread = 2 / (9 * (width + 1))
-        quiet /= (1 - spread - 0.8416 * spread**0.5) ** 3
-    return float(np.quantile(quiet[quiet >= _EMPTY_BAND * np.median(quiet)], 0.25))
+    length = profile_length(rate, channels)
+    bins = np.linspace(0, 1, length // 2 + 1)
+    power = np.zeros((channels, len(bins)))
+    parts = excerpts(audio, rate, range(frames), monitor.part(0, 0.2))
+    for channel in range(channels):
+        signals = [part[:, channel] for part in parts]
+        sounding = sum(map(np.count_nonzero, signals)) // max(len(signals), 1)
+        short = min(length // 2, 1 << (4 * sounding // _FLOOR_FRAMES).bit_length() >> 1)
+        if short >= _SHORTEST_FRAME:
+            places, floor = noise_floor([powers(signal, short) for signal in signals])
+            floor = np.exp(np.interp(bins, places, np.log(floor))) if len(floor) else 0 * bins
+            power[channel] = with_hum(floor, signals, rate)
+        monitor.report(0.2 + 0.8 * (channel + 1) / channels)
+    return NoiseProfile(rate, power)

@@ -3,21 +3,21 @@
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.diagnosis.clipping import clipped_samples
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.projections import ClipBounds
 from spare_engine.methods.problem import Problem
-from spare_engine.settings import Levels
+from spare_engine.overloads import Bounds
 
 _DECAY = 0.99
 
 
 class Declipping(Problem):
-    """Frames in which the samples at or past `levels` are known only to lie further out."""
+    """Frames whose samples are known to lie from `lower` to `upper`."""
 
-    def __init__(self, frames: Samples, window: Floats, levels: Levels) -> None:
+    def __init__(self, lower: Samples, upper: Samples, window: Floats) -> None:
+        frames = Bounds(lower, upper).signal
         super().__init__(frames, window)
-        self._low, self._high = clipped_samples(frames, levels)
+        self._low, self._high = np.isinf(lower), np.isinf(upper)
         clipped = self._low | self._high
         self.damaged = np.asarray(clipped.any(axis=1))
         self._level = np.abs(frames * clipped).max(axis=1) / np.float64(self.scale)
@@ -35,12 +35,3 @@ class Declipping(Problem):
 
     def decay(self, blocks: Indices, *, trial: bool) -> Floats:
         return np.full(len(blocks), 1.0 if trial else _DECAY, np.float32)
-
-
-def keep_consistent(recorded: Samples, estimate: Samples, levels: Levels) -> Samples:
-    """Project a whole channel: reliable samples as `recorded`, clipped ones at or past them."""
-    low, high = clipped_samples(recorded, levels)
-    restored = recorded.copy()
-    restored[low] = np.minimum(estimate[low], recorded[low])
-    restored[high] = np.maximum(estimate[high], recorded[high])
-    return restored

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spare_engine.audio import Samples
+from spare_engine.framework.arrays import Mask
 from spare_engine.framework.patterns import Pattern
 from spare_engine.settings import Levels, Settings
 
@@ -26,13 +27,17 @@ class Step(NamedTuple):
 
 @dataclass
 class Trace:
-    """The frame that begins at sample `start`, and its `steps`. A long run keeps only some."""
+    """The frame that begins at sample `start`, and its `steps`. A long run keeps only some.
+
+    Under coloured noise the signals are the whitened ones that the loop works on.
+    """
 
     settings: Settings
     rate: float
     start: int
     observed: Samples
     original: Samples | None
-    damage: Levels | float
+    levels: Levels | None  # Only for declipping.
+    clipped: Mask
     tolerance: float
     steps: list[Step] = field(default_factory=list)

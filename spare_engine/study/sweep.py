@@ -12,7 +12,10 @@ import numpy as np
 from spare_engine.audio import Samples
 from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.files.reading import Reader
+from spare_engine.methods.restorer import Damage
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.overloads import Clipping
 from spare_engine.restore import repair, warm_up
 from spare_engine.settings import Levels
 from spare_engine.study import quality
@@ -88,13 +91,15 @@ def load(path: Path, excerpt: Excerpt, monitor: Monitor = UNWATCHED) -> Clean:
     return Clean(audio.astype(np.float32), rate, reader.warnings)
 
 
-def degrade(clean: Samples, task: str, input_db: float) -> tuple[Samples, Levels | float]:
+def degrade(clean: Samples, rate: int, task: str, input_db: float) -> tuple[Samples, Damage]:
     """The damaged signal, and its true clip levels or σ."""
+    channels = clean.shape[1]
     if task == "declip":
         level = level_for_sdr(clean, input_db)
-        return clean.clip(-level, level), Levels(-level, level)
+        return clean.clip(-level, level), Clipping.at([Levels(-level, level)] * channels)
     sigma = sigma_for_snr(clean, input_db)
-    return add_noise(clean, sigma, np.random.default_rng(SEED)), sigma
+    noisy = add_noise(clean, sigma, np.random.default_rng(SEED))
+    return noisy, NoiseProfile.white(rate, (sigma,) * channels)
 
 
 def _run_file(
@@ -102,7 +107,7 @@ def _run_file(
 ) -> Iterator[Measured]:
     @cache
     def of_input(name: str, input_db: float) -> float | str:
-        damaged, _ = degrade(clean.audio, study.task, input_db)
+        damaged, _ = degrade(clean.audio, clean.rate, study.task, input_db)
         return quality.measure(name, clean.audio, damaged, clean.rate, study.content)
 
     # A row stands for as long as the samples, the case and the usable metrics are the same.
@@ -147,10 +152,9 @@ def _describe(case: Case, clean: Clean) -> Row:
 
 
 def _restore(case: Case, clean: Clean, monitor: Monitor) -> tuple[Samples, Row]:
-    damaged, truth = degrade(clean.audio, case.settings.task, case.input_db)
+    damaged, damage = degrade(clean.audio, clean.rate, case.settings.task, case.input_db)
     chunks: list[Samples] = []
     started = time.perf_counter()
-    damage = (truth,) * damaged.shape[1]
     work = repair(damaged, clean.rate, case.settings, damage, chunks.append, monitor=monitor)
     seconds = time.perf_counter() - started
     restored = np.vstack(chunks)

@@ -8,19 +8,23 @@ from pathlib import Path
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.diagnosis.clipping import Clipping, find_clipping, snap_levels
+from spare_engine.diagnosis.clipping import find_clipping
 from spare_engine.diagnosis.level import from_db, to_db
-from spare_engine.diagnosis.noise import estimate_sigma
+from spare_engine.diagnosis.noise import estimate_noise
 from spare_engine.errors import InputError
 from spare_engine.files.decoders import Format
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
+from spare_engine.methods.restorer import Damage
 from spare_engine.monitor import Monitor
-from spare_engine.restore import Damage, repair
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.overloads import Clipping
+from spare_engine.restore import given_noise, repair
 from spare_engine.settings import Levels, Settings, per_channel
 from spare_engine.splice import Spliced
 from spare_engine.study.degrade import add_noise, level_for_sdr, sigma_for_snr
 from spare_gui.document.choices import Choices
+from spare_gui.document.clipped_runs import clipped_buckets
 from spare_gui.document.summary import Summary
 from spare_gui.document.take import Take
 
@@ -31,8 +35,9 @@ class Draft:
     def __init__(self, name: str, format: Format, path: Path | None = None) -> None:
         self._audio = DiskAudio(format.channels, format.dtype)
         summary = Summary(format.channels, format.dtype)
-        unknown = Clipping((Levels(None, None),) * format.channels, 0, 0)
-        self.take = Take(name, self._audio, summary, format, unknown, (), path)
+        whole = Clipping.at([Levels(None, None)] * format.channels)
+        silence = NoiseProfile.white(format.rate, (0.0,) * format.channels)
+        self.take = Take(name, self._audio, summary, format, whole, silence, path)
 
     def append(self, chunk: Samples) -> None:
         self._audio.append(chunk)
@@ -83,7 +88,8 @@ def degrade_take(source: Take, damage: Degradation, monitor: Monitor) -> Take:
         noisy = (add_noise(chunk, sigma, generator) for chunk in writing.chunks(source.audio))
         take = diagnosed(Draft("Noisy", source.format).fill(noisy), diagnosing)
         note = f"White noise at {damage.decibels:g} dB SNR, seed {damage.seed}"
-        return replace(take, source=source, note=note, sigma=(sigma,) * source.format.channels)
+        noise = NoiseProfile.white(source.format.rate, (sigma,) * source.format.channels)
+        return replace(take, source=source, note=note, noise=noise)
 
     level = from_db(damage.decibels)
     if damage.kind == "sdr":
@@ -102,7 +108,7 @@ def preview_take(source: Take, settings: Settings, span: range | None, monitor: 
     """Restore `span`, or everything. What was found in the source stands for the result too."""
     started = time.perf_counter()
     base = source.clipped_source if settings.task == "declip" else source
-    damage, clipping = damage_of(base, settings)
+    damage = damage_of(base, settings)
     draft = Draft(f"{settings.method.capitalize()} {settings.task}", source.format)
     rate = source.format.rate
     work = repair(base.audio, rate, settings, damage, draft.append, span=span, monitor=monitor)
@@ -115,8 +121,8 @@ def preview_take(source: Take, settings: Settings, span: range | None, monitor: 
         take = replace(take, audio=audio, summary=source.summary.patched(audio, span))
     return replace(
         take,
-        clipping=clipping,
-        sigma=source.sigma,
+        clipping=damage if isinstance(damage, Clipping) else base.clipping,
+        noise=source.noise,
         source=source,
         settings=settings,
         span=span,
@@ -129,29 +135,25 @@ def restore_take(source: Take, settings: Settings, span: range | None, monitor: 
     take = preview_take(source, settings, span, monitor.part(0, 0.98))
     if settings.task == "denoise":
         return diagnosed(take, monitor.part(0.98, 1))
-    return replace(take, sigma=estimate_sigma(take.audio, take.format.rate, monitor.part(0.98, 1)))
+    return replace(take, noise=estimate_noise(take.audio, take.format.rate, monitor.part(0.98, 1)))
 
 
-def damage_of(take: Take, settings: Settings) -> tuple[Damage, Clipping]:
+def damage_of(take: Take, settings: Settings) -> Damage:
     """What the settings give, or else what was found in the take."""
     channels = take.format.channels
     if settings.task == "denoise":
-        return per_channel("sigma", settings.sigma or take.sigma, channels), take.clipping
-    levels = take.levels
+        return given_noise(settings, take.format.rate, channels) or take.noise
+    clipping = take.clipping
     if settings.levels:
-        # The panel has one level for all channels, which must not hide a channel clipped lower.
-        levels = snap_levels(per_channel("levels", settings.levels, channels), levels, np.inf)
-    lows, highs = take.summary.extremes
-    if not any(
-        (low is not None and lows[channel].min() <= low)
-        or (high is not None and highs[channel].max() >= high)
-        for channel, (low, high) in enumerate(levels)
-    ):
+        # One level for all channels must not hide a channel that is clipped lower.
+        reach = np.inf if len(settings.levels) < channels else 1e-3
+        clipping = clipping.with_levels(per_channel("levels", settings.levels, channels), reach)
+    if not clipped_buckets(take, clipping).any():
         raise InputError(
             "No clipping found, so there is nothing to declip. If you can hear some, set the clip "
             "levels under Advanced, a little inside the peaks."
         )
-    return levels, replace(take.clipping, levels=levels)
+    return clipping
 
 
 def diagnosed(take: Take, monitor: Monitor, level: float | None = None) -> Take:
@@ -159,7 +161,7 @@ def diagnosed(take: Take, monitor: Monitor, level: float | None = None) -> Take:
     return replace(
         take,
         clipping=find_clipping(take.audio, given, monitor.part(0, 0.9)),
-        sigma=estimate_sigma(take.audio, take.format.rate, monitor.part(0.9, 1)),
+        noise=estimate_noise(take.audio, take.format.rate, monitor.part(0.9, 1)),
     )
 
 

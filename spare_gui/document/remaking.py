@@ -79,8 +79,9 @@ def _as_run(take: Take) -> Settings:
     known = base.settings is None and base.path is None  # The window did the damage itself.
     if settings.task == "declip" and (known or settings.levels):
         return replace(settings, levels=take.levels[: 1 if len(set(take.levels)) == 1 else None])
-    if settings.task == "denoise" and known:
-        return replace(settings, sigma=settings.sigma or base.sigma)
+    if settings.task == "denoise" and known and not (settings.sigma or settings.noise):
+        white = base.noise.is_white
+        return replace(settings, sigma=base.noise.sigma) if white else settings
     return settings
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from spare_engine.audio import Audio
-from spare_engine.diagnosis.clipping import Clipping
 from spare_engine.files.decoders import Format
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.overloads import Clipping
 from spare_engine.settings import Levels, Settings
 from spare_gui.document.choices import Choices
 from spare_gui.document.summary import Summary
@@ -24,7 +25,7 @@ class Take:
     summary: Summary
     format: Format
     clipping: Clipping
-    sigma: tuple[float, ...]
+    noise: NoiseProfile
     path: Path | None = None
     source: "Take | None" = None
     settings: Settings | None = None

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from spare_engine.diagnosis.clipping import clipped_samples
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Levels, Settings
+from spare_engine.overloads import Clipping, Overloads
+from spare_engine.settings import Settings
 from spare_engine.study.steps import Trace
 from spare_engine.study.trace import trace
 from spare_gui.document.clipped_runs import neighbouring_run
@@ -27,14 +27,11 @@ def trace_take(
     """
     declipping = variants[0].task == "declip"
     take = source.clipped_source if declipping else source
-    damage, clipping = damage_of(take, variants[0])
+    damage = damage_of(take, variants[0])
     channel = channels[0]
-    if declipping:
-        whole = Levels(None, None)
-        levels = tuple(one if n in channels else whole for n, one in enumerate(clipping.levels))
-        sample, channel = _nearest_clipped(
-            replace(take, clipping=replace(clipping, levels=levels)), sample
-        )
+    if isinstance(damage, Clipping):
+        shown = (one if n in channels else Overloads() for n, one in enumerate(damage.channels))
+        sample, channel = _nearest_clipped(replace(take, clipping=Clipping(tuple(shown))), sample)
     clean = original.audio if original and original is not take else None
     return channel, [
         trace(
@@ -56,7 +53,7 @@ def _nearest_clipped(take: Take, sample: int) -> tuple[int, int]:
     runs = (neighbouring_run(take, sample, forward=forward) for forward in (True, False))
     nearest = sorted((run for run in runs if run is not None), key=lambda run: abs(run - sample))
     for place in (min(sample, take.length - 1), *nearest):
-        for channel, value in enumerate(take.audio[place : place + 1].T):
-            if any(side.any() for side in clipped_samples(value, take.levels[channel])):
-                return place, channel
+        marks = take.clipping.marks(take.audio[place : place + 1], place)[0]
+        if marks.any():
+            return place, int(marks.argmax())
     raise InputError("This channel is not clipped. Choose another.")

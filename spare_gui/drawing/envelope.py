@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
-from spare_engine.diagnosis.clipping import clipped_samples
 from spare_engine.monitor import Monitor
 from spare_gui.document.summary import BUCKET
 from spare_gui.document.take import Take
@@ -29,27 +28,28 @@ class Excerpt:
 
 def excerpt(takes: tuple[Take, ...], canvas: Canvas, monitor: Monitor) -> Excerpt:
     first, stop = math.floor(canvas.start), math.ceil(canvas.stop) + 1
-    samples = [take.audio[first:stop].T[list(canvas.channels)] for take in takes]
-    frames = first + np.arange(samples[0].shape[1])
+    chunks, lanes = [take.audio[first:stop] for take in takes], list(canvas.channels)
+    frames = first + np.arange(len(chunks[0]))
     clipped = [
-        np.logical_or(*_past_levels(take, canvas, signal, signal)) & ~_repaired(take, frames)
-        for take, signal in zip(takes, samples, strict=True)
+        take.clipping.marks(chunk, first).T[lanes] & ~_repaired(take, frames)
+        for take, chunk in zip(takes, chunks, strict=True)
     ]
-    return Excerpt(frames, samples, clipped)
+    return Excerpt(frames, [chunk.T[lanes] for chunk in chunks], clipped)
 
 
 def waveform(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Monitor) -> Picture:
     """One take, with its flat tops marked and its rebuilt peaks in a colour of their own."""
     frames, low, high = _extremes(take, canvas)
-    under, over = _past_levels(take, canvas, low, high)
+    under, over = _touched(take, canvas, frames, low, high)
     rows = _Rows(canvas.lane_height, limit)
     body = rows.between(low, high)
     indices = body.astype(np.uint8)
     repaired = _repaired(take, frames)
     for lane, channel in enumerate(canvas.channels):
-        for level, past, sign in zip(take.levels[channel], (under, over), (-1, 1), strict=True):
-            if level is not None and past[lane].any():
-                outside = sign * (rows.of(np.float64(level)) - rows.all)
+        levels = take.clipping.channels[channel].levels_along(frames)
+        for level, past, sign in zip(levels, (under, over), (-1, 1), strict=True):
+            if past[lane].any():
+                outside = sign * (rows.of(level) - rows.all)
                 indices[lane][body[lane] & past[lane] & ~repaired & (outside > -_MARK_PIXELS)] = 2
                 indices[lane][body[lane] & repaired & (outside > 0)] = 3
     return _picture(canvas, indices, rgb(theme.plot, theme.wave, theme.clipped, theme.rebuilt))
@@ -58,7 +58,8 @@ def waveform(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
 def overview(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Monitor) -> Picture:
     """All channels in one lane, with a bar along the top wherever any is clipped."""
     frames, low, high = _extremes(take, canvas)
-    clipped = np.any(_past_levels(take, canvas, low, high), axis=(0, 1)) & ~_repaired(take, frames)
+    clipped = np.any(_touched(take, canvas, frames, low, high), axis=(0, 1))
+    clipped &= ~_repaired(take, frames)
     body = _Rows(canvas.height, limit).between(low.min(0)[None], high.max(0)[None])
     indices = body.astype(np.uint8)
     indices[:, :_MARK_PIXELS, clipped] = 2
@@ -93,7 +94,7 @@ class _Rows:
         self.all = np.arange(count, dtype=np.int16)[:, None]
         self._limit = limit
 
-    def of(self, values: Samples | np.float64) -> NDArray[np.int16]:
+    def of(self, values: Samples) -> NDArray[np.int16]:
         share = np.clip(0.5 - 0.5 * values / self._limit, -0.5, 1.5)
         return np.asarray(np.floor(share * len(self.all)), np.int16)
 
@@ -133,12 +134,16 @@ def _extremes(take: Take, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, S
     return frames, low, high
 
 
-def _past_levels(take: Take, canvas: Canvas, low: Samples, high: Samples) -> tuple[_Mask, _Mask]:
-    levels = [take.levels[channel] for channel in canvas.channels]
-    return (
-        np.array([clipped_samples(*lane)[0] for lane in zip(low, levels, strict=True)]),
-        np.array([clipped_samples(*lane)[1] for lane in zip(high, levels, strict=True)]),
-    )
+def _touched(
+    take: Take, canvas: Canvas, frames: NDArray[np.int64], low: Samples, high: Samples
+) -> _Mask:
+    """The columns that are clipped below and above, as (2, lanes, columns)."""
+    edges = np.append(frames, math.ceil(canvas.stop))
+    lanes = [
+        take.clipping.channels[channel].touched(low[lane], high[lane], edges)
+        for lane, channel in enumerate(canvas.channels)
+    ]
+    return np.stack(lanes, axis=1)
 
 
 def _repaired(take: Take, frames: NDArray[np.int64]) -> _Mask:

@@ -188,9 +188,25 @@ class PatternsEditor(Editor):
         self.label.setText(f"Patterns: {used} of {known}")
 
 
+class HeldEditor(Editor):
+    """It holds a value that is set elsewhere."""
+
+    _value: Any = None
+
+    def value(self) -> Any:
+        return self._value
+
+    def set_value(self, value: Any) -> None:
+        if value != self._value:
+            self._value = value
+            self.changed.emit()
+
+
 def editor_for(name: str, workspace: Workspace) -> Editor:
     if OPTIONS[name].choices:
         return ChoiceEditor(name)
+    if name in ("noise", "reduction"):
+        return HeldEditor()
     if name == "patterns":
         return PatternsEditor(workspace)
     special = {"levels": LevelsEditor, "sigma": SigmaEditor, "frame_ms": FrameEditor}

@@ -65,7 +65,7 @@ class RestorePanel(QWidget):
     def _suit_the_recording(self) -> None:
         document = self._workspace.document
         if document.ready and not (document.history.past or document.history.future):
-            for name in ("levels", "sigma"):  # They belonged to the last recording.
+            for name in ("levels", "sigma", "noise"):  # They belonged to the last recording.
                 self.form.editors[name].set_value(None)
             clipped = document.takes[-1].damaged.clipping.clipped
             self.form.editors["task"].set_value("declip" if clipped else "denoise")
@@ -83,7 +83,7 @@ class RestorePanel(QWidget):
         if document.loading:
             self.findings.setText("Reading…\n")
         elif source:
-            self.findings.setText(f"{_clipping_of(source)}\n{describe_noise(source.sigma)}")
+            self.findings.setText(f"{_clipping_of(source)}\n{describe_noise(source.noise.sigma)}")
             self.form.suggest(source)
 
 

@@ -61,7 +61,7 @@ class SettingsForm(QWidget):
     def suggest(self, source: Take) -> None:
         """Show what the automatic settings come to for `source`."""
         self.editors["levels"].suggest(source.levels)
-        self.editors["sigma"].suggest(source.sigma)
+        self.editors["sigma"].suggest(source.noise.sigma)
 
     def _edited(self) -> None:
         if not self._quiet:

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from spare_engine.diagnosis.clipping import clipped_samples
 from spare_engine.diagnosis.level import to_db
-from spare_engine.settings import Levels
 from spare_engine.study.steps import Step, Trace
 
 PROJECT, SHRINK, CHECK = PHASES = range(3)
@@ -23,12 +21,11 @@ def explanation(trace: Trace, step: Step, phase: int) -> str:
 
 
 def _project(trace: Trace, step: Step) -> str:
-    if isinstance(trace.damage, Levels):
-        low, high = clipped_samples(trace.observed, trace.damage)
+    if trace.levels:
         slack = 1e-4 * np.abs(trace.observed).max()
-        pushed = np.count_nonzero((low | high) & (np.abs(step.estimate - step.candidate) > slack))
+        pushed = np.count_nonzero(trace.clipped & (np.abs(step.estimate - step.candidate) > slack))
         return (
-            f"Project: reliable samples go back to the input. Of the {np.sum(low | high)} "
+            f"Project: reliable samples go back to the input. Of the {trace.clipped.sum()} "
             f"clipped ones, {pushed} fell short and move out to the clip level."
         )
     where = f"Project: the guess is {step.distance:.2f} ε from the input,"

@@ -7,7 +7,6 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPen
 
 from spare_engine.audio import Samples
 from spare_engine.diagnosis.level import to_db
-from spare_engine.settings import Levels
 from spare_engine.study.steps import Step, Trace
 from spare_gui.look.theme import faded
 from spare_gui.views.figure import AXIS_WIDTH, Figure
@@ -89,8 +88,7 @@ class SignalPlot(_IterationPlot):
 
     def show_step(self, trace: Trace, step: Step, *, projecting: bool) -> None:
         theme, time = self.workspace.theme, 1000 * np.arange(len(trace.observed)) / trace.rate
-        clipping = isinstance(trace.damage, Levels)
-        sides = trace.damage if isinstance(trace.damage, Levels) else ()
+        clipping, sides = trace.levels is not None, trace.levels or ()
         self.levels = [(side, theme.clipped) for side in sides if side is not None]
         self.distance = None if clipping else step.distance
         self.active = projecting

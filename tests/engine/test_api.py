@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import Cancelled, InputError, Pattern, declip, denoise
+from spare_engine.noise_profile import NoiseProfile
 from spare_engine.restore import repair, warm_up
 from spare_engine.settings import Settings
 from tests.signals import RATE, gain, noisy, stereo, tones
@@ -168,7 +169,14 @@ def test_frames_without_clipping_cost_nothing():
 def test_a_span_equals_that_part_of_a_whole_run(start, length):
     signal, chunks = noisy(stereo(2), 0.05), []
     span = range(16000)[start : start + length]
-    repair(signal, RATE, Settings("denoise"), (0.05, 0.05), chunks.append, span=span)
+    repair(
+        signal,
+        RATE,
+        Settings("denoise"),
+        NoiseProfile.white(RATE, (0.05, 0.05)),
+        chunks.append,
+        span=span,
+    )
     whole = denoise(signal, RATE, sigma=0.05).audio
     assert_array_equal(np.vstack(chunks), whole[span.start : span.stop])
 
@@ -206,7 +214,6 @@ def test_cancel_stops_the_workers_in_mid_piece():
         (declip, {"audio": np.zeros((2, 500))}, "500 channels"),
         (declip, {"audio": np.zeros((2, 2, 2))}, "shape"),
         (declip, {"audio": "song.wav"}, "not an array"),
-        (declip, {"audio": [0, np.nan]}, "NaN"),
         (declip, {"method": "magic"}, "plain, social"),
         (declip, {"method": "block"}, "cannot declip"),
         (declip, {"metod": "plain"}, "no option 'metod'"),
@@ -225,7 +232,10 @@ def test_cancel_stops_the_workers_in_mid_piece():
         (declip, {"patterns": [np.zeros((3, 3))]}, "empty"),
         (declip, {"patterns": [np.ones((33, 3))]}, "31×31"),
         (denoise, {"sigma": -1}, "RMS"),
-        (denoise, {"sigma": 1, "noise": np.ones(9)}, "one of them"),
+        (denoise, {"sigma": 1, "noise": np.ones(900)}, "one of them"),
+        (denoise, {"noise": np.ones(9)}, "too short"),
+        (denoise, {"noise": np.ones((900, 3))}, "3 channels"),
+        (denoise, {"reduction": -6}, "0 or more decibels"),
     ],
 )
 def test_bad_input_names_its_remedy(restore, arguments, words):

@@ -4,7 +4,7 @@ import soundfile
 from scipy.signal import resample_poly
 
 from spare_engine.diagnosis.clipping import find_clipping
-from spare_engine.diagnosis.noise import estimate_sigma
+from spare_engine.diagnosis.noise import estimate_noise
 from tests.signals import RATE, noisy, stereo, tones
 
 
@@ -36,10 +36,10 @@ def test_flat_tops_are_found(signal):
     assert find_clipping(signal[:, None]).levels == ((signal.min(), signal.max()),)
 
 
-def test_one_short_run_is_found_across_a_chunk_border(monkeypatch):
+def test_one_short_run_is_found_across_a_block_border():
     signal = tones(rate=48000)
     level = np.sort(signal)[-4]
-    monkeypatch.setattr("spare_engine.audio.CHUNK_SAMPLES", int(signal.argmax()))
+    signal = np.pad(signal, (-int(signal.argmax()) % 1024, 0))
     found = find_clipping(signal.clip(None, level)[:, None])
     assert (found.levels, found.clipped) == (((None, level),), 4)
 
@@ -75,6 +75,10 @@ def test_clean_recordings_are_not_clipped(recordings):
         assert find_clipping(soundfile.read(file, always_2d=True)[0]).clipped == 0, file.name
 
 
+def estimate_sigma(signal, rate):
+    return estimate_noise(signal, rate).sigma
+
+
 @pytest.mark.parametrize("rate", [8000, 44100, 192000])
 def test_sigma_of_each_channel(rate):
     signal = noisy(stereo(2, rate), np.array([0.1, 0.003]))
@@ -88,5 +92,4 @@ def test_digital_silence_does_not_drag_sigma_down():
 
 def test_a_band_that_an_encoder_emptied_does_not_drag_sigma_down():
     signal = resample_poly(noisy(tones(2), 0.02), 3, 2, window=("kaiser", 12))
-    density = 0.02 * 1.5**0.5
-    assert estimate_sigma(signal[:, None], 12000) == pytest.approx([density], rel=0.15)
+    assert estimate_sigma(signal[:, None], 12000) == pytest.approx([0.02], rel=0.1)

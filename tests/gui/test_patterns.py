@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit
 
 from spare_engine import Pattern, declip
 from spare_engine.framework.patterns import BUILT_IN_NAMES, built_in
+from spare_engine.overloads import Clipping
 from spare_engine.restore import repair
 from spare_engine.settings import Levels, Settings
 from spare_engine.study.shrink import shrink_once
@@ -163,7 +164,9 @@ def test_the_strip_shows_the_winners_and_a_click_their_entropies(user):
     listen = user.window.stage.listen
     assert not listen.strip.isVisible()
     user.run()
-    (blocks,) = repair(signal, RATE, Settings(), (Levels(-0.4, 0.4),), lambda _: None).choices
+    (blocks,) = repair(
+        signal, RATE, Settings(), Clipping.at([Levels(-0.4, 0.4)]), lambda _: None
+    ).choices
     winners = {BUILT_IN_NAMES[block.winner] for block in blocks}
     shares = dict(text.split()[:2] for text, _ in listen.key.entries())
     assert set(shares) == winners

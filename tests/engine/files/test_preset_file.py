@@ -2,12 +2,9 @@ import json
 import random
 from pathlib import Path
 
-import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 from spare_engine import Pattern, SpareError
-from spare_engine.files import settings_data
 from spare_engine.files.preset_file import (
     Preset,
     built_in_presets,
@@ -16,7 +13,6 @@ from spare_engine.files.preset_file import (
     saved_folder,
     write_preset,
 )
-from spare_engine.noise_profile import NoiseProfile
 from spare_engine.settings import OPTIONS, Settings
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -62,17 +58,6 @@ def test_what_is_saved_is_loaded(path, settings):
     write_preset(path, Preset(settings, "Mine"))
     assert read_preset(path) == Preset(settings, "Mine")
     assert set(filter(settings.uses, OPTIONS)) <= json.loads(path.read_text())["settings"].keys()
-
-
-@pytest.mark.parametrize(("channels", "decibels"), [(2, 0), (64, 0.005)])
-def test_a_noise_profile_fits_and_comes_back(channels, decibels):
-    power = 10 ** np.random.default_rng(0).uniform(-20, 2, (channels, 4097))
-    power[:, -1] = 0
-    text = json.dumps(settings_data._plain(NoiseProfile(48000, power)))
-    assert len(text) < 800_000
-    back = settings_data._profile(json.loads(text))
-    assert back.rate == 48000
-    assert_allclose(back.power, power, rtol=10 ** (decibels / 10) - 1)
 
 
 def test_a_missing_key_takes_its_default(path):

@@ -16,6 +16,7 @@ from spare_engine.methods import social
 from spare_engine.methods.declipping import Declipping
 from spare_engine.methods.denoising import Denoising
 from spare_engine.monitor import UNWATCHED
+from spare_engine.overloads import Overloads
 from spare_engine.settings import Levels, Settings
 from tests.engine.framework import reference
 from tests.signals import noisy, tones
@@ -27,8 +28,8 @@ SIGMA = 0.05
 
 def make_problem(task, framing=FRAMING):
     if task == "declip":
-        frames = framing.split(tones().clip(-0.4, 0.4))
-        return Declipping(frames, framing.window, Levels(-0.4, 0.4))
+        bounds = Overloads.at(Levels(-0.4, 0.4)).bounds(tones().clip(-0.4, 0.4), np.arange(8000))
+        return Declipping(*map(framing.split, bounds), framing.window)
     return Denoising(framing.split(noisy(tones(), SIGMA)), framing.window, SIGMA, wiener=True)
 
 

@@ -4,7 +4,9 @@ from numpy.testing import assert_allclose
 
 from spare_engine import InputError
 from spare_engine.framework.patterns import built_in
-from spare_engine.methods.piece import PieceRestorer
+from spare_engine.methods.framewise import Framewise
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.overloads import Clipping
 from spare_engine.restore import repair
 from spare_engine.settings import Levels, Settings
 from spare_engine.study.shrink import shrink_once
@@ -13,14 +15,14 @@ from tests.signals import RATE, noisy, tones
 
 CLEAN = tones()[:, None]
 DAMAGED = {
-    "declip": (CLEAN.clip(-0.4, 0.4), Levels(-0.4, 0.4)),
-    "denoise": (noisy(CLEAN, 0.05), 0.05),
+    "declip": (CLEAN.clip(-0.4, 0.4), Clipping.at([Levels(-0.4, 0.4)])),
+    "denoise": (noisy(CLEAN, 0.05), NoiseProfile.white(RATE, (0.05,))),
 }
 
 
 def traced(settings, sample=2000):
     audio, damage = DAMAGED[settings.task]
-    return trace(audio, RATE, settings, (damage,), sample=sample, channel=0, original=CLEAN)
+    return trace(audio, RATE, settings, damage, sample=sample, channel=0, original=CLEAN)
 
 
 @pytest.mark.parametrize("model", ["analysis", "synthesis"])
@@ -38,16 +40,16 @@ def test_a_trace_ends_where_the_real_run_does(task, method, model, monkeypatch):
     assert all((step.after <= step.before * 1.001 + 1e-6).all() for step in steps)
     assert_allclose(steps[0].candidate, result.observed, atol=1e-5)
 
-    solved, solve = [], PieceRestorer.solve
+    solved, solve = [], Framewise.solve
 
     def watched(self, problem, frames, monitor):
         solution = solve(self, problem, frames, monitor)
         solved.extend(solution.estimate * problem.scale / self.framing.window)
         return solution
 
-    monkeypatch.setattr(PieceRestorer, "solve", watched)
+    monkeypatch.setattr(Framewise, "solve", watched)
     audio, damage = DAMAGED[task]
-    work = repair(audio, RATE, settings, (damage,), lambda _: None, threads=1)
+    work = repair(audio, RATE, settings, damage, lambda _: None, threads=1)
     assert min(np.abs(frame - last.estimate).max() for frame in solved) < 1e-5
     if method == "social":
         (choice,) = (one for one in work.choices[0] if 2000 in one.span)
@@ -59,7 +61,14 @@ def test_plain_keeps_one_more_coefficient_at_each_step_and_reads_in_amplitudes()
     assert [np.count_nonzero(step.after) for step in steps[:20]] == list(range(1, 21))
     assert steps[0].distance < 1e-3 < 1 < steps[2].distance
     sine = 0.5 * np.sin(2 * np.pi * 1000 * np.arange(RATE) / RATE)[:, None]
-    first = trace(sine, RATE, Settings("denoise", "plain"), (0.1,), sample=4000, channel=0).steps[0]
+    first = trace(
+        sine,
+        RATE,
+        Settings("denoise", "plain"),
+        NoiseProfile.white(RATE, (0.1,)),
+        sample=4000,
+        channel=0,
+    ).steps[0]
     assert (first.threshold, first.sdr) == (pytest.approx(0.5, rel=0.01), None)
 
 
@@ -73,7 +82,7 @@ def test_a_long_trace_thins_out_but_keeps_its_end(monkeypatch):
 
 def test_a_frame_without_clipping_says_so():
     with pytest.raises(InputError, match="nothing to restore"):
-        trace(CLEAN, RATE, Settings(), (Levels(-2, 2),), sample=0, channel=0)
+        trace(CLEAN, RATE, Settings(), Clipping.at([Levels(-2, 2)]), sample=0, channel=0)
 
 
 def test_one_shrinkage_keeps_a_tone_and_drops_the_hiss():

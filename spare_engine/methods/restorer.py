@@ -1,0 +1,75 @@
+"""What `restore.py` asks of a method.
+
+A recording is restored in pieces that do not depend on each other. They lie on a fixed grid and
+overlap-add to the whole, so neither the number of threads, nor the way in which the audio is
+stored, nor restoring only a span can change a sample.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spare_engine.audio import Samples
+from spare_engine.diagnosis.level import from_db
+from spare_engine.framework.arrays import Indices
+from spare_engine.methods.solution import Choice
+from spare_engine.monitor import Monitor
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.overloads import Clipping
+from spare_engine.settings import Settings
+
+Damage = Clipping | NoiseProfile  # With an entry for each channel.
+
+
+class Restored(NamedTuple):
+    """What a task adds to some `channels` of a piece, as (frames, channels).
+
+    For declipping the `segment` is the signal, and for denoising the noise to take away. The
+    `choices` count in samples.
+    """
+
+    channels: Sequence[int]
+    segment: Samples
+    iterations: int = 0
+    choices: Sequence[Choice] = ()
+
+
+Task = Callable[[Monitor], Restored]
+
+
+class Restorer(ABC):
+    """A method, for a recording whose `damage` is known."""
+
+    def __init__(self, settings: Settings, damage: Damage) -> None:
+        self._settings, self._damage = settings, damage
+
+    @abstractmethod
+    def pieces(self, length: int, span: range) -> list[range]:
+        """The pieces that add to `span`, in a recording of `length` samples."""
+
+    @abstractmethod
+    def reads(self, piece: range) -> tuple[int, int]:
+        """The samples that a piece needs. They may reach past the ends of the recording."""
+
+    @abstractmethod
+    def writes(self, piece: range) -> tuple[int, int]:
+        """The samples that a piece adds to."""
+
+    @abstractmethod
+    def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
+        """The work on a piece, from the `excerpt` that it reads and the numbers of its `frames`."""
+
+    def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
+        """The output for a stretch, once the segments of all its pieces are `summed`."""
+        if isinstance(self._damage, NoiseProfile):
+            limit = self._settings.reduction
+            share = 1 if limit is None else 1 - from_db(-limit)
+            return (recorded - share * summed).astype(recorded.dtype)
+        restored = np.array(recorded)
+        for channel, overloads in enumerate(self._damage.channels):
+            if overloads:
+                bounds = overloads.bounds(recorded[:, channel], frames)
+                restored[:, channel] = bounds.clamp(summed[:, channel])
+        return restored
