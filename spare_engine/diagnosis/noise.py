@@ -34,7 +34,7 @@ def estimate_noise(audio: Audio, rate: float, monitor: Monitor = UNWATCHED) -> N
     parts = excerpts(audio, rate, range(frames), monitor.part(0, 0.2))
     for channel in range(channels):
         signals = [part[:, channel] for part in parts]
-        sounding = sum(map(np.count_nonzero, signals)) // max(len(signals), 1)
+        sounding = int(max(map(np.count_nonzero, signals)))
         short = min(length // 2, 1 << (4 * sounding // _FLOOR_FRAMES).bit_length() >> 1)
         if short >= _SHORTEST_FRAME:
             places, floor = noise_floor([powers(signal, short) for signal in signals])

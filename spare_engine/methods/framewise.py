@@ -13,7 +13,7 @@ from spare_engine.methods import block_thresholding, plain, social
 from spare_engine.methods.declipping import Declipping
 from spare_engine.methods.denoising import Denoising
 from spare_engine.methods.problem import Problem
-from spare_engine.methods.restorer import Damage, Restored, Restorer, Task
+from spare_engine.methods.restorer import Damage, Restored, Restorer, Task, digital_silence
 from spare_engine.methods.solution import Choice, Solution
 from spare_engine.methods.whitening import Whitening
 from spare_engine.monitor import Monitor
@@ -102,6 +102,7 @@ class Framewise(Restorer):
         segment = self.framing.overlap_add(added[context:][: len(piece)]) * problem.scale
         if self.whitening:
             segment = self.whitening.colour(segment, channel)
+            segment[digital_silence(signal)[context * self.framing.hop :][: len(segment)]] = 0
         choices = []
         for span, entropies in solution.choices:
             ends = (self.framing.middle(piece.start - context + n) for n in (span.start, span.stop))

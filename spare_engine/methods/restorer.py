@@ -13,7 +13,7 @@ import numpy as np
 
 from spare_engine.audio import Samples
 from spare_engine.diagnosis.level import from_db
-from spare_engine.framework.arrays import Indices
+from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import Monitor
 from spare_engine.noise_profile import NoiseProfile
@@ -21,6 +21,7 @@ from spare_engine.overloads import Clipping
 from spare_engine.settings import Settings
 
 Damage = Clipping | NoiseProfile  # With an entry for each channel.
+_SILENT_SAMPLES = 256
 
 
 class Restored(NamedTuple):
@@ -37,6 +38,15 @@ class Restored(NamedTuple):
 
 
 Task = Callable[[Monitor], Restored]
+
+
+def digital_silence(signal: Samples) -> Mask:
+    """The long runs of zeros in one channel. They hold no noise, and must stay as they are."""
+    edges = np.flatnonzero(np.diff(signal == 0, prepend=False, append=False)).reshape(-1, 2)
+    silent = np.zeros(len(signal), bool)
+    for start, stop in edges[np.diff(edges)[:, 0] >= _SILENT_SAMPLES]:
+        silent[start:stop] = True
+    return silent
 
 
 class Restorer(ABC):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from spare_engine.audio import Samples
+from spare_engine.methods.restorer import digital_silence
 from spare_engine.noise_profile import NoiseProfile
 
 # A band with next to no noise is not raised without bound, or it would drown all the others.
@@ -31,7 +32,7 @@ class Whitening:
         if not self.margin:
             return signal
         white = _convolve(signal, self._whiten[channel])[2 * self.margin : len(signal)]
-        return np.where(np.abs(white) > 1e-12 * np.abs(white).max(), white, 0)
+        return np.where(digital_silence(signal)[self.margin : -self.margin], 0, white)
 
     def colour(self, signal: Samples, channel: int) -> Samples:
         """The result is a `margin` longer at each end."""
