@@ -1,6 +1,7 @@
 """From the files and folders that a user names to the recordings that they mean."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -59,7 +60,7 @@ def identity(path: Path) -> tuple[int, int] | None:
 def _walk(folder: Path, place: Path, output: Path | None, monitor: Monitor) -> Iterator[Item]:
     monitor.check()
     try:
-        paths = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
+        paths = sorted(folder.iterdir(), key=_as_people_sort)
     except OSError as error:
         problem = f"It cannot be read: {error.strerror}. Check its permissions."
         yield Item(folder, place, problem=problem)
@@ -76,6 +77,11 @@ def _walk(folder: Path, place: Path, output: Path | None, monitor: Monitor) -> I
         is_output = output is not None and identity(path) == identity(output)
         if not (is_output or os.path.islink(path)):  # A link may lead round in a circle.
             yield from _walk(path, place / path.name, output, monitor)
+
+
+def _as_people_sort(path: Path) -> tuple[str, str]:
+    """Take 2 comes before take 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name.casefold()), path.name
 
 
 def _item(source: Path, place: Path) -> Item:

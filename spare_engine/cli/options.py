@@ -42,9 +42,12 @@ def read_noise(path: Path) -> NoiseProfile:
         with Reader(path) as reader, DiskAudio(reader.format.channels) as audio:
             for chunk in reader.chunks():
                 audio.append(chunk)
-            return learn_noise(audio, reader.format.rate)
+            profile = learn_noise(audio, reader.format.rate)
     except SpareError as error:
         raise InputError(f"{path}: {error}") from error
+    if not profile.power.any():
+        raise InputError(f"{path}: It is silent. Give a second or more of the noise alone.")
+    return profile
 
 
 def files_read(parsed: argparse.Namespace) -> list[Path]:

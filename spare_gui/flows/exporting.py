@@ -22,6 +22,7 @@ from spare_engine.monitor import Monitor
 from spare_engine.wording import describe_export
 from spare_gui.document.take import Take
 from spare_gui.panels import dialogs
+from spare_gui.text import file_label
 from spare_gui.workspace import Workspace
 
 
@@ -86,8 +87,7 @@ class Exporting(QObject):
 
     def _suggestion(self, label: str, suffix: str) -> Path:
         path = self._document.path or self._workspace.folder / "spare"
-        safe = "".join(letter if letter.isalnum() else "-" for letter in label.lower())[:60]
-        return (self._folder or path.parent) / f"{path.stem}-{safe}{suffix}"
+        return (self._folder or path.parent) / f"{path.stem}-{file_label(label)}{suffix}"
 
     def _choose_audio_target(self) -> None:
         take, path = self._document.current, self._document.path

@@ -30,7 +30,7 @@ class BatchList(QWidget):
         self.clear = button("Clear", "Empty the list.", lambda: run.remove(run.items))
         self.hint = ElidedLabel()
         self.hint.setProperty("muted", True)
-        self._followed = 0  # The row that was under way at the last look.
+        self._following = True  # The file under way is kept in view, until the user scrolls.
         self._set_up_table()
         buttons = row_of(self.add_files, self.add_folder, self.hint, self.remove, self.clear)
         buttons.insertSpacing(2, 8)
@@ -52,11 +52,14 @@ class BatchList(QWidget):
             if any(outcome.written for outcome in outcomes)
             else "Or drop them here. They stay as they are."
         )
-        last, self._followed = self._followed, len(outcomes)
-        if not idle and last != self._followed and last in self._rows_in_view():
-            self.table.scrollTo(self.model.index(self._followed, 0))
+        self._following |= idle
+        if self._following and not idle:
+            self.table.scrollTo(self.model.index(len(outcomes), 0))
         self._fit_rows()
         self.table.viewport().update()
+
+    def _stop_following(self) -> None:
+        self._following = False
 
     def _rows_in_view(self) -> range:
         last = self.table.rowAt(self.table.viewport().height())
@@ -85,6 +88,7 @@ class BatchList(QWidget):
             header.resizeSection(column, self.fontMetrics().horizontalAdvance("n") * letters)
         table.selectionModel().selectionChanged.connect(self.refresh)
         table.verticalScrollBar().valueChanged.connect(self._fit_rows)
+        table.verticalScrollBar().actionTriggered.connect(self._stop_following)
         header.sectionResized.connect(self._fit_rows)
         table.doubleClicked.connect(self._open)
 

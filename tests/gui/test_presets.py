@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QApplication
 
 from spare_engine import Pattern
 from spare_engine.cli.commands import main
+from spare_engine.diagnosis.noise import learn_noise
 from spare_engine.files.preset_file import Preset, read_preset, saved_folder, write_preset
 from spare_engine.settings import Settings
-from tests.signals import noisy, stereo, tones
+from tests.signals import RATE, noisy, stereo, tones
 
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
 
@@ -100,6 +101,15 @@ def test_the_copied_command_remakes_a_take_and_a_chain(user, row):
     first, second = check_remake(user)
     assert (first[1], second[1]) == ("declip", "denoise")
     assert second[second.index("--preset") + 1] in user.message
+
+
+def test_the_copied_command_keeps_a_learnt_noise_profile(user, row):
+    noise = learn_noise(noisy(0 * stereo(), 0.03), RATE)
+    load(user, Settings("denoise", "plain", noise=noise, reduction=12))
+    user.drag(0.2, 0.6)
+    user.run("restore_selection")
+    assert user.document.current.settings.noise == noise
+    assert {"--preset", "--span"} <= set(check_remake(user)[0])
 
 
 def test_the_copied_command_remakes_selections(user, row):

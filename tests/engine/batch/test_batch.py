@@ -20,7 +20,7 @@ from spare_engine.cli.spelling import command_line
 from spare_engine.files.preset_file import Preset, write_preset
 from spare_engine.monitor import Monitor
 from spare_engine.settings import Settings
-from tests.signals import RATE, tones
+from tests.signals import RATE, noisy, tones
 
 QUICK = ["--method", "plain"]
 
@@ -62,6 +62,11 @@ def test_several_folders_keep_their_names_and_a_file_is_done_once(capsys):
     assert main(["declip", "one", "two", "empty", "one/a.wav", "-o", "out", *QUICK]) == 1
     assert files_in("out") == ["one/a.wav", "two/a.wav"]
     assert "empty: This folder holds no audio" in capsys.readouterr().err
+
+
+def test_files_come_in_the_order_of_their_numbers():
+    record("take 10.wav", "Take 9.wav", "take 1.wav")
+    assert [item.source.stem for item in find_items([Path()])] == ["take 1", "Take 9", "take 10"]
 
 
 def test_each_input_gets_a_name_of_its_own(capsys):
@@ -143,6 +148,31 @@ def test_flags_override_a_preset():
     flags = "--preset p.json --model analysis --wiener --frame-ms auto"
     assert main(f"denoise a.wav -o b.wav {flags}".split()) == 0
     assert_array_equal(read("b.wav"), denoise(read("a.wav"), RATE, method="plain", sigma=0.2).audio)
+
+
+def test_a_sample_of_the_noise_is_an_input_too(capsys):
+    record("a.wav", subtype="FLOAT")
+    soundfile.write("room.wav", noisy(0 * tones(), 0.05), RATE, "FLOAT")
+    call = ["denoise", "a.wav", "--noise", "room.wav", "--overwrite", *QUICK, "-o"]
+    assert main([*call, "room.wav"]) == 1
+    assert main([*call, "b.wav"]) == 0
+    expected = denoise(read("a.wav"), RATE, method="plain", noise=read("room.wav")).audio
+    assert_array_equal(read("b.wav"), expected)
+    soundfile.write("room.wav", 0 * tones(), RATE)
+    assert main([*call, "b.wav"]) == 2
+    assert "room.wav: It is silent" in capsys.readouterr().err
+
+
+def test_each_file_keeps_its_own_tags_and_depth():
+    kinds = {"a.flac": "PCM_16", "b.flac": "PCM_24", "c.wav": "PCM_16"}
+    for name, subtype in kinds.items():
+        with soundfile.SoundFile(name, "w", RATE, 1, subtype) as sound:
+            sound.title = f"Title of {name}"
+            sound.write(tones(0.2).clip(-0.5, 0.5))
+    assert main(["declip", ".", "-o", "out", *QUICK]) == 0
+    for name, subtype in kinds.items():
+        with soundfile.SoundFile(f"out/{name}") as sound:
+            assert (sound.title, sound.subtype) == (f"Title of {name}", subtype)
 
 
 def test_a_built_in_preset_goes_by_its_name():

@@ -2,7 +2,9 @@ import json
 import random
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 from spare_engine import Pattern, SpareError
 from spare_engine.files.preset_file import (
@@ -13,6 +15,7 @@ from spare_engine.files.preset_file import (
     saved_folder,
     write_preset,
 )
+from spare_engine.noise_profile import NoiseProfile
 from spare_engine.settings import OPTIONS, Settings
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -60,6 +63,22 @@ def test_what_is_saved_is_loaded(path, settings):
     assert set(filter(settings.uses, OPTIONS)) <= json.loads(path.read_text())["settings"].keys()
 
 
+def test_version_1_opens_with_its_noise_profile():
+    noise = NoiseProfile(8000, [[1e-3, 1e-4, 0], [4e-3, 2e-4, 1e-6]])
+    expected = Settings("denoise", "plain", noise=noise, reduction=12)
+    assert read_preset(SAMPLES / "preset-1-noise.json").settings == expected
+
+
+@pytest.mark.parametrize(("channels", "decibels"), [(2, 0), (17, 0), (64, 0.005)])
+def test_a_noise_profile_fits_and_comes_back(path, channels, decibels):
+    power = 10 ** np.random.default_rng(0).uniform(-20, 2, (channels, 4097))
+    power[:, -1] = 0
+    write_preset(path, Preset(Settings("denoise", noise=NoiseProfile(48000, power))))
+    back = read_preset(path).settings.noise
+    assert back.rate == 48000
+    assert_allclose(back.power, power, rtol=10 ** (decibels / 10) - 1)
+
+
 def test_a_missing_key_takes_its_default(path):
     path.write_bytes(holding({"content": "Speech "}))
     assert read_preset(path).settings == Settings(content="speech")
@@ -92,6 +111,7 @@ def test_presets_are_found_by_name():
         (holding({"metod": "plain"}), '"settings" has the unknown key "metod"'),
         (holding({"redundancy": 3}), 'At "redundancy": .*1, 2, 4'),
         (holding({"sigma": 0.1}), 'At "sigma": .*not apply to declip'),
+        (holding({"task": "denoise", "noise": "room.wav"}), 'At "noise": .*damaged'),
         (holding({"frame_ms": 10**400}), 'At "frame_ms"'),
         (holding({"levels": [[-1, 1]] * 65}), 'At "levels": .*64 channels'),
         (holding({"method": "x" * 900_000}), r'At "method": .{100,300}\.$'),
