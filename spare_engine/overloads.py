@@ -148,7 +148,7 @@ class Overloads:
         A level that misses a flat top by at most the share `reach`, or lies in its ripple, is put
         on it.
         """
-        ceilings = []
+        ceilings = [one for one in self.ceilings if not one.lasts]  # A quieter take keeps its own.
         for given in self.at(levels).ceilings:
             tops = (one for one in self.ceilings if one.side == given.side and one.lasts)
             found = next(tops, given)
