@@ -34,8 +34,8 @@ def find_wraps(audio: Audio, survey: Survey, channel: int, monitor: Monitor) -> 
 def _slope_at_jumps(blocks: list[Samples], peak: float) -> float:
     """The usual step just before a jump, or 0 if the jumps are the signal's own.
 
-    Noise is rough all over, a square wave does not rise before it jumps, and a sawtooth only ever
-    jumps one way.
+    Noise is rough all over, a square wave does not rise before it jumps, a sawtooth only ever
+    jumps one way, and clipping stays at the rail.
     """
     steps = np.concatenate([np.diff(block) for block in blocks])
     jumps = 1 + np.flatnonzero(
@@ -47,7 +47,8 @@ def _slope_at_jumps(blocks: list[Samples], peak: float) -> float:
     approach = -directions * steps[jumps - 1]
     rising = np.mean(approach > 1e-3 * peak) > 0.4 and np.mean(approach < 0) < 0.3
     smooth = np.median(np.abs(steps)) < 0.5 * peak
-    return float(np.quantile(approach, 0.75)) if rising and smooth else 0.0
+    flat_topped = sum(np.sum(np.abs(block) == peak) for block in blocks) > 4 * len(jumps)
+    return float(np.quantile(approach, 0.75)) if rising and smooth and not flat_topped else 0.0
 
 
 def _jumps(
