@@ -86,6 +86,15 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             short="Compare",
         ),
         _RULE,
+        _Entry(
+            "learn_noise",
+            "Learn &noise from selection",
+            "Ctrl+Shift+N",
+            "Drag across a second or so in which the noise is alone, then press this to take its "
+            "spectrum as the noise profile.",
+            short="Learn from selection",
+        ),
+        _RULE,
         _Entry("save_preset", "Sa&ve as preset…"),
         _Entry("load_preset", "&Load preset…"),
         _RULE,

@@ -1,6 +1,6 @@
 """Small widgets that views and panels share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
@@ -90,6 +90,15 @@ class NumberBox(QDoubleSpinBox):
         super().keyPressEvent(event)
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.clearFocus()  # The digits switch takes again.
+
+
+def claims(event: QEvent, keys: Container[Qt.Key]) -> bool:
+    """Whether `event` offers one of the `keys` to the window's shortcuts. If so, it is kept."""
+    offered = event.type() == QEvent.Type.ShortcutOverride
+    if offered and isinstance(event, QKeyEvent) and event.key() in keys:
+        event.accept()
+        return True
+    return False
 
 
 def button(text: str, tip: str, slot: Callable[[], object]) -> QPushButton:

@@ -15,6 +15,7 @@ from spare_gui.flows.copying import Copying
 from spare_gui.flows.editing import Editing
 from spare_gui.flows.exporting import Exporting
 from spare_gui.flows.keeping_patterns import KeepingPatterns
+from spare_gui.flows.learning import Learning
 from spare_gui.flows.listening import Listening
 from spare_gui.flows.navigating import Navigating
 from spare_gui.flows.opening import Opening
@@ -53,6 +54,7 @@ class Window(QMainWindow):
         Copying(workspace, self)
         Restoring(workspace, self)
         Previewing(workspace)
+        Learning(workspace)
         KeepingPatterns(workspace)
         Listening(workspace, self)
         Navigating(workspace)

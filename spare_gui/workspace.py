@@ -11,6 +11,7 @@ from spare_gui.actions import Actions
 from spare_gui.document.comparison import Comparison
 from spare_gui.document.display import Display, Style
 from spare_gui.document.document import Document
+from spare_gui.document.marks import Marks
 from spare_gui.document.pattern_set import PatternSet
 from spare_gui.document.plan import Plan
 from spare_gui.document.preferences import Preferences
@@ -43,6 +44,7 @@ class Workspace(QObject):
         self.timeline = Timeline()
         self.display = Display(Style(**{name: preferences[name] for name in _REMEMBERED}))
         self.plan, self.patterns = Plan(), PatternSet()
+        self.marks = Marks(self.document, self.plan, self.jobs.lane())
         self.shelf = Shelf()
         self.comparison = Comparison(self.document)
         self.scores = Scores(self.document, self.jobs.lane())

@@ -140,20 +140,28 @@ def restore_take(source: Take, settings: Settings, span: range | None, monitor: 
 
 def damage_of(take: Take, settings: Settings) -> Damage:
     """What the settings give, or else what was found in the take."""
-    channels = take.format.channels
     if settings.task == "denoise":
-        return given_noise(settings, take.format.rate, channels) or take.noise
-    clipping = take.clipping
-    if settings.levels:
-        # One level for all channels must not hide a channel that is clipped lower.
-        reach = np.inf if len(settings.levels) < channels else 1e-3
-        clipping = clipping.with_levels(per_channel("levels", settings.levels, channels), reach)
+        return noise_of(take, settings)
+    clipping = clipping_at(take, settings.levels)
     if not clipped_buckets(take, clipping).any():
         raise InputError(
-            "No clipping found, so there is nothing to declip. If you can hear some, set the clip "
-            "levels under Advanced, a little inside the peaks."
+            "No sample reaches these clip levels. Drag them further in, or press Automatic."
+            if settings.levels
+            else "No clipping found, so there is nothing to declip. If you can hear some, drag the "
+            "handles in the histogram a little inside the peaks."
         )
     return clipping
+
+
+def noise_of(take: Take, settings: Settings) -> NoiseProfile:
+    return given_noise(settings, take.format.rate, take.format.channels) or take.noise
+
+
+def clipping_at(take: Take, levels: tuple[Levels, ...] | None) -> Clipping:
+    """The take's clipping at these `levels`, or as it was found. Nothing is counted anew."""
+    if levels is None:
+        return take.clipping
+    return take.clipping.with_levels(per_channel("levels", levels, take.format.channels))
 
 
 def diagnosed(take: Take, monitor: Monitor, level: float | None = None) -> Take:

@@ -13,6 +13,7 @@ from spare_engine.cli.spelling import command_line, flags_for, span_text
 from spare_engine.files.preset_file import Preset, write_preset
 from spare_engine.files.settings_data import to_data
 from spare_engine.settings import Settings
+from spare_gui.document.levels import lasting_levels, shortened
 from spare_gui.document.take import Take
 
 
@@ -78,7 +79,7 @@ def _as_run(take: Take) -> Settings:
     assert settings is not None
     known = base.settings is None and base.path is None  # The window did the damage itself.
     if settings.task == "declip" and (known or settings.levels):
-        return replace(settings, levels=take.levels[: 1 if len(set(take.levels)) == 1 else None])
+        return replace(settings, levels=shortened(lasting_levels(take.clipping)))
     if settings.task == "denoise" and known and not (settings.sigma or settings.noise):
         white = base.noise.is_white
         return replace(settings, sigma=base.noise.sigma) if white else settings

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
 from spare_engine.monitor import Monitor
+from spare_engine.overloads import Overloads
 from spare_gui.document.summary import BUCKET
 from spare_gui.document.take import Take
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
@@ -52,6 +53,10 @@ def waveform(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
                 outside = sign * (rows.of(level) - rows.all)
                 indices[lane][body[lane] & past[lane] & ~repaired & (outside > -_MARK_PIXELS)] = 2
                 indices[lane][body[lane] & repaired & (outside > 0)] = 3
+        if wraps := take.clipping.channels[channel].wraps:  # A wrap is a jump from rail to rail.
+            edges = np.append(frames, math.ceil(canvas.stop))
+            wrapped, _ = Overloads(wraps=wraps).touched(low[lane], high[lane], edges)
+            indices[lane][body[lane] & wrapped & ~repaired] = 2
     return _picture(canvas, indices, rgb(theme.plot, theme.wave, theme.clipped, theme.rebuilt))
 
 

@@ -32,6 +32,7 @@ class Editing(QObject):
             workspace.display.changed,
             workspace.timeline.selected,
             workspace.work.changed,
+            workspace.marks.moved,
             actions["preview"].toggled,
         ):
             signal.connect(self._enable)
@@ -57,7 +58,7 @@ class Editing(QObject):
         listed = take is not None and take is not document.preview
         selection = take and workspace.timeline.selection
         free = take and (job is None or actions["preview"].isChecked())  # A preview gives way.
-        clipped = take and any(side is not None for pair in take.levels for side in pair)
+        clipped = take and any(workspace.marks.on(take).clipping.channels)
 
         actions.enable(document.takes, *_NEED_A_VIEW)
         actions.enable(take, *_NEED_A_RECORDING)
@@ -65,7 +66,7 @@ class Editing(QObject):
         actions.enable(free and selection, "restore_selection")
         actions.enable(free and listed, "export")
         actions.enable(job or actions["preview"].isChecked(), "cancel")
-        actions.enable(selection, "select_none", "zoom_selection")
+        actions.enable(selection, "select_none", "zoom_selection", "learn_noise")
         actions.enable(clipped, "previous_clip", "next_clip")
         if self._edited is workspace.patterns:
             actions.enable(True, "rename")

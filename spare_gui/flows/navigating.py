@@ -43,7 +43,7 @@ class Navigating(QObject):
     def _jump_to_run(self, *, forward: bool) -> None:
         take, timeline = self._workspace.document.current, self._timeline
         assert take is not None
-        playhead = timeline.playhead
+        take, playhead = self._workspace.marks.on(take), timeline.playhead
 
         def found(frame: int | None) -> None:
             if frame is None:

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import (
 
 from spare_engine.diagnosis.level import from_db, to_db
 from spare_engine.framework.patterns import Pattern
-from spare_engine.settings import FRAME_MS_LIMITS, OPTIONS, Levels
+from spare_engine.settings import FRAME_MS_LIMITS, OPTIONS
 from spare_gui.controls import ElidedLabel, NumberBox, button, row_of
 from spare_gui.workspace import Workspace
 
-_DECIBEL_LIMITS = (-160, 100)
+DECIBEL_LIMITS = (-160, 100)
 
 
 class Editor(QWidget):
@@ -78,7 +78,7 @@ class SwitchEditor(Editor):
         self.box.setChecked(value)
 
 
-class _OverrideEditor(Editor):
+class OverrideEditor(Editor):
     """A setting that is automatic, and `None`, until the user ticks it."""
 
     def __init__(self, name: str) -> None:
@@ -99,7 +99,9 @@ class _OverrideEditor(Editor):
         if not self.manual.isChecked():
             self._write(value)
 
-    def _number(self, name: str, unit: str, limits: tuple[float, float], decimals: int) -> QWidget:
+    def _number(
+        self, name: str, unit: str, limits: tuple[float, float], decimals: int
+    ) -> NumberBox:
         box = NumberBox(name, unit, limits, decimals)
         box.setKeyboardTracking(True)  # Restore must use what is typed, even without Enter.
         box.setEnabled(False)
@@ -119,7 +121,7 @@ class _OverrideEditor(Editor):
         raise NotImplementedError
 
 
-class FrameEditor(_OverrideEditor):
+class FrameEditor(OverrideEditor):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.form.addRow(self.manual)
@@ -132,34 +134,17 @@ class FrameEditor(_OverrideEditor):
         self.numbers[0].setValue(value)
 
 
-class SigmaEditor(_OverrideEditor):
+class SigmaEditor(OverrideEditor):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.form.addRow(self.manual)
-        self.form.addRow("RMS", self._number("Noise level", "dBFS", _DECIBEL_LIMITS, 1))
+        self.form.addRow("RMS", self._number("Noise level", "dBFS", DECIBEL_LIMITS, 1))
 
     def _read(self) -> float:
         return from_db(self.numbers[0].value())
 
     def _write(self, value: tuple[float, ...]) -> None:
         self.numbers[0].setValue(to_db(max(value, default=0)))
-
-
-class LevelsEditor(_OverrideEditor):
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self.form.addRow(self.manual)
-        for side in ("Upper", "Lower"):
-            self.form.addRow(side, self._number(f"{side} clip level", "dBFS", _DECIBEL_LIMITS, 2))
-            self.numbers[-1].setSingleStep(0.1)
-
-    def _read(self) -> Levels:
-        return Levels(-from_db(self.numbers[1].value()), from_db(self.numbers[0].value()))
-
-    def _write(self, value: tuple[Levels, ...]) -> None:
-        lows, highs = zip(*value, strict=True)
-        for box, levels in zip(self.numbers, (highs, lows), strict=True):
-            box.setValue(max((to_db(level) for level in levels if level), default=0))
 
 
 class PatternsEditor(Editor):
@@ -186,29 +171,3 @@ class PatternsEditor(Editor):
     def _describe(self) -> None:
         used, known = len(self._patterns.taking_part), len(self._patterns.entries)
         self.label.setText(f"Patterns: {used} of {known}")
-
-
-class HeldEditor(Editor):
-    """It holds a value that is set elsewhere."""
-
-    _value: Any = None
-
-    def value(self) -> Any:
-        return self._value
-
-    def set_value(self, value: Any) -> None:
-        if value != self._value:
-            self._value = value
-            self.changed.emit()
-
-
-def editor_for(name: str, workspace: Workspace) -> Editor:
-    if OPTIONS[name].choices:
-        return ChoiceEditor(name)
-    if name in ("noise", "reduction"):
-        return HeldEditor()
-    if name == "patterns":
-        return PatternsEditor(workspace)
-    special = {"levels": LevelsEditor, "sigma": SigmaEditor, "frame_ms": FrameEditor}
-    editor: Editor = special.get(name, SwitchEditor)(name)
-    return editor

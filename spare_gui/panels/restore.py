@@ -1,13 +1,12 @@
 """The panel on the right: what was found, the settings, and the buttons that restore."""
 
-from PySide6.QtWidgets import QFrame, QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
-from spare_engine.wording import describe_clipping, describe_noise
 from spare_gui.controls import ActionButton, heading, scrolling
-from spare_gui.document.take import Take
+from spare_gui.panels.findings import Findings
 from spare_gui.panels.presets import PresetRow
 from spare_gui.panels.settings import SettingsForm
-from spare_gui.text import plain_label, tooltip
+from spare_gui.text import tooltip
 from spare_gui.views.take_box import TakeBox
 from spare_gui.workspace import Workspace
 
@@ -19,8 +18,8 @@ class RestorePanel(QWidget):
         super().__init__()
         self._workspace = workspace
         self._guessed_from: object = None
-        self.findings = plain_label(wrap=True)
-        self.findings.setAccessibleName("What was found")
+        self._card = Findings(workspace)
+        self.findings = self._card.label
         self.form = SettingsForm(workspace)
         self.source_box = TakeBox(workspace.document, "Take to restore")
         self.source_box.setToolTip(tooltip("The take to restore. It stays as it is."))
@@ -32,6 +31,7 @@ class RestorePanel(QWidget):
             for name in ("preview", "compare", "restore_selection", "restore")
         }
         self._lay_out()
+        self._bar.rangeChanged.connect(self._reveal)
         self.form.changed.connect(self._update)
         self.source_box.activated.connect(self._update)
         workspace.plan.wanted.connect(self.form.set_settings)
@@ -41,9 +41,6 @@ class RestorePanel(QWidget):
         self._update()
 
     def _lay_out(self) -> None:
-        card = QFrame()
-        card.setObjectName("card")
-        QVBoxLayout(card).addWidget(self.findings)
         buttons = QGridLayout()
         buttons.addWidget(self.buttons["preview"], 0, 0)
         buttons.addWidget(self.buttons["compare"], 0, 1)
@@ -52,15 +49,21 @@ class RestorePanel(QWidget):
         content = QWidget()
         column = QVBoxLayout(content)
         column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(card)
+        column.addWidget(self._card)
         column.addSpacing(4)
-        column.addWidget(self.form)
-        column.addStretch()
+        column.addWidget(self.form, 1)
         layout = QVBoxLayout(self)
         layout.addWidget(heading("Restore"))
-        layout.addWidget(scrolling(content), 1)
+        area = scrolling(content)
+        self._bar = area.verticalScrollBar()
+        layout.addWidget(area, 1)
         layout.addLayout(buttons)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 33)
+
+    def _reveal(self, _: int, end: int) -> None:
+        """What Advanced holds lies under the edge of a low window, so scroll to it."""
+        if self.form.advanced.isChecked() and self.form.advanced.hasFocus():
+            self._bar.setValue(end)
 
     def _suit_the_recording(self) -> None:
         document = self._workspace.document
@@ -79,17 +82,6 @@ class RestorePanel(QWidget):
             source = document.likely_source(task, selection)
         self._guessed_from = reasons
         self.source_box.fill(source)
-        self._workspace.plan.set(source, self.form.values())
-        if document.loading:
-            self.findings.setText("Reading…\n")
-        elif source:
-            self.findings.setText(f"{_clipping_of(source)}\n{describe_noise(source.noise.sigma)}")
+        if source:
             self.form.suggest(source)
-
-
-def _clipping_of(take: Take) -> str:
-    if not take.repaired:
-        return describe_clipping(take.clipping)
-    return (
-        "Clipping repaired" if range(take.length) in take.repaired else "Clipping partly repaired"
-    )
+        self._workspace.plan.set(source, self.form.values())

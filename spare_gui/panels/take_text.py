@@ -47,10 +47,15 @@ def _settings(settings: Settings) -> str:
         parts += [settings.model, f"redundancy {settings.redundancy}"]
     parts.append(settings.content)
     if settings.levels:
-        low, high = (to_db(side or 0) for side in settings.levels[0])
-        parts.append(f"levels {high:.2f} and {low:.2f} dBFS")
+        lows, highs = zip(*settings.levels, strict=True)
+        sides = (("upper", highs), ("lower", lows))
+        parts += [f"{name} level {text}" for name, side in sides if (text := _decibels(side))]
     if settings.sigma:
         parts.append(f"noise {to_db(settings.sigma[0]):.1f} dBFS")
+    if settings.noise:
+        parts.append(f"learnt noise at {to_db(max(settings.noise.sigma)):.1f} dBFS")
+    if settings.reduction is not None:
+        parts.append(f"reduction {settings.reduction:g} dB")
     if settings.frame_ms:
         parts.append(f"frames of {settings.frame_ms:g} ms")
     if settings.patterns != Settings().patterns:
@@ -60,3 +65,10 @@ def _settings(settings: Settings) -> str:
     if settings.exact:
         parts.append("paper's schedule")
     return ", ".join(parts)
+
+
+def _decibels(levels: tuple[float | None, ...]) -> str:
+    """The range that the channels' levels span, or nothing if none has one."""
+    known = sorted(to_db(level) for level in levels if level is not None)
+    ends = dict.fromkeys(f"{end:.2f}" for end in known[:1] + known[-1:])
+    return f"{' to '.join(ends)} dBFS" if ends else ""

@@ -21,6 +21,7 @@ class Overview(TimePlot):
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         self.setToolTip(tooltip("The whole recording. Drag to scroll."))
         self._grip = 0.0
+        workspace.marks.moved.connect(self.refresh)
 
     def frames_shown(self) -> tuple[float, float]:
         return 0, self.timeline.length
@@ -33,7 +34,7 @@ class Overview(TimePlot):
         canvas = self.canvas()._replace(start=0, stop=self.timeline.length, channels=every)
         return (
             envelope.overview,
-            take,
+            self.workspace.marks.on(take),
             canvas,
             amplitude_limit(self.workspace),
             self.workspace.theme,

@@ -17,7 +17,7 @@ Request = tuple[Callable[..., Any], *tuple[Any, ...]]
 class Plot(Figure):
     """Subclasses give `request` and `present`."""
 
-    menu_actions = ("zoom_selection", "zoom_all", "select_none")
+    menu_actions: tuple[str, ...] = ("zoom_selection", "zoom_all", "select_none")
 
     # How long a zoom or a scroll waits for the next before the content is computed anew. A costly
     # plot stretches what it has in the meantime, and leaves the processor to the quick ones.

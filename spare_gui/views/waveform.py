@@ -47,6 +47,7 @@ class Waveform(LanePlot):
             self.view.addItem(item)
         self.excerpt: envelope.Excerpt | None = None
         self.limit = 1.0  # The amplitude at the top of a lane.
+        workspace.marks.moved.connect(self.refresh)
 
     def takes(self) -> Coloured:
         if self._overlaid:
@@ -62,6 +63,7 @@ class Waveform(LanePlot):
             return None
         if not self._overlaid:
             self.caption = self.workspace.document.name(next(iter(takes)))
+        takes = {self.workspace.marks.on(take): colour for take, colour in takes.items()}
         lines = len(takes) * len(canvas.channels)
         if self.timeline.width <= min(1.5 * self.area.width(), _MOST_POINTS / lines):
             return _styled_excerpt, tuple(takes), tuple(takes.values()), limit, canvas
@@ -87,14 +89,32 @@ class Waveform(LanePlot):
         amplitude = (2 * height - 1) * self.limit
         return f"{amplitude:.3f} ({to_db(amplitude):.1f} dBFS)"
 
+    def level_lines(self, channel: int) -> set[tuple[float, int, int]]:
+        """Each clip level to draw, with the frames between which it holds.
+
+        Levels that are set by hand also show on the results, for the next try.
+        """
+        marks, length = self.workspace.marks, self.timeline.length
+        clippings = [marks.on(take).clipping for take in self.takes()]
+        if marks.take and any(take.clipped_source is marks.take for take in self.takes()):
+            planned = marks.on(marks.take)
+            clippings += [planned.clipping] if planned is not marks.take else []
+        lines = set()
+        for overloads in (clipping.channels[channel] for clipping in clippings):
+            lines |= {(one.level, one.start, min(one.stop, length)) for one in overloads.ceilings}
+            if overloads.wraps:
+                lines |= {(side * overloads.wraps.rail, 0, length) for side in (-1, 1)}
+        return lines
+
     def annotate(self, painter: QPainter, area: QRectF) -> None:
         limit = self.limit
         painter.setPen(QPen(faded(self.workspace.theme.clipped, 0.7), 0, Qt.PenStyle.DashLine))
         for lane, channel in enumerate(self.channels):
-            for level in {side for take in self.takes() for side in take.levels[channel]}:
-                if level is not None and abs(level) < limit:
+            for level, start, stop in self.level_lines(channel):
+                left, right = max(self.x_of(start), area.left()), min(self.x_of(stop), area.right())
+                if abs(level) < limit and left < right:
                     y = area.top() + area.height() * self.depth_of(lane, 0.5 + level / limit / 2)
-                    painter.drawLine(QLineF(area.left(), y, area.right(), y))
+                    painter.drawLine(QLineF(left, y, right, y))
         super().annotate(painter, area)
 
     def _fitted_limit(self) -> float:

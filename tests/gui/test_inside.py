@@ -76,7 +76,7 @@ def test_block_thresholding_is_explained(user):
     user.open(tones())
     user.set(method="Block")
     tab = enter(user)
-    assert "no iterations" in tab.message.text()
+    assert "Only Plain and Social run" in tab.message.text()
     assert not tab.slider.isEnabled()
 
 

@@ -1,0 +1,115 @@
+"""What the Restore panel plots: a take's amplitudes, and its spectrum with that of its noise."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spare_engine.audio import Samples
+from spare_engine.diagnosis.spectra import mean_power
+from spare_engine.monitor import Monitor
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.settings import Levels
+from spare_gui.document.levels import ChannelLevels
+from spare_gui.document.take import Take
+from spare_gui.drawing.spectra import FrequencyScale
+
+_BINS = 81  # Odd, so that silence lies in the middle of one.
+_MARGIN = 1.14  # Room for a handle outside the peak.
+_BANDS = 200
+_NOTHING = 1e-20
+
+_spectra: WeakKeyDictionary[Take, NoiseProfile] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """The `counts` of each channel between the `edges`, with any wraps undone.
+
+    `fixed` are those that are clipped wherever the handles stand: wrapped, or in a quieter part.
+    """
+
+    peak: float
+    edges: Samples
+    counts: NDArray[np.int64]
+    fixed: NDArray[np.int64]
+
+    def clipped(self, levels: ChannelLevels) -> NDArray[np.int64]:
+        """The counts that are clipped at `levels`, to the nearest bin."""
+        past = np.zeros(self.counts.shape, bool)
+        for channel, (low, high) in enumerate(levels):
+            if low is not None:
+                past[channel] |= self.edges[:-1] <= low
+            if high is not None:
+                past[channel] |= self.edges[1:] > high
+        return np.where(past, self.counts, self.fixed)
+
+
+def histogram(take: Take, monitor: Monitor) -> Histogram:
+    channels, peak = take.clipping.channels, take.summary.peak
+    if any(channel.wraps for channel in channels):
+        peak = max(float(np.abs(signal).max()) for _, signal, _ in _unwrapped(take, monitor))
+    limit = _MARGIN * (peak or 1)
+    counts, fixed = np.zeros((2, len(channels), _BINS), np.int64)
+    always = take.clipping.with_levels([Levels(None, None)] * len(channels)).channels
+    for channel, signal, start in _unwrapped(take, monitor):
+        bins = ((signal / np.float64(limit) + 1) * (_BINS / 2)).astype(np.intp)
+        counts[channel] += np.bincount(bins, minlength=_BINS)
+        if overloads := always[channel]:
+            frames = np.arange(start, start + len(signal))
+            held = overloads.wraps.at(frames) != 0 if overloads.wraps else frames < 0
+            for ceiling in overloads.ceilings:
+                held |= ceiling.holds(signal, frames)
+            fixed[channel] += np.bincount(bins[held], minlength=_BINS)
+    return Histogram(peak, np.linspace(-limit, limit, _BINS + 1), counts, fixed)
+
+
+@dataclass(frozen=True)
+class NoiseCurves:
+    """Levels in dB at `places` from 0 to 1 along the frequency axis.
+
+    White noise lies at its RMS level throughout.
+    """
+
+    places: Samples
+    signal: Samples
+    noise: Samples
+
+
+def noise_curves(
+    take: Take, noise: NoiseProfile, channels: tuple[int, ...], monitor: Monitor
+) -> NoiseCurves:
+    rate = take.format.rate
+    if take not in _spectra:
+        _spectra[take] = NoiseProfile(
+            rate, mean_power(take.audio, rate, range(take.length), monitor)
+        )
+    places = np.linspace(0, 1, _BANDS + 1)
+    edges = FrequencyScale(rate, log=True).hertz(places)
+    signal, floor = (_in_bands(one, channels, edges, rate) for one in (_spectra[take], noise))
+    return NoiseCurves((places[1:] + places[:-1]) / 2, signal, floor)
+
+
+def _unwrapped(take: Take, monitor: Monitor) -> Iterator[tuple[int, Samples, int]]:
+    """Each channel of each chunk, with its number and its first frame."""
+    start = 0
+    for chunk in monitor.chunks(take.audio):
+        for channel, overloads in enumerate(take.clipping.channels):
+            signal = chunk[:, channel]
+            if overloads.wraps:
+                signal = overloads.wraps.undo(signal, np.arange(start, start + len(chunk)))
+            yield channel, signal, start
+        start += len(chunk)
+
+
+def _in_bands(
+    spectrum: NoiseProfile, channels: tuple[int, ...], edges: Samples, rate: int
+) -> Samples:
+    """The mean power between the `edges`, so that a line of hum between two points still shows."""
+    power, step = spectrum.power[list(channels)].mean(axis=0), spectrum.frequencies[1]
+    borders = step * (np.arange(len(power) + 1) - 0.5)
+    sums = np.interp(edges, borders, step * np.append(0, power.cumsum()))
+    means = np.diff(sums) / np.diff(edges) * (rate / spectrum.rate)
+    return np.asarray(10 * np.log10(np.maximum(means, _NOTHING)))

@@ -1,0 +1,43 @@
+"""The base of the small plots in the Restore panel, which are about the take to restore."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QWheelEvent
+
+from spare_gui.document.take import Take
+from spare_gui.views.plot import Plot, Request
+from spare_gui.workspace import Workspace
+
+_HEIGHTS = (104, 220)
+
+
+class SourcePlot(Plot):
+    """Subclasses give `source`, `request_for` and `present`."""
+
+    menu_actions: tuple[str, ...] = ()
+
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__(workspace, name)
+        self._shown: Take | None = None
+        self.setMinimumHeight(_HEIGHTS[0])
+        self.setMaximumHeight(_HEIGHTS[1])
+        self.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−100") + 8)
+        workspace.plan.changed.connect(self.refresh)
+
+    def source(self) -> Take | None:
+        raise NotImplementedError
+
+    def request_for(self, take: Take) -> Request:
+        raise NotImplementedError
+
+    def request(self) -> Request | None:
+        take = self.source() if self.workspace.document.ready else None
+        if take is not self._shown:  # What is known of one take must not pass for another's.
+            self._shown = take
+            self._start_afresh()
+        return self.request_for(take) if take else None
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.minimumWidth(), _HEIGHTS[0])
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # It scrolls the panel.
