@@ -21,6 +21,8 @@ _MARGIN = 1.14  # Room for a handle outside the peak.
 _BANDS = 200
 _NOTHING = 1e-20
 
+# Each is measured once for a take, though the panel asks again at every change of task.
+_histograms: WeakKeyDictionary[Take, "Histogram"] = WeakKeyDictionary()
 _spectra: WeakKeyDictionary[Take, NoiseProfile] = WeakKeyDictionary()
 
 
@@ -48,6 +50,12 @@ class Histogram:
 
 
 def histogram(take: Take, monitor: Monitor) -> Histogram:
+    if take not in _histograms:
+        _histograms[take] = _measure(take, monitor)
+    return _histograms[take]
+
+
+def _measure(take: Take, monitor: Monitor) -> Histogram:
     channels, peak = take.clipping.channels, take.summary.peak
     if any(channel.wraps for channel in channels):
         peak = max(float(np.abs(signal).max()) for _, signal, _ in _unwrapped(take, monitor))

@@ -1,5 +1,7 @@
 """The base of the small plots in the Restore panel, which are about the take to restore."""
 
+from weakref import WeakSet
+
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QWheelEvent
 
@@ -17,7 +19,7 @@ class SourcePlot(Plot):
 
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name)
-        self._shown: Take | None = None
+        self._shown: WeakSet[Take] = WeakSet()  # It must not keep a deleted take on the disk.
         self.setMinimumHeight(_HEIGHTS[0])
         self.setMaximumHeight(_HEIGHTS[1])
         self.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−100") + 8)
@@ -31,8 +33,10 @@ class SourcePlot(Plot):
 
     def request(self) -> Request | None:
         take = self.source() if self.workspace.document.ready else None
-        if take is not self._shown:  # What is known of one take must not pass for another's.
-            self._shown = take
+        if (
+            take and take not in self._shown
+        ):  # What is known of one take must not pass for another's.
+            self._shown = WeakSet([take])
             self._start_afresh()
         return self.request_for(take) if take else None
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from PySide6.QtCore import QPoint
-from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QScrollArea
 
@@ -43,29 +42,30 @@ def drag_handle(user, side, level, *, release=True):
     user.wait()
 
 
-def orange(user, plot):
+def orange(plot):
+    """How many pixels are marked. In the overview they are tinted, so the hue must tell."""
     image = plot.viewport().grab().toImage()
-    pixels = np.frombuffer(image.constBits(), np.uint32)
-    return np.count_nonzero(pixels == QColor(user.workspace.theme.clipped).rgba())
+    blue, _, red, _ = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4).T.astype(int)
+    return np.count_nonzero(red > blue + 130)
 
 
 def test_a_dragged_level_moves_the_marks_the_count_and_the_box(user, form, clipped):
     plot, found = form.levels.plot, findings(user)
     assert plot.handles == {-1: -0.5, 1: 0.5}
     assert plot.histogram.counts.sum() == clipped.size
-    before = orange(user, user.waveform)
+    before = orange(user.waveform)
     drag_handle(user, 1, 0.3, release=False)
     ((low, high),) = settings(user).levels
     assert (low, high) == (-0.5, pytest.approx(0.3, abs=0.01))
     assert f"{100 * np.mean((clipped <= low) | (clipped >= high)):.1f} %" in findings(user)
     assert form.levels.numbers[0].value() == round(to_db(high), 2)
     assert {line[0] for line in user.waveform.level_lines(0)} == {low, high}
-    assert orange(user, user.waveform) > 2 * before
+    assert orange(user.waveform) > 2 * before
     QTest.mouseRelease(plot.viewport(), LEFT)
     user.click(form.levels.automatic)
     user.wait()
     assert (settings(user).levels, findings(user)) == (None, found)
-    assert orange(user, user.waveform) == before
+    assert orange(user.waveform) == before
 
 
 def test_keys_and_boxes_move_the_handles(user, form, clipped):
@@ -88,9 +88,9 @@ def test_a_clean_file_gets_levels_by_hand_one_side_at_a_time(user, form):
     user.wait()
     overview = user.window.findChild(Overview)
     assert form.levels.plot.handles[1] > signal.max()
-    assert orange(user, overview) == 0
+    assert orange(overview) == 0
     drag_handle(user, 1, 0.6)
-    assert orange(user, overview) > 0
+    assert orange(overview) > 0
     assert user.workspace.actions["next_clip"].isEnabled()
     ((low, high),) = settings(user).levels
     assert (low, high) == (None, pytest.approx(0.6, abs=0.01))
@@ -136,7 +136,7 @@ def test_wrapped_overloads_show_on_their_true_side_and_survive_a_handle(user, fo
     clean = 1.4 * tones()
     user.open((clean + 1) % 2 - 1)
     assert ("wrapped round" in findings(user), settings(user).task) == (True, "declip")
-    assert orange(user, user.waveform) > 1000
+    assert orange(user.waveform) > 1000
     histogram = form.levels.plot.histogram
     assert histogram.peak == pytest.approx(1.26, abs=0.01)
     assert histogram.fixed.sum() == np.count_nonzero(np.abs(clean) > 1)
