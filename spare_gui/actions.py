@@ -50,7 +50,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&Takes": (
         _Entry("numbered", "&Switch to", submenu=True),
         _Entry("rename", "Re&name", "F2"),
-        _Entry("delete", "&Delete", "Del"),
+        _Entry("delete", "&Delete", "Del; Ctrl+Backspace"),  # A Mac's keyboard has no Del.
         _Entry("reuse", "Re&use its settings", "Ctrl+U"),
         _Entry("copy_command", "&Copy as command line", "Ctrl+Shift+C"),
         _RULE,
@@ -166,7 +166,13 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         ),
         _Entry("dark", "&Dark theme", toggle=True),
     ),
+    "&Help": (
+        _Entry("add_to_menu", "Add to the applications &menu"),
+        _Entry("about", "&About SPARE"),
+    ),
 }
+# macOS moves these to the application's menu. Left to itself, it would guess from the words.
+_ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
 
 
 class Actions:
@@ -208,6 +214,7 @@ class Actions:
         action = self._actions[entry.name] = QAction(entry.text, menu)
         action.setObjectName(entry.name)
         action.setShortcuts(QKeySequence.listFromString(entry.keys) if entry.keys else [])
+        action.setMenuRole(_ROLES.get(entry.name, QAction.MenuRole.NoRole))
         action.setCheckable(entry.toggle)
         action.setIconVisibleInMenu(False)
         if entry.short:

@@ -1,5 +1,6 @@
 """The process around the window."""
 
+import ctypes
 import gc
 import signal
 import sys
@@ -8,8 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from spare_gui.look.icons import icon
-from spare_gui.look.theme import DARK
+from spare_gui.look.icons import application_icon
+from spare_gui.panels import dialogs
 from spare_gui.window import Window
 
 _SWITCH_SECONDS = 0.001  # The audio callback must not wait long for the GIL.
@@ -19,13 +20,16 @@ _FULL_COLLECTION_AFTER = 60
 
 def start() -> tuple[QApplication, Window]:
     """Make the application and show its window."""
+    if sys.platform == "win32":  # Or the task bar would show Python's icon.
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("SPARE")
     application = QApplication(sys.argv[:1])
     application.setApplicationName("SPARE")
+    application.setDesktopFileName("spare")
     application.setStyle("Fusion")
-    application.setWindowIcon(icon("wave", DARK.accent))
+    application.setWindowIcon(application_icon())
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = Window()
-    sys.excepthook = lambda _, error, __: window.show_error(error)
+    window.reporting.catch_all()
     _collect_garbage_here(window)
     window.show()
     return application, window
@@ -40,6 +44,12 @@ def run(path: Path | None) -> int:
     status = application.exec()
     window.workspace.jobs.close()
     return status
+
+
+def show_failure(words: str) -> None:
+    """For a start that failed. Begun from a menu, the program has no terminal to say so on."""
+    if QApplication.instance():
+        dialogs.problem(None, words).exec()
 
 
 def _collect_garbage_here(window: Window) -> None:

@@ -16,6 +16,7 @@ _Value = TypeVar("_Value")
 Failure = Callable[[Exception], object]
 
 _NICENESS = 5
+_STACK_BYTES = 16 << 20  # macOS gives a thread half a megabyte, too little to compile kernels in.
 
 
 def in_background(work: Callable[[Monitor], _Value]) -> Callable[[Monitor], _Value]:
@@ -43,6 +44,7 @@ class Job(QThread):
         label: str,
     ) -> None:
         super().__init__()
+        self.setStackSize(_STACK_BYTES)
         self.label = label
         self.fraction = 0.0
         self.started_at = time.monotonic()

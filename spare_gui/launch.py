@@ -7,9 +7,13 @@ from pathlib import Path
 from spare_engine.cli import commands
 from spare_engine.cli.arguments import COMMANDS
 from spare_engine.cli.console import complain
+from spare_engine.log import log_unforeseen
 
 
 def main() -> int:
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # As in a Windows program that has no console.
+            setattr(sys, stream, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
     arguments = sys.argv[1:]
     if len(arguments) > 1 or any(one in COMMANDS or one.startswith("-") for one in arguments):
         return commands.main(arguments)
@@ -19,8 +23,13 @@ def main() -> int:
         complain("There is no display for the window. See `spare --help` for commands.")
         return 1
     try:
-        from spare_gui.application import run  # noqa: PLC0415  The commands must not need Qt.
+        from spare_gui import application  # noqa: PLC0415  The commands must not need Qt.
     except ImportError as error:
-        complain(f"Qt cannot be loaded: {error}. `python3 run.py` installs what it needs.")
+        complain(f"Qt cannot be loaded: {error}. The README says what it needs.")
         return 1
-    return run(Path(arguments[0]) if arguments else None)
+    try:
+        return application.run(Path(arguments[0]) if arguments else None)
+    except Exception as error:
+        complain(words := log_unforeseen(error))
+        application.show_failure(words)
+        return 1

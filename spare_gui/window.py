@@ -1,25 +1,25 @@
 """Puts the parts together."""
 
 import os
-import traceback
 from functools import partial
 
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from spare_engine.errors import SpareError
 from spare_gui.actions import Actions
 from spare_gui.flows.appearance import Appearance
 from spare_gui.flows.batching import Batching
 from spare_gui.flows.copying import Copying
 from spare_gui.flows.editing import Editing
 from spare_gui.flows.exporting import Exporting
+from spare_gui.flows.helping import Helping
 from spare_gui.flows.keeping_patterns import KeepingPatterns
 from spare_gui.flows.learning import Learning
 from spare_gui.flows.listening import Listening
 from spare_gui.flows.navigating import Navigating
 from spare_gui.flows.opening import Opening
 from spare_gui.flows.previewing import Previewing
+from spare_gui.flows.reporting import Reporting
 from spare_gui.flows.restoring import Restoring
 from spare_gui.panels.banner import Banner
 from spare_gui.panels.dialogs import dropped_paths
@@ -37,6 +37,7 @@ class Window(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.workspace = workspace = Workspace(Actions(self))
+        self.reporting = Reporting(workspace, self)
         Appearance(workspace)
         self.transport = Transport(workspace)
         self.banner = Banner(workspace.message)
@@ -59,20 +60,11 @@ class Window(QMainWindow):
         Listening(workspace, self)
         Navigating(workspace)
         Editing(workspace)
+        Helping(workspace, self)
         workspace.actions["quit"].triggered.connect(self.close)
-        workspace.jobs.failed.connect(self.show_error)
         workspace.document.opened.connect(self._show_recording)
         workspace.display.changed.connect(self._arrange)
         self._show_recording()
-
-    def show_error(self, error: BaseException) -> None:
-        if isinstance(error, SpareError):
-            self.workspace.warn(str(error))
-        else:
-            traceback.print_exception(error)
-            self.workspace.warn(
-                f"Something unforeseen failed: {error!r}. Your takes are still here."
-            )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if dropped_paths(event.mimeData()):

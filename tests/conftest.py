@@ -16,9 +16,10 @@ settings.load_profile("quick")
 def own_folders(monkeypatch):
     """Keep the tests away from the user's cache and preferences."""
     home = Path(tempfile.mkdtemp())
-    for kind in ("cache", "config", "data"):
+    for kind in ("cache", "config", "data", "state"):
         monkeypatch.setattr(f"platformdirs.user_{kind}_path", lambda *_, k=kind, **__: home / k)
         monkeypatch.setenv(f"XDG_{kind.upper()}_HOME", str(home / kind))
+    monkeypatch.setattr("platformdirs.user_log_path", lambda *_, **__: home / "log")
     yield home
     shutil.rmtree(home)
 

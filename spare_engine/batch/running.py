@@ -13,6 +13,7 @@ from spare_engine.errors import Cancelled, FileError, InputError, SpareError
 from spare_engine.files.decoders import Format
 from spare_engine.files.reading import Reader
 from spare_engine.files.writing import SUBTYPES, check_target, default_suffix
+from spare_engine.log import log_unforeseen
 from spare_engine.monitor import UNWATCHED, Monitor
 
 # Entered while an item is worked on. The monitor that it gives is told of that item's progress.
@@ -65,7 +66,7 @@ class Batch:
         except SpareError as error:
             problem = str(error)
         except Exception as error:  # One file in a thousand must not cost the night's work.
-            problem = f"Something unforeseen failed: {error!r}. Convert it to WAV and try again."
+            problem = log_unforeseen(error)
         return Outcome(item.source, Status.FAILED, problem)
 
     def _restore(self, item: Item, monitor: Monitor) -> Outcome:

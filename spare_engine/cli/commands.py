@@ -1,15 +1,19 @@
 """From the arguments to a command, and from its errors to an exit status."""
 
+import glob
 import io
 import os
 import sys
+from pathlib import Path
 
 from spare_engine.cli import inspecting, restoring, study
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, WRONG_CALL, complain
 from spare_engine.errors import InputError, SpareError
+from spare_engine.log import log_unforeseen
 
 _COMMANDS = {"inspect": inspecting.run, "study": study.run}
+_EXPAND_WILDCARDS = sys.platform == "win32"  # Its shells leave that to the program.
 
 
 def main(arguments: list[str]) -> int:
@@ -18,6 +22,8 @@ def main(arguments: list[str]) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         parsed = parse(arguments)
+        if _EXPAND_WILDCARDS:
+            parsed.inputs = [match for path in parsed.inputs for match in _matches(path)]
         return _COMMANDS.get(parsed.command, restoring.run)(parsed)
     except SpareError as error:
         complain(str(error))
@@ -28,3 +34,11 @@ def main(arguments: list[str]) -> int:
     except BrokenPipeError:  # The reader has gone. Python's last flush must not fail as well.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FILE_FAILED
+    except Exception as error:
+        complain(log_unforeseen(error))
+        return FILE_FAILED
+
+
+def _matches(path: Path) -> list[Path]:
+    """The files that a name with * or ? stands for. A bracket is an ordinary letter on Windows."""
+    return [Path(one) for one in sorted(glob.glob(str(path).replace("[", "[[]")))] or [path]

@@ -40,7 +40,7 @@ def progress_bar(name: str, wanted: bool = True) -> Iterator[Monitor]:
 
 
 class Interruption:
-    """Turns Ctrl+C, SIGTERM and SIGHUP into an exit `status`, for the work to notice.
+    """Turns Ctrl+C, SIGTERM and their kin into an exit `status`, for the work to notice.
 
     An exception could land in a codec's callback, which would swallow it and lose the write. A
     later signal does raise one, for work that is stuck.
@@ -53,7 +53,7 @@ class Interruption:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
                 number = getattr(signal, name, None)
                 if number and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
                     self._before[number] = signal.signal(number, self._note)

@@ -1,9 +1,12 @@
-"""Line icons on a grid of 24, drawn in the theme's colour."""
+"""Line icons on a grid of 24, drawn in the theme's colour; and the application's own."""
+
+from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
+APPLICATION_ICON = Path(__file__).with_name("spare.svg")
 _PIXELS = 64
 _LENS = "M4 10.5a6.5 6.5 0 1 0 13 0a6.5 6.5 0 1 0-13 0M15.5 15.5L21 21M8 10.5h5"
 _PATHS = {
@@ -41,6 +44,10 @@ def icon(name: str, colour: str, pixels: int = _PIXELS) -> QIcon:
     result = QIcon(pixmap)
     result.addPixmap(dimmed, QIcon.Mode.Disabled)
     return result
+
+
+def application_icon() -> QIcon:
+    return QIcon(str(APPLICATION_ICON))
 
 
 def swatch(colour: str) -> QPixmap:

@@ -32,6 +32,14 @@ def confirm(
     show(box)
 
 
+def problem(parent: QWidget | None, text: str) -> QMessageBox:
+    """A box, not yet shown, whose text can be copied."""
+    box = QMessageBox(QMessageBox.Icon.Critical, "SPARE", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return box
+
+
 def choose_files(
     parent: QWidget,
     title: str,

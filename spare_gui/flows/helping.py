@@ -1,0 +1,29 @@
+"""The Help menu."""
+
+import sys
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from spare_gui.look.desktop import add_to_menu
+from spare_gui.panels import dialogs
+from spare_gui.panels.about import AboutDialog
+from spare_gui.workspace import Workspace
+
+
+class Helping(QObject):
+    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+        super().__init__(window)
+        self._workspace, self._lane = workspace, workspace.jobs.lane()
+        actions = workspace.actions
+        actions["about"].triggered.connect(lambda: dialogs.show(AboutDialog(window)))
+        actions["add_to_menu"].setVisible(sys.platform == "linux")
+        actions["add_to_menu"].triggered.connect(self._add_to_menu)
+
+    def _add_to_menu(self) -> None:
+        self._lane.submit(
+            lambda _: add_to_menu(),
+            lambda entry: self._workspace.tell(
+                f"SPARE is in the applications menu. To take it out, delete {entry}"
+            ),
+        )

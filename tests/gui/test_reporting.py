@@ -1,0 +1,92 @@
+"""An error that no one foresaw."""
+
+import sys
+import threading
+
+import pytest
+from numpy.testing import assert_array_equal
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from spare_engine.errors import FileError
+from spare_gui import application, launch
+
+
+@pytest.fixture
+def log(own_folders):
+    return own_folders / "log" / "errors.log"
+
+
+@pytest.fixture
+def hooked(user, monkeypatch):
+    """The window catches everything, as in the application, until the test ends."""
+    for module, name in ((sys, "excepthook"), (sys, "unraisablehook"), (threading, "excepthook")):
+        monkeypatch.setattr(module, name, getattr(module, name))
+    user.window.reporting.catch_all()
+
+
+def fail(*_):
+    raise ZeroDivisionError("<b>odd</b>")
+
+
+def in_a_job(user):
+    lane = user.workspace.jobs.lane()
+    lane.submit(fail, print, failed=user.window.reporting._job_failed)
+
+
+def in_an_answer(user):
+    user.workspace.start("Working", lambda _: None, fail)
+
+
+def in_a_slot(user):
+    QTimer.singleShot(0, fail)
+
+
+def on_a_thread(user):
+    threading.Thread(target=fail).start()
+
+
+def in_a_finaliser(user):
+    type("Doomed", (), {"__del__": fail})()
+
+
+@pytest.mark.parametrize("cause", [in_a_job, in_an_answer, in_a_slot, on_a_thread, in_a_finaliser])
+def test_it_shows_a_dialog_goes_to_the_log_and_loses_no_take(user, clipped, hooked, log, cause):
+    cause(user)
+    assert "ZeroDivisionError: <b>odd</b>" in user.dialog().text()
+    assert str(log) in user.dialog().text()
+    assert ", in fail\n" in log.read_text("utf-8")
+    user.answer("OK")
+    assert_array_equal(user.audio, clipped)
+    assert user.workspace.actions["export"].isEnabled()
+
+
+def test_a_storm_makes_one_dialog_and_one_entry_for_each_fault(user, hooked, log):
+    for _ in range(50):
+        in_a_slot(user)
+        QTimer.singleShot(0, lambda: [].pop())
+    user.until(lambda: "IndexError" in user.message)
+    assert len(user.window.findChildren(QMessageBox)) == 1
+    user.answer("OK")
+    user.workspace.tell("")
+    in_a_slot(user)
+    user.until(lambda: "ZeroDivisionError" in user.message)
+    assert QApplication.activeModalWidget() is None
+    assert log.read_text("utf-8").count("Traceback") == 2
+
+
+def test_a_foreseen_error_needs_neither(user, log):
+    user.window.reporting.report(FileError("The disk is full."))
+    user.until(lambda: user.message == "The disk is full.")
+    assert QApplication.activeModalWidget() is None
+    assert not log.exists()
+
+
+def test_a_start_that_fails_says_so_even_without_a_console(qapp, monkeypatch, log):
+    said = []
+    monkeypatch.setattr(application, "start", fail)
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: said.append(box.text()))
+    for name, value in (("argv", ["spare"]), ("stdout", None), ("stderr", None)):
+        monkeypatch.setattr(sys, name, value)
+    assert launch.main() == 1
+    assert str(log) in said[0]
