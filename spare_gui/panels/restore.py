@@ -1,5 +1,6 @@
 """The panel on the right: what was found, the settings, and the buttons that restore."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from spare_gui.controls import ActionButton, heading, scrolling
@@ -31,6 +32,9 @@ class RestorePanel(QWidget):
             for name in ("preview", "compare", "restore_selection", "restore")
         }
         self._lay_out()
+        # The layout takes a few rounds of events to settle.
+        self._unfolding = QTimer(self, singleShot=True, interval=300)
+        self.form.advanced.toggled.connect(lambda: self._unfolding.start())  # noqa: PLW0108
         self._bar.rangeChanged.connect(self._reveal)
         self.form.changed.connect(self._update)
         self.source_box.activated.connect(self._update)
@@ -62,7 +66,7 @@ class RestorePanel(QWidget):
 
     def _reveal(self, _: int, end: int) -> None:
         """What Advanced holds lies under the edge of a low window, so scroll to it."""
-        if self.form.advanced.isChecked() and self.form.advanced.hasFocus():
+        if self._unfolding.isActive():
             self._bar.setValue(end)
 
     def _suit_the_recording(self) -> None:

@@ -238,9 +238,11 @@ def test_a_presets_levels_and_reduction_are_held_exactly(user, clipped):
         assert settings(user) == wanted
 
 
-def test_the_panel_fits_without_scrolling(user, form, clipped):
+def test_the_panel_fits_and_scrolls_to_advanced(user, form, clipped):
     bar = user.window.panel.findChild(QScrollArea).verticalScrollBar()
     for task, plot in (("Declip", form.levels.plot), ("Denoise", form.noise.plot)):
         user.set(task=task, method="Social")
         user.wait()
         assert (plot.isVisible(), bar.maximum(), user.window.height()) == (True, 0, 700)
+    user.click(form.advanced)
+    user.until(lambda: bar.value() == bar.maximum() > 0)
