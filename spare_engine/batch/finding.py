@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from spare_engine.files.paths import identity
 from spare_engine.monitor import UNWATCHED, Monitor
 
 AUDIO_SUFFIXES = (
@@ -46,15 +47,6 @@ def find_items(
         for item in found:
             items.setdefault(os.path.abspath(item.source), item)
     return list(items.values())
-
-
-def identity(path: Path) -> tuple[int, int] | None:
-    """What all the names of one file have in common, or `None` if there is no such file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
 
 
 def _walk(folder: Path, place: Path, output: Path | None, monitor: Monitor) -> Iterator[Item]:

@@ -10,10 +10,10 @@ from spare_engine.cli import inspecting, restoring, study
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, WRONG_CALL, complain
 from spare_engine.errors import InputError, SpareError
+from spare_engine.files import paths
 from spare_engine.log import log_unforeseen
 
 _COMMANDS = {"inspect": inspecting.run, "study": study.run}
-_EXPAND_WILDCARDS = sys.platform == "win32"  # Its shells leave that to the program.
 
 
 def main(arguments: list[str]) -> int:
@@ -22,7 +22,7 @@ def main(arguments: list[str]) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         parsed = parse(arguments)
-        if _EXPAND_WILDCARDS:
+        if paths.WINDOWS:  # Its shells leave wildcards to the program.
             parsed.inputs = [match for path in parsed.inputs for match in _matches(path)]
         return _COMMANDS.get(parsed.command, restoring.run)(parsed)
     except SpareError as error:

@@ -137,6 +137,8 @@ class Encoder:
         sink.check()
 
     def _scratch(self) -> BinaryIO:
+        # In a folder that Windows forbids, this fails at once, where tempfile would try for hours.
+        self.path.touch()
         return tempfile.TemporaryFile(buffering=0, prefix=".spare-", dir=self.path.parent)
 
     def _write(self, parts: Iterable[bytes]) -> None:

@@ -90,7 +90,7 @@ def _open(path: Path) -> BinaryIO:
         if not path.stat().st_size:
             raise FileError("The file is empty. Copy or export the recording again.")
         return path.open("rb")
-    except FileNotFoundError as error:
+    except (FileNotFoundError, ValueError) as error:  # Or a name that no file can have.
         raise FileError("There is no such file. Check its name and its folder.") from error
     except OSError as error:
         raise FileError(f"It cannot be read: {error.strerror}. Check its permissions.") from error

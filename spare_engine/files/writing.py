@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from spare_engine.files.containers import aiff, flac, mp3, ogg, speakers, wav
 from spare_engine.files.containers.pcm import Shape
 from spare_engine.files.decoders import Format
 from spare_engine.files.encoders import Encoder
+from spare_engine.files.paths import check_name, identity, move_over
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _WAV = ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE")
@@ -77,8 +79,9 @@ def choose_subtype(path: Path, wanted: str | None, source_subtype: str = "") -> 
 
 def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 0) -> None:
     """Refuse a target that is sure to fail, or that is one of the `inputs` under any name."""
+    check_name(path)
     try:
-        if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
+        if path.exists() and identity(path) in map(identity, inputs):
             raise FileError(f"{path} is the input, which is never replaced. Choose another name.")
         if path.is_dir():
             raise FileError(f"{path} is a folder. Choose another name.")
@@ -163,8 +166,10 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(path, draft)
-        draft.replace(path)
+        move_over(draft, path)
     finally:
+        with suppress(OSError):
+            draft.chmod(stat.S_IWRITE)  # Windows deletes no file that is read-only.
         with suppress(OSError):
             draft.unlink()
 

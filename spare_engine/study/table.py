@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 from collections.abc import Iterable
 from contextlib import suppress
@@ -57,8 +58,9 @@ class Table:
         self.rows[str(row["key"])] = _row(list(map(cell_text, _cells(row))))
 
     def _parse(self, data: bytes) -> None:
-        try:
-            lines = list(csv.reader(io.StringIO(data.decode("utf-8-sig", "replace"), newline="")))
+        text = io.StringIO(data.decode("utf-8-sig", "replace"), newline="")
+        try:  # A quote left open would swallow each row that is added, unless a crash tore it.
+            lines = list(csv.reader(text, strict=data.endswith(b"\n")))
         except csv.Error:
             lines = [[]]
         if lines and tuple(lines[0]) != COLUMNS:
@@ -68,12 +70,16 @@ class Table:
                 row = _row(cells)
                 if row["version"] != VERSION:
                     raise FileError(f"{self.path} is from another release. Choose another name.")
-                if all(isinstance(row[name], float) for name in ("gain_db", "seconds", "duration")):
+                if all(_is_figure(row[name]) for name in ("gain_db", "seconds", "duration")):
                     self.rows[cells[-1]] = row
 
 
 def write_table(path: Path, rows: Iterable[Row]) -> None:
     write_csv(path, [COLUMNS, *map(_cells, rows)])
+
+
+def _is_figure(value: float | str) -> bool:
+    return isinstance(value, float) and math.isfinite(value)
 
 
 def _cells(row: Row) -> list[Cell]:

@@ -11,8 +11,8 @@ from spare_gui.look.icons import application_icon
 from spare_gui.text import plain_label
 
 _CITATION = (
-    "Clément Gaultier, Nancy Bertin, Srđan Kitić and Rémi Gribonval. “A modeling and algorithmic "
-    "framework for (non)social (co)sparse audio restoration.” arXiv:1711.11259, 2017."
+    "C. Gaultier, N. Bertin, S. Kitić and R. Gribonval. “A modeling and algorithmic framework for "
+    "(non)social (co)sparse audio restoration.” arXiv:1711.11259, 2017."
 )
 
 

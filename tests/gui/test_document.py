@@ -1,6 +1,7 @@
 """State that needs no window."""
 
 import json
+import random
 
 import numpy as np
 import pytest
@@ -9,10 +10,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy.stats import binomtest
 
+from spare_engine import SpareError
+from spare_engine.files.reading import Reader
 from spare_gui.document.preferences import Preferences
 from spare_gui.document.summary import BUCKET, Summary
 from spare_gui.document.trial import Trial
 from spare_gui.text import clock
+from tests.mangling import ROUNDS, mangled_json
 from tests.signals import stereo
 
 
@@ -70,3 +74,17 @@ def test_a_newer_releases_preferences_are_left_alone(stored):
 
 def test_clock():
     assert [clock(59.9996), clock(3723.5, 1), clock(61, 0)] == ["1:00.000", "1:02:03.5", "1:01"]
+
+
+def test_mangled_preferences_keep_their_types_and_can_be_saved(stored, tmp_path):
+    values = {"dark": False, "large_text": True, "device": "Speakers", "recent": ["/a.wav", "/b"]}
+    chance, whole = random.Random(0), json.dumps({"version": 1, **values}).encode()
+    for _ in range(100 * ROUNDS):
+        stored.write_bytes(mangled_json(whole, chance, values))
+        preferences = Preferences()
+        assert all(type(preferences[name]) is type(value) for name, value in values.items())
+        preferences.remember(tmp_path)
+        assert preferences.recent[0] == tmp_path
+        for path in preferences.recent[1:]:
+            with pytest.raises(SpareError):
+                Reader(path)

@@ -17,9 +17,7 @@ def test_about_gives_the_version_and_the_citation(user):
     citation = QApplication.clipboard().text()
     assert f"SPARE {__version__}" in words
     assert citation in words
-    assert all(
-        one in citation for one in ("Gaultier", "Bertin", "Kitić", "Gribonval", "1711.11259")
-    )
+    assert re.search("Gaultier.*Bertin.*Kitić.*Gribonval.*arXiv:1711.11259", citation)
 
 
 def test_the_icon_is_drawn(application):

@@ -30,8 +30,8 @@ def fail(*_):
 
 
 def in_a_job(user):
-    lane = user.workspace.jobs.lane()
-    lane.submit(fail, print, failed=user.window.reporting._job_failed)
+    # The fixture takes whatever reaches `jobs.failed` for a fault, so this goes round it.
+    user.workspace.start("Working", fail, print, user.window.reporting._job_failed)
 
 
 def in_an_answer(user):
@@ -64,7 +64,7 @@ def test_it_shows_a_dialog_goes_to_the_log_and_loses_no_take(user, clipped, hook
 def test_a_storm_makes_one_dialog_and_one_entry_for_each_fault(user, hooked, log):
     for _ in range(50):
         in_a_slot(user)
-        QTimer.singleShot(0, lambda: [].pop())
+        QTimer.singleShot(0, lambda: [].pop(0))
     user.until(lambda: "IndexError" in user.message)
     assert len(user.window.findChildren(QMessageBox)) == 1
     user.answer("OK")

@@ -16,6 +16,7 @@ from spare_engine.files.metadata import Marker, Metadata, Picture
 from spare_engine.files.writing import choose_subtype, export
 from spare_engine.wording import describe_export
 from tests.engine.files.helpers import append_chunks, chunks_in, copy, decoded, encode, read
+from tests.mangling import ROUNDS
 from tests.signals import RATE, sdr, stereo, tones
 
 SUFFIXES = [".wav", ".flac", ".aiff", ".ogg", ".mp3"]
@@ -195,7 +196,7 @@ def test_damaged_headers_cost_little_and_raise_only_messages(tmp_path, suffix):
     picture, tags = Picture("image/png", bytes(40)), (("TITLE", "Song"), ("TAPE", "7"))
     write(path, Metadata((), tags, (picture,), (Marker(5, "Door"),), 0x30), SIGNAL[:60])
     whole, opened = path.read_bytes(), 0
-    for number in range(120):
+    for number in range(120 * ROUNDS):
         data = bytearray(whole)
         for place in generator.integers(0, min(len(data), 700), 3):
             data[place : place + 4] = (b"\xff" * 4, bytes(4), generator.bytes(4))[place % 3]

@@ -1,4 +1,5 @@
 import json
+import random
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from numpy.testing import assert_array_equal
 from spare_engine import Pattern, SpareError, denoise
 from spare_engine.cli.commands import main
 from spare_engine.files.pattern_file import Entry, read_patterns, write_patterns
+from tests.mangling import ROUNDS, mangled_json
 from tests.signals import RATE, noisy, tones
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "patterns-1.json"
@@ -72,3 +74,18 @@ def test_the_command_line_uses_the_ticked_patterns(tmp_path, monkeypatch):
     assert main(["denoise", "in.wav", "-o", "out.wav", "--pattern-file", str(SAMPLE)]) == 0
     expected = denoise(signal, RATE, patterns=["tonal", Pattern("glide", GLIDE)]).audio
     assert_array_equal(soundfile.read("out.wav")[0], expected)
+
+
+def test_a_mangled_file_is_refused_or_can_be_used_and_saved(tmp_path):
+    chance, path, opened = random.Random(0), tmp_path / "p.json", set()
+    for _ in range(400 * ROUNDS):
+        path.write_bytes(mangled_json(SAMPLE.read_bytes(), chance, ("rows", "use", "built_in")))
+        try:
+            opened.add(entries := read_patterns(path))
+            assert all(entry.pattern() for entry in entries)
+        except SpareError as error:
+            assert len(str(error)) < 400
+    assert len(opened) > 3
+    for entries in opened:
+        write_patterns(path, entries)
+        assert [one.grid for one in read_patterns(path)] == [one.grid for one in entries]

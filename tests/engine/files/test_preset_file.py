@@ -17,6 +17,7 @@ from spare_engine.files.preset_file import (
 )
 from spare_engine.noise_profile import NoiseProfile
 from spare_engine.settings import OPTIONS, Settings
+from tests.mangling import ROUNDS, mutated, scratched
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
@@ -126,38 +127,20 @@ def test_a_broken_preset_names_the_place(path, data, words):
         read_preset(path)
 
 
-ODD_VALUES = (
-    *(None, True, 0, -1, 2, 0.5, 1e308, 10**400, float("nan"), float("inf"), "", "tonal", "\ud800"),
-    *([], {}, [[]], [None, None], [[1, 2], 3], ["#"], {"rows": []}, [{}], [[[[0.5]]]]),
-)
-
-
-def mutated(value, chance):
-    if chance.random() < 0.15 or not isinstance(value, dict | list):
-        return chance.choice(ODD_VALUES)
-    key = chance.choice(list(value) if isinstance(value, dict) else range(len(value)))
-    if isinstance(value, dict) and chance.random() < 0.2:
-        return value | {chance.choice(list(OPTIONS)): chance.choice(ODD_VALUES)}
-    value = value.copy()
-    value[key] = mutated(value[key], chance)
-    return value
-
-
 @pytest.mark.parametrize("sample", sorted(SAMPLES.glob("preset-*.json")), ids=lambda one: one.stem)
 def test_a_mangled_preset_is_refused_or_makes_sense(path, sample):
     chance, whole, opened = random.Random(0), sample.read_bytes(), []
     document = json.loads(whole)
-    for turn in range(400):
+    for turn in range(400 * ROUNDS):
         if turn % 4:
-            data = holding(mutated(document["settings"], chance))
+            data = holding(mutated(document["settings"], chance, OPTIONS))
         else:
-            at = chance.randrange(len(whole))
-            data = whole[:at] + chance.randbytes(chance.randrange(3)) + whole[at + 1 :]
+            data = scratched(whole, chance)
         path.write_bytes(data)
         try:
             opened.append(read_preset(path).settings)
         except SpareError as error:
             assert str(error).startswith("p.json: ")
             assert len(str(error)) < 400
-    assert 5 < len(opened) < 200
+    assert 5 < len(opened) / ROUNDS < 200
     assert all(settings.frame_duration > 0 and settings.pattern_set for settings in opened)

@@ -1,0 +1,104 @@
+"""What users' scripts rely on. A name may be added to these lists, but never taken out."""
+
+import dataclasses
+import inspect
+import threading
+
+import numpy as np
+import pytest
+
+import spare_engine
+from spare_engine.cli.arguments import parse
+from spare_engine.cli.commands import main
+from spare_engine.version import __version__
+
+NAMES = "declip denoise Result Pattern SpareError InputError Cancelled"
+RESULT = "audio levels clipped sigma iterations seconds missing"
+_SHARED_KEYWORDS = {
+    "method": ["plain", "social"],
+    "model": ["analysis", "synthesis"],
+    "redundancy": [1, 2, 4],
+    "content": ["music", "speech"],
+    "exact": [True, False],
+    "frame_ms": [20],
+    "patterns": [["tonal", "transient", "no-pre-echo", "rising", "falling", "default"], [[[1]]]],
+    "threads": [1],
+    "progress": [lambda _: None],
+    "cancel": [lambda: True],
+}
+KEYWORDS = {
+    "declip": _SHARED_KEYWORDS | {"levels": [0.3, (-0.3, 0.3), (None, 0.3), [(-0.3, 0.3)]]},
+    "denoise": _SHARED_KEYWORDS
+    | {
+        "method": [*_SHARED_KEYWORDS["method"], "block"],
+        "sigma": [0.01, [0.01]],
+        "noise": [np.random.default_rng(0).normal(0, 0.01, 8000)],
+        "reduction": [12],
+        "wiener": [True, False],
+    },
+}
+# Each flag, with the values that it must take.
+_SHARED_FLAGS = """
+    --output=x --overwrite --json --summary=t.csv --span=1,2 --onto=a.wav --threads=1
+    --subtype=FLOAT|PCM_24|PCM_16|PCM_32|DOUBLE
+    --preset=clipped-interview|clipped-music|noisy-voice|tape-hiss
+    --method=plain|social --model=analysis|synthesis --redundancy=1|2|4 --content=music|speech
+    --exact --no-exact --frame-ms=20 --patterns=tonal,rising --pattern-file=p.json
+"""
+FLAGS = {
+    "declip in.wav -o out.wav": f"{_SHARED_FLAGS} --levels=-0.3,0.3|none,0.3|-1,1/-1,1",
+    "denoise in.wav -o out.wav": f"""{_SHARED_FLAGS}
+        --method=block --sigma=0.01|0.01,0.02 --noise=n.wav --reduction=12 --wiener --no-wiener
+    """,
+    "inspect in.wav": "--json",
+    "study in.wav -o t.csv": """
+        --output=x --task=declip|denoise --levels=5,20 --methods=plain,social --models=analysis
+        --redundancies=1,2 --metrics=stoi --content=music|speech --exact --seconds=1 --mono
+        --rate=16000 --overwrite --json
+    """,
+}
+
+
+def test_names():
+    assert set(NAMES.split()) <= set(spare_engine.__all__) <= set(vars(spare_engine))
+    assert issubclass(spare_engine.InputError, spare_engine.SpareError)
+    assert issubclass(spare_engine.InputError, ValueError)
+    assert issubclass(spare_engine.Cancelled, spare_engine.SpareError)
+
+
+def test_fields():
+    assert set(RESULT.split()) <= {one.name for one in dataclasses.fields(spare_engine.Result)}
+    pattern = spare_engine.Pattern(name="dot", grid=[[1]])
+    assert (pattern.name, pattern.grid) == ("dot", ((1,),))
+
+
+@pytest.mark.parametrize("name", KEYWORDS)
+def test_keywords(name):
+    """A bad keyword or value raises `InputError`, before the work could be cancelled."""
+    function, stop = getattr(spare_engine, name), threading.Event()
+    stop.set()
+    assert list(inspect.signature(function).parameters)[:2] == ["audio", "rate"]
+    for keyword, values in KEYWORDS[name].items():
+        for value in values:
+            with pytest.raises(spare_engine.Cancelled):
+                function(np.ones(800), 8000, **{"cancel": stop, keyword: value})
+    with pytest.raises(spare_engine.InputError):
+        function(np.ones(800), 8000, cancel=stop, absent=1)
+
+
+@pytest.mark.parametrize("call", FLAGS, ids=lambda call: call.split()[0])
+def test_commands_and_flags(call):
+    for entry in FLAGS[call].split():
+        flag, _, values = entry.partition("=")
+        for value in values.split("|"):
+            assert parse([*call.split(), flag, *value.split()]).command == call.split()[0]
+
+
+@pytest.mark.parametrize(
+    ("flag", "start"),
+    [("--version", f"SPARE {__version__}\n"), ("--help", "usage"), ("-h", "usage")],
+)
+def test_flags_without_a_command(flag, start, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([flag])
+    assert capsys.readouterr().out.startswith(start)

@@ -1,0 +1,20 @@
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = ("spare_engine", "spare_gui")
+
+
+def test_the_wheel_has_every_file_of_the_packages_and_no_other():
+    wheel = pytest.importorskip("hatchling.builders.wheel").WheelBuilder(str(ROOT))
+    packed = {Path(file.distribution_path).as_posix() for file in wheel.recurse_included_files()}
+    found = (path for package in PACKAGES for path in (ROOT / package).rglob("*.*"))
+    kept = (path for path in found if path.suffix not in (".pyc", ".nbi", ".nbc"))
+    assert packed == {path.relative_to(ROOT).as_posix() for path in kept if path.name[0] != "."}
+    assert packed >= {
+        "spare_engine/py.typed",
+        "spare_engine/files/presets/tape-hiss.json",
+        "spare_gui/look/spare.desktop",
+        "spare_gui/look/spare.svg",
+    }
