@@ -3,6 +3,8 @@
 import os
 from typing import Any, BinaryIO
 
+_MAX_READ = 1 << 24  # FFmpeg asks for what a header claims, and Python would set all of it aside.
+
 
 class Section:
     """The bytes from `start` to `stop`, or to the end.
@@ -32,7 +34,7 @@ class Section:
         if self._stop is not None:
             count = max(min(count, self._stop - self._file.tell()), 0)
         try:
-            return self._file.read(count)
+            return self._file.read(min(count, _MAX_READ))
         except OSError as error:
             self._error = error
             return b""

@@ -1,61 +1,41 @@
-"""A user who presses things in any order meets no unforeseen error."""
+"""A user who presses things in any order meets no unforeseen error, and leaves no thread."""
 
 import os
-import random
+import shutil
+from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QAction
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QFileDialog
+from PySide6.QtWidgets import QApplication
 
-from spare_gui.views.figure import Figure
-from tests.gui.user import LEFT
+from tests.gui.random_user import RandomUser
 from tests.signals import noisy, stereo, tones
 
 SEEDS = int(os.environ.get("SPARE_RANDOM_SEEDS", "2"))
-SLOW = ("quit", "Paper's schedule")
+SAMPLES = Path(__file__).parents[1] / "samples"
+MOVES = 200
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
-def test_random_use(user, qtbot, seed):
-    chance, window = random.Random(seed), user.window
-    files = [
-        user.write(stereo(0.7).clip(-0.5, 0.5)),
-        user.write(noisy(tones(0.4), 0.1), "b.wav", 11025),
-    ]
-
-    def any_of(kind, within):
-        found = [one for one in within.findChildren(kind) if one.isEnabled() and one.isVisible()]
-        found = [one for one in found if not {one.objectName(), one.property("text")} & set(SLOW)]
-        return chance.choice(found) if found else None
-
-    def spot(widget):
-        return QPoint(chance.randrange(widget.width()), chance.randrange(widget.height()))
-
-    window.opening.open(files[0])
-    for _ in range(300):
-        if popup := QApplication.activePopupWidget():
-            popup.close()
-        dialog, move = QApplication.activeModalWidget(), chance.random()
-        if isinstance(dialog, QFileDialog):
-            QDialog.reject(dialog)
-        elif (dialog or move < 0.3) and (button := any_of(QAbstractButton, dialog or window)):
-            button.click()
-        elif move < 0.75:
-            action = any_of(QAction, window.menuBar())
-            action.trigger()
-        elif move < 0.85 and (box := any_of(QComboBox, window)):
-            QTest.keyClick(box, chance.choice((Qt.Key.Key_Up, Qt.Key.Key_Down)))
-        elif move < 0.99 and (plot := any_of(Figure, window)):
-            end = spot(plot)
-            QTest.mousePress(plot.viewport(), LEFT, pos=chance.choice((end, spot(plot))))
-            QTest.mouseMove(plot.viewport(), end)
-            QTest.mouseRelease(plot.viewport(), LEFT, pos=end)
-        else:
-            window.opening.open(chance.choice(files))
-        qtbot.wait(chance.choice((0, 1, 1, 40)))
-        document = user.document
+def test_random_use(user, qtbot, seed, tmp_path, own_folders, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
+    user.write(noisy(tones(0.4), 0.1), "b.wav", 11025)
+    user.write(tones(0.001), "tiny.flac", subtype="PCM_16")
+    user.write(0 * stereo(0.7), "silent.wav")
+    user.window.opening.open(user.write(stereo(0.7).clip(-0.5, 0.5)))
+    someone, document, jobs = RandomUser(user, seed), user.document, user.workspace.jobs
+    moves = 0
+    while moves < MOVES and not jobs.closed:  # It may have agreed to quit.
+        someone.move()
+        moves += 1
+        qtbot.wait(someone.chance.choice((0, 1, 1, 40)))
         assert set(document.pair) <= {*document.takes, document.preview}
     while dialog := QApplication.activeModalWidget():
         dialog.close()
+    user.workspace.actions["restore"].trigger()
+    user.window.discard_and_close()
+    print(f"{moves} moves: {dict(someone.done)}")
+    qtbot.waitUntil(lambda: not jobs.busy)
+    assert not (own_folders / "log").exists(), (own_folders / "log" / "errors.log").read_text()
+    assert list(tmp_path.rglob(".spare-*")) == []

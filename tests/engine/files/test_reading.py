@@ -1,4 +1,5 @@
 import struct
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -201,3 +202,15 @@ def test_an_odd_depth_is_named_as_it_is(tmp_path):
     (tmp_path / "a.aiff").write_bytes(data)
     format = read(tmp_path / "a.aiff")[1].format
     assert (format.encoding, format.subtype) == ("20 bit", "PCM_24")
+
+
+def test_a_chunk_that_claims_gigabytes_costs_little_memory(tmp_path):
+    path = tmp_path / "a.aiff"
+    encode(path, "pcm_s16be", stereo(0.1), RATE, tags={"title": "Song"})
+    path.write_bytes(path.read_bytes().replace(b"NAME\0", b"NAME\x7f"))
+    tracemalloc.start()
+    with pytest.raises(SpareError, match="No audio"):
+        read(path)
+    memory = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert memory < 50e6
