@@ -24,18 +24,13 @@ class Difference:
         return self.first[frames] - self.second[frames]
 
 
-class Spliced:
-    """`base`, with `patch` in its place from frame `start` on.
+class Patched:
+    """`base`, with `patch` in its place from frame `start` on."""
 
-    The patch fades in and out within its own span, so its edges have no step and every sample
-    outside it is the base's. An edge at an end of the recording needs no fade.
-    """
-
-    def __init__(self, base: Audio, patch: Audio, start: int, rate: float) -> None:
+    def __init__(self, base: Audio, patch: Audio, start: int) -> None:
         self.shape = base.shape
         self._base, self._patch = base, patch
         self._start, self._stop = start, start + patch.shape[0]
-        self._fade = min(_FADE_SECONDS * rate, patch.shape[0] / 2)
 
     def __getitem__(self, frames: slice, /) -> Samples:
         start, stop, _ = frames.indices(self.shape[0])
@@ -46,9 +41,27 @@ class Spliced:
         chunk = chunk.copy()
         under = chunk[first - start : last - start]
         patch = self._patch[first - self._start : last - self._start]
-        weight = self._weight(np.arange(first, last, dtype=np.float64))[:, None]
-        under[:] = np.where(weight < 1, under + weight * (patch - under), patch)
+        under[:] = self._laid_over(under, patch, first)
         return chunk
+
+    def _laid_over(self, under: Samples, patch: Samples, first: int) -> Samples:
+        return patch
+
+
+class Spliced(Patched):
+    """The patch fades in and out within its own span.
+
+    So its edges have no step, and every sample outside it is the base's. An edge at an end of the
+    recording needs no fade.
+    """
+
+    def __init__(self, base: Audio, patch: Audio, start: int, rate: float) -> None:
+        super().__init__(base, patch, start)
+        self._fade = min(_FADE_SECONDS * rate, patch.shape[0] / 2)
+
+    def _laid_over(self, under: Samples, patch: Samples, first: int) -> Samples:
+        weight = self._weight(np.arange(first, first + len(patch), dtype=np.float64))[:, None]
+        return np.where(weight < 1, under + weight * (patch - under), patch)
 
     def _weight(self, frames: Samples) -> Samples:
         inside = np.full(len(frames), self._fade)

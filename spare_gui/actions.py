@@ -24,7 +24,7 @@ class _Entry:
 _RULE = None
 _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&File": (
-        _Entry("open", "&Open…", "Ctrl+O", "Open a recording.", "open"),
+        _Entry("open", "&Open…", "Ctrl+O", "Open a recording or a project.", "open"),
         _Entry("recent", "Open &recent", submenu=True),
         _Entry("examples", "Open e&xample", submenu=True),
         _Entry(
@@ -33,6 +33,9 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             tip="If you also have this recording undamaged, load it to score each take in dB.",
             short="Load original…",
         ),
+        _RULE,
+        _Entry("save_project", "&Save project", "Ctrl+S", "Keep all takes and settings in a file."),
+        _Entry("save_project_as", "Save project &as…"),
         _RULE,
         _Entry("export", "&Export…", "Ctrl+E", "Write the chosen take as WAV or FLAC.", "export"),
         _Entry("batch", "&Batch…", "Ctrl+Shift+B", "Restore many files, or a folder, alike."),

@@ -38,7 +38,7 @@ def start() -> tuple[QApplication, Window]:
 def run(path: Path | None) -> int:
     application, window = start()
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QTimer.singleShot(0, window.discard_and_close))
+        signal.signal(number, lambda *_: QTimer.singleShot(0, window.interrupt))
     if path is not None:
         window.opening.open(path)
     status = application.exec()

@@ -147,6 +147,7 @@ class Jobs(QObject):
 
     failed = Signal(object)
     closing = Signal()
+    ended = Signal()  # After `closing`, once no job runs any more.
 
     def __init__(self) -> None:
         super().__init__()
@@ -173,3 +174,4 @@ class Jobs(QObject):
             lane.drop()
         for lane in self._lanes:
             lane.wait()
+        self.ended.emit()

@@ -19,8 +19,10 @@ from spare_gui.flows.listening import Listening
 from spare_gui.flows.navigating import Navigating
 from spare_gui.flows.opening import Opening
 from spare_gui.flows.previewing import Previewing
+from spare_gui.flows.recovering import Recovering
 from spare_gui.flows.reporting import Reporting
 from spare_gui.flows.restoring import Restoring
+from spare_gui.flows.saving import Saving
 from spare_gui.panels.banner import Banner
 from spare_gui.panels.dialogs import dropped_paths
 from spare_gui.panels.restore import RestorePanel
@@ -49,7 +51,9 @@ class Window(QMainWindow):
         self._pages = QStackedWidget()
         self._lay_out()
 
-        self.opening = Opening(workspace, self)
+        self.saving = Saving(workspace, self, self.panel)
+        self.opening = Opening(workspace, self, self.saving)
+        self.recovering = Recovering(workspace, self, self.saving, self.opening)
         Exporting(workspace, self, self.stage)
         self.batching = Batching(workspace, self)
         Copying(workspace, self)
@@ -64,6 +68,7 @@ class Window(QMainWindow):
         workspace.actions["quit"].triggered.connect(self.close)
         workspace.document.opened.connect(self._show_recording)
         workspace.display.changed.connect(self._arrange)
+        self.saving.changed.connect(self._show_title)
         self._show_recording()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -88,6 +93,11 @@ class Window(QMainWindow):
     def discard_and_close(self) -> None:
         self.workspace.jobs.close()
         self.close()
+
+    def interrupt(self) -> None:
+        """Close with no question, as a signal asks. The next start offers unsaved work back."""
+        self.recovering.keep_for_next_start()
+        self.discard_and_close()
 
     def _lay_out(self) -> None:
         columns = QSplitter(childrenCollapsible=False)
@@ -116,10 +126,16 @@ class Window(QMainWindow):
         self.panel.setVisible(not studying)
 
     def _show_recording(self) -> None:
-        document = self.workspace.document
-        path = document.loading.path if document.loading else document.path
-        name = path.name.replace("[*]", "[*][*]") if path else ""  # Qt's own placeholder.
-        self.setWindowTitle(f"{name} — SPARE" if name else "SPARE")
+        self._show_title()
         self._arrange()
-        if path:
+        if self.workspace.document.takes:
             self.takes.list.setFocus()
+
+    def _show_title(self) -> None:
+        document = self.workspace.document
+        path = document.loading.path if document.loading else document.project or document.path
+        name = path.name.replace("[*]", "[*][*]") if path else ""  # Qt's own placeholder.
+        mark = "*" if document.ready and self.saving.modified else ""
+        title = f"{name}{mark} — SPARE" if name else "SPARE"
+        if title != self.windowTitle():
+            self.setWindowTitle(title)

@@ -70,7 +70,8 @@ class Workspace(QObject):
     @property
     def folder(self) -> Path:
         """Where a file dialog starts."""
-        known = [path for path in (self.document.path, *self.preferences.recent) if path]
+        paths = (self.document.project, self.document.path, *self.preferences.recent)
+        known = [path for path in paths if path]
         return known[0].parent if known else Path()
 
     def can_run(self, method: str) -> bool:

@@ -5,45 +5,45 @@ import tempfile
 import threading
 import weakref
 from contextlib import suppress
+from io import FileIO
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
-import platformdirs
 from numpy.typing import DTypeLike
 
 from spare_engine.audio import Samples
 from spare_engine.errors import FileError
-
-
-def scratch_folder() -> Path:
-    """The user's cache folder if it takes files. The temporary one is often held in memory."""
-    folder = platformdirs.user_cache_path("spare", appauthor=False)
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            return folder
-    return Path(tempfile.gettempdir())
+from spare_engine.files.run_folder import RunFolder, scratch_folder
 
 
 class DiskAudio:
     """Interleaved floats that one thread appends to, while any thread reads slices of frames.
 
-    The file has no name, so the system frees it when it is closed or the process dies. It is read
-    with plain reads, since the pages of a memory map would count as the process's own.
+    While the process has a `run_folder`, the file is in it, at `path`, and outlasts a crash.
+    Otherwise it has no name, so the system frees it however the process ends. It is read with plain
+    reads, since the pages of a memory map would count as the process's own.
     """
+
+    run_folder: ClassVar[RunFolder | None] = None
 
     def __init__(self, channels: int, dtype: DTypeLike = np.float32) -> None:
         self.dtype = np.dtype(dtype)
         self.shape: tuple[int, ...] = (0, channels)
-        self._folder = folder = scratch_folder()
+        self._folder = scratch_folder()
         self._frame_bytes = channels * self.dtype.itemsize
         self._lock = threading.Lock()
+        run_folder = self.run_folder
         try:
-            self._file = tempfile.TemporaryFile(buffering=0, prefix="spare-", dir=folder)  # noqa: SIM115
+            self.path, self._file = self._new_file(run_folder)
         except OSError as error:
             raise self._no_room(error) from error
-        self.close = weakref.finalize(self, self._file.close)
+        self.close = weakref.finalize(self, _free, self._file, self.path, run_folder)
+        self.close.atexit = False  # A process that ends on an error must leave its work behind.
+
+    def sync(self) -> None:
+        """Have the samples on the disk itself, where a loss of power leaves them."""
+        os.fsync(self._file.fileno())
 
     def append(self, chunk: Samples) -> None:
         """Add frames of shape (frames, channels) at the end."""
@@ -78,8 +78,21 @@ class DiskAudio:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def _new_file(self, run_folder: RunFolder | None) -> tuple[Path | None, FileIO]:
+        if run_folder:
+            with suppress(OSError):  # A disk that has no locks can still hold audio.
+                return run_folder.new_file()
+        return None, tempfile.TemporaryFile(buffering=0, prefix="spare-", dir=self._folder)
+
     def _no_room(self, error: OSError) -> FileError:
         return FileError(
             f"The working copy of the audio cannot be stored in {self._folder}: "
             f"{error.strerror}. Free some space there."
         )
+
+
+def _free(file: FileIO, path: Path | None, run_folder: RunFolder | None) -> None:
+    file.close()
+    if path and run_folder and run_folder.path:  # A folder that was released keeps its files.
+        with suppress(OSError):
+            path.unlink()

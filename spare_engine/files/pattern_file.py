@@ -38,12 +38,16 @@ class Entry:
 
 
 def write_patterns(path: Path, entries: Sequence[Entry]) -> None:
+    _FORMAT.write(path, {"patterns": entries_data(entries)})
+
+
+def entries_data(entries: Sequence[Entry]) -> list[dict[str, Any]]:
     patterns = []
     for entry in entries:
         rows = entry.grid and rows_of(entry.grid)
         fields = {"name": entry.name, "built_in": entry.built_in, "use": entry.used, "rows": rows}
         patterns.append({key: value for key, value in fields.items() if value is not None})
-    _FORMAT.write(path, {"patterns": patterns})
+    return patterns
 
 
 def read_patterns(path: Path) -> tuple[Entry, ...]:

@@ -90,7 +90,7 @@ def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 
         if not path.parent.is_dir():
             raise FileError(f"The folder {path.parent} does not exist. Create it first.")
     except OSError as error:
-        raise _unwritable(path, error.strerror) from error
+        raise unwritable(path, error.strerror) from error
     if not os.access(path.parent, os.W_OK):
         raise FileError(f"{path} cannot be written: the folder is read-only. Choose another.")
     suffix = path.suffix.lower()
@@ -129,7 +129,7 @@ def export(
             gain, left_out = _write(encoder, path.suffix.lower(), source)
             monitor.report(1)
     except OSError as error:
-        raise _unwritable(path, error.strerror) from error
+        raise unwritable(path, error.strerror) from error
     except soundfile.SoundFileError as error:
         raise FileError(f"{path} cannot hold this audio. Write a WAV file.") from error
     return Export(path, subtype, to_db(gain), tuple(dict.fromkeys(left_out + lost)))
@@ -174,7 +174,7 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def _unwritable(path: Path, cause: str | None) -> FileError:
+def unwritable(path: Path, cause: str | None) -> FileError:
     return FileError(
         f"{path} cannot be written: {cause}. Free some space or choose another folder."
     )

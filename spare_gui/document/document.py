@@ -32,18 +32,34 @@ class Document(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.path: Path | None = None
+        self.project: Path | None = None  # Where the work was last saved.
         self.inputs: tuple[Path, ...] = ()  # The files that were read, and so are never written.
         self.preview: Take | None = None  # While there is one, it stands in for B.
         self.loading: Take | None = None  # While a file is read, it hides the takes.
         self.history = History[State]()
         self._state = State()
         self._before_preview = State()
+        self._kept = State()  # As it was opened or last saved.
         self._removed = False
         self._exported: WeakSet[Take] = WeakSet()
 
     @property
     def takes(self) -> tuple[Take, ...]:
         return (self.loading,) if self.loading else tuple(self._state.names)
+
+    @property
+    def state(self) -> State:
+        """The takes, with A and B as they would be without a preview."""
+        state, before = self._state, self._before_preview
+        if self.preview and set(before.pair) <= set(state.names):
+            return replace(state, pair=before.pair, side=before.side)
+        return state
+
+    @property
+    def modified(self) -> bool:
+        """Whether the list of takes is not the one that was opened or last saved."""
+        now, kept = ((list(one.names.items()), one.original) for one in (self._state, self._kept))
+        return now != kept
 
     @property
     def ready(self) -> bool:
@@ -126,13 +142,21 @@ class Document(QObject):
 
         Those can be made again at any time, so they do not count as work to lose.
         """
-        self.path, self.history = path, History()
-        self.inputs = tuple(take.path for take in takes if take.path)
         self._exported.update(takes)
         pair, several = (takes[-1].source or takes[0], takes[-1]), len(takes) > 1
         names = {take: take.name for take in takes}
-        self._state = State(names, takes[0] if several else None, pair, int(several))
-        self.show_loading(None)
+        state = State(names, takes[0] if several else None, pair, int(several))
+        self._start(path, tuple(take.path for take in takes if take.path), state, None, kept=state)
+
+    def reopen(
+        self, path: Path, inputs: tuple[Path, ...], state: State, project: Path | None
+    ) -> None:
+        """Go on with earlier work on the recording at `path`. It counts as not yet saved."""
+        self._start(path, inputs, state, project, kept=State())
+
+    def mark_saved(self, project: Path, state: State) -> None:
+        self.project, self._kept = project.absolute(), state
+        self.changed.emit()
 
     def add(self, take: Take, *, against: Take | None = None) -> None:
         """Add a result, and put it on B, `against` its source on A."""
@@ -199,8 +223,7 @@ class Document(QObject):
         """Put a preview on B and its source on A. With `None`, go back to how they were."""
         state, last, before = self._state, self.preview, self._before_preview
         if take is None:
-            if last and set(before.pair) <= set(self.takes):
-                state = replace(state, pair=before.pair, side=before.side)
+            state = self.state
         elif take.source and (last is None or last.source is not take.source):
             self._before_preview = before if last else state
             state = replace(state, pair=(take.source, state.pair[1]), side=1)
@@ -210,6 +233,13 @@ class Document(QObject):
     def mark_exported(self, take: Take) -> None:
         self._exported.add(take)
         self.changed.emit()
+
+    def _start(
+        self, path: Path, inputs: tuple[Path, ...], state: State, project: Path | None, kept: State
+    ) -> None:
+        self.path, self.inputs, self.project, self.history = path, inputs, project, History()
+        self._state, self._kept = state, kept
+        self.show_loading(None)
 
     def _commit(self, label: str, state: State) -> None:
         self.history.record(label, self._state)

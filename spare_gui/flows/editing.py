@@ -63,6 +63,7 @@ class Editing(QObject):
         actions.enable(document.takes, *_NEED_A_VIEW)
         actions.enable(take, *_NEED_A_RECORDING)
         actions.enable(free, "restore", "compare", "preview", "degrade", "load_original")
+        actions.enable(free, "save_project", "save_project_as")
         actions.enable(free and selection, "restore_selection")
         actions.enable(free and listed, "export")
         actions.enable(job or actions["preview"].isChecked(), "cancel")

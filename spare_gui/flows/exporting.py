@@ -87,7 +87,8 @@ class Exporting(QObject):
 
     def _suggestion(self, label: str, suffix: str) -> Path:
         path = self._document.path or self._workspace.folder / "spare"
-        return (self._folder or path.parent) / f"{path.stem}-{file_label(label)}{suffix}"
+        folder = self._folder or (self._document.project or path).parent
+        return folder / f"{path.stem}-{file_label(label)}{suffix}"
 
     def _choose_audio_target(self) -> None:
         take, path = self._document.current, self._document.path

@@ -1,9 +1,10 @@
-"""Opening a recording, its clean original, an example or a study's case; and leaving one."""
+"""Opening a recording, its original, a project, an example or a study's case; and leaving one."""
 
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
@@ -15,11 +16,16 @@ from spare_engine.study.design import Case
 from spare_engine.study.examples import EXAMPLES
 from spare_gui.document.cases import case_takes, example_takes
 from spare_gui.document.making import Draft, read_original, read_take
+from spare_gui.document.project.container import is_project
+from spare_gui.document.project.snapshot import Snapshot
+from spare_gui.document.project.storing import check_project, open_project
 from spare_gui.document.take import Take
+from spare_gui.flows.saving import Saving
 from spare_gui.panels import dialogs
 from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
 
+_Value = TypeVar("_Value")
 _FILL_IN_MS = 100
 _WORTH_ASKING_SECONDS = 20
 
@@ -27,18 +33,23 @@ _WORTH_ASKING_SECONDS = 20
 class Opening(QObject):
     """The takes that are there stay until the new file has been read to its end."""
 
-    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+    def __init__(self, workspace: Workspace, window: QWidget, saving: Saving) -> None:
         super().__init__(window)
-        self._workspace, self._window = workspace, window
+        self._workspace, self._window, self._saving = workspace, window, saving
         self._document, self._timeline = workspace.document, workspace.timeline
         self._lane = workspace.jobs.lane()
         self._fill_in = QTimer(self, interval=_FILL_IN_MS)
         self._fill_in.timeout.connect(self._show_more)
         actions = workspace.actions
-        actions["open"].triggered.connect(lambda: self._choose("Open a recording", self.open))
-        actions["load_original"].triggered.connect(
-            lambda: self._choose("Load the clean original", self._load_original)
+        actions["open"].triggered.connect(
+            lambda: self._choose(
+                "Open a recording or a project", dialogs.AUDIO_AND_PROJECTS, self.open
+            )
         )
+        actions["load_original"].triggered.connect(
+            lambda: self._choose("Load the clean original", dialogs.AUDIO, self._load_original)
+        )
+        saving.saved.connect(self._remember)
         workspace.file_wanted.connect(self.open)
         workspace.example_wanted.connect(self._open_example)
         workspace.case_wanted.connect(self._open_case)
@@ -55,31 +66,65 @@ class Opening(QObject):
             self.confirm_leaving("Discard and open", partial(self._read, path, *opened))
 
         self._lane.drop()
-        self._lane.submit(peek, go, failed=partial(self._complain, path))
+        failed = partial(self._complain, path)
+        if is_project(path):
+            # It is read anew after the question, whose answer may be to save over it.
+            self._lane.submit(
+                lambda _: check_project(path), lambda _: self._open_project(path), failed=failed
+            )
+        else:
+            self._lane.submit(peek, go, failed=failed)
+
+    def replace_work(
+        self, path: Path, work: Callable[[Monitor], _Value], done: Callable[[_Value], object]
+    ) -> None:
+        """Run `work`, whose result `done` puts in the place of the open takes."""
+
+        def go() -> None:
+            self._abandon_work()
+            self._workspace.start("Opening", work, done, partial(self._complain, path))
+
+        self.confirm_leaving("Discard and open", go)
 
     @property
     def at_stake(self) -> str:
         """What leaving the recording would lose, or nothing."""
         takes, job = self._document.unexported, self._workspace.work.job
-        if len(takes) > 1:
+        if self._saving.under_way:
+            return "The project is still being saved."
+        if project := self._document.project:
+            if self._saving.modified:
+                return f"{project.name} has changes that are not saved."
+        elif len(takes) > 1:
             return f"{len(takes)} takes have not been exported."
-        if takes:
+        elif takes:
             return f"“{self._document.name(takes[0])}” has not been exported."
         long_under_way = job and time.monotonic() - job.started_at > _WORTH_ASKING_SECONDS
         return "Work is still under way." if long_under_way else ""
 
     def confirm_leaving(self, verb: str, go: Callable[[], object]) -> None:
         """Call `go`, after asking if that would lose work."""
-        if self.at_stake:
-            dialogs.confirm(self._window, self.at_stake, "What is not exported is lost.", verb, go)
-        else:
-            go()
 
-    def _choose(self, title: str, chosen: Callable[[Path], object]) -> None:
+        def save(path: Path) -> None:
+            self._abandon_work()
+            # The takes can change while they are saved, and then the question is due again.
+            self._saving.save(path, partial(self.confirm_leaving, verb, go))
+
+        if not self.at_stake:
+            go()
+        elif self._saving.modified or self._saving.under_way:
+            detail = "Save the project to keep its takes and settings."
+            text = "Save" if self._document.project else "Save project…"
+            keep = (text, partial(self._saving.choose, save))
+            dialogs.offer(
+                self._window, self.at_stake, detail, keep, (verb, go), ("Cancel", lambda: None)
+            )
+        else:
+            dialogs.confirm(self._window, self.at_stake, "Leaving stops it.", verb, go)
+
+    def _choose(self, title: str, kind: str, chosen: Callable[[Path], object]) -> None:
         folder = self._workspace.folder
-        dialogs.choose_files(
-            self._window, title, folder, dialogs.AUDIO, lambda paths: chosen(paths[0])
-        )
+        dialogs.choose_files(self._window, title, folder, kind, lambda paths: chosen(paths[0]))
 
     def _open_example(self, name: str) -> None:
         self._open_made(Path.home() / f"{name} example", partial(example_takes, EXAMPLES[name]))
@@ -95,11 +140,14 @@ class Opening(QObject):
                 self._workspace.plan.wanted.emit(takes[-1].settings)
             self._leave_study()
 
-        def go() -> None:
-            self._abandon_work()
-            self._workspace.start("Opening", work, done, partial(self._complain, path))
+        self.replace_work(path, work, done)
 
-        self.confirm_leaving("Discard and open", go)
+    def _open_project(self, path: Path) -> None:
+        def done(snapshot: Snapshot) -> None:
+            self._saving.show(snapshot, path, saved=True)
+            self._remember(path)
+
+        self.replace_work(path, partial(open_project, path), done)
 
     def _abandon_work(self) -> None:
         self._workspace.work.drop()
@@ -121,8 +169,7 @@ class Opening(QObject):
             self._fill_in.stop()
             self._timeline.set_length(take.length)
             self._document.open(path, [take])
-            self._workspace.preferences.remember(path)
-            self._list_recent()
+            self._remember(path)
             if reader.warnings:
                 self._workspace.warn(f"{path.name}: {' '.join(reader.warnings)}")
 
@@ -154,6 +201,10 @@ class Opening(QObject):
             self._workspace.warn(f"{path.name or path}: {error}")
         else:
             self._workspace.jobs.report(error)
+
+    def _remember(self, path: Path) -> None:
+        self._workspace.preferences.remember(path)
+        self._list_recent()
 
     def _list_recent(self) -> None:
         menu, paths = self._workspace.actions.menus["recent"], self._workspace.preferences.recent

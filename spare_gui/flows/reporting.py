@@ -12,7 +12,7 @@ from spare_engine.log import log_unforeseen
 from spare_gui.panels import dialogs
 from spare_gui.workspace import Workspace
 
-_ADVICE = "Your takes are still here. Export those that you need, and report this with the log."
+_ADVICE = "Your takes are still here. Save the project, and report this with the log."
 
 
 class Reporting(QObject):

@@ -10,9 +10,13 @@ from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 from spare_engine.batch.finding import AUDIO_SUFFIXES
+from spare_gui.document.project.container import SUFFIX
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in AUDIO_SUFFIXES)
 AUDIO = f"Audio and video ({_PATTERNS})"
+AUDIO_AND_PROJECTS = f"Audio, video and projects ({_PATTERNS} *{SUFFIX})"
+
+Answer = tuple[str, Callable[[], object]]  # A button's text, and what it does.
 
 
 def show(dialog: QDialog) -> None:
@@ -38,6 +42,26 @@ def problem(parent: QWidget | None, text: str) -> QMessageBox:
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return box
+
+
+def offer(
+    parent: QWidget, question: str, detail: str, keep: Answer, lose: Answer, neither: Answer
+) -> None:
+    """Ask what becomes of some work. `keep` is the default, and Esc is `neither`."""
+    box = QMessageBox(QMessageBox.Icon.Warning, "SPARE", f"{question}\n\n{detail}", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    role = QMessageBox.ButtonRole
+    answers = {role.AcceptRole: keep, role.DestructiveRole: lose, role.RejectRole: neither}
+    buttons = [box.addButton(text, kind) for kind, (text, _) in answers.items()]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+
+    def answered() -> None:
+        _, action = answers.get(box.buttonRole(box.clickedButton()), neither)
+        action()
+
+    box.finished.connect(answered)
+    show(box)
 
 
 def choose_files(

@@ -71,7 +71,8 @@ class RestorePanel(QWidget):
 
     def _suit_the_recording(self) -> None:
         document = self._workspace.document
-        if document.ready and not (document.history.past or document.history.future):
+        begun = document.project or document.modified or document.history.future
+        if document.ready and not begun:
             for name in ("levels", "sigma", "noise"):  # They belonged to the last recording.
                 self.form.editors[name].set_value(None)
             clipped = document.takes[-1].damaged.clipping.clipped

@@ -65,6 +65,8 @@ class Stage(QWidget):
     def _show_tab(self) -> None:
         title = self._workspace.display.tab
         self.tabs.setCurrentIndex(TABS.index(title))
+        channel = self._workspace.display.style.channel
+        self.channel.setCurrentIndex(0 if channel is None else channel + 1)
         shown = self.page(title)
         for page in self._pages.values():
             if page is not shown:

@@ -267,13 +267,15 @@ def test_a_full_disk_keeps_the_takes(user, clipped, monkeypatch):
 def test_the_cache_is_freed_with_the_recording_and_leaves_no_file(user, clipped, own_folders):
     def held():
         links = [os.path.realpath(f"/proc/self/fd/{n}") for n in os.listdir("/proc/self/fd")]
-        return sum(link.startswith(str(own_folders / "cache")) for link in links)
+        return sum(link.endswith(".audio") and str(own_folders) in link for link in links)
 
     user.run("compare")
     assert held() == 3
-    assert list((own_folders / "cache").iterdir()) == []  # So not even a kill leaves one.
     user.window.opening.open(user.write(tones(), "next.wav"))
     user.answer("Discard and open")
     user.wait()
-    gc.collect()
-    assert held() == 1
+    user.until(lambda: gc.collect() is not None and held() == 1)
+    assert len(list((own_folders / "cache").rglob("*.audio"))) == 1
+    user.window.close()
+    assert held() == 0
+    assert list((own_folders / "cache").iterdir()) == []

@@ -1,0 +1,42 @@
+"""Saving and opening a project. All of it runs in jobs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from spare_engine.errors import FileError
+from spare_engine.files.writing import check_target, unwritable
+from spare_engine.monitor import UNWATCHED, Monitor
+from spare_gui.document.project.container import read_container, write_container
+from spare_gui.document.project.decoding import Decoded
+from spare_gui.document.project.encoding import encode
+from spare_gui.document.project.snapshot import Snapshot
+
+
+def save_project(path: Path, snapshot: Snapshot, monitor: Monitor = UNWATCHED) -> None:
+    check_target(path, 0, snapshot.inputs)
+    try:
+        write_container(path, *encode(snapshot, path.absolute().parent), monitor)
+    except OSError as error:
+        raise unwritable(path, error.strerror) from error
+
+
+def check_project(path: Path) -> Decoded:
+    """Errors do not name the file; the caller does."""
+    with reading():
+        return Decoded(*read_container(path), path.absolute().parent)
+
+
+def open_project(path: Path, monitor: Monitor = UNWATCHED) -> Snapshot:
+    with reading():
+        return check_project(path).load(monitor)
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(
+            f"It cannot be read: {error.strerror}. Check its disk and its permissions."
+        ) from error

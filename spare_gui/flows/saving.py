@@ -1,0 +1,138 @@
+"""Saving a project, putting one on the screen, and knowing whether it has changed since."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from spare_gui.document.project.container import SUFFIX
+from spare_gui.document.project.snapshot import Panel, Snapshot, View
+from spare_gui.document.project.storing import save_project
+from spare_gui.panels import dialogs
+from spare_gui.panels.restore import RestorePanel
+from spare_gui.workspace import Workspace
+
+_LABEL = "Saving"
+
+
+class Saving(QObject):
+    changed = Signal()  # Whether there are unsaved changes may have.
+    saved = Signal(object)  # The project's path.
+
+    def __init__(self, workspace: Workspace, window: QWidget, panel: RestorePanel) -> None:
+        super().__init__(window)
+        self._workspace, self._window, self._panel = workspace, window, panel
+        self._document = workspace.document
+        self._saved_panel: Panel | None = None
+        workspace.actions["save_project"].triggered.connect(lambda: self.choose(self.save))
+        workspace.actions["save_project_as"].triggered.connect(lambda: self._ask(self.save))
+        for signal in (self._document.changed, workspace.plan.changed, workspace.patterns.changed):
+            signal.connect(self.changed)
+
+    @property
+    def modified(self) -> bool:
+        """Listening and looking change nothing. Settings count once there is a project."""
+        document = self._document
+        return document.modified or bool(document.project and self._settings() != self._saved_panel)
+
+    @property
+    def under_way(self) -> bool:
+        job = self._workspace.work.job
+        return job is not None and job.label == _LABEL
+
+    def choose(self, chosen: Callable[[Path], object]) -> None:
+        """Give the project's path, after asking for one if there is none yet."""
+        if self._document.project:
+            chosen(self._document.project)
+        else:
+            self._ask(chosen)
+
+    def save(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        if not self._document.ready:  # Another file began to open while the dialog was up.
+            return
+        snapshot = self.snapshot()
+
+        def done(_: None) -> None:
+            self._saved_panel = snapshot.panel
+            self._document.mark_saved(path, snapshot.state)
+            self._workspace.tell(f"Saved {path.name}.")
+            self.saved.emit(path)
+            then()
+
+        self._workspace.start(_LABEL, partial(save_project, path, snapshot), done)
+
+    def snapshot(self) -> Snapshot:
+        workspace, document = self._workspace, self._document
+        timeline, style = workspace.timeline, workspace.display.style
+        assert document.path is not None
+        view = View(
+            timeline.start,
+            timeline.stop,
+            timeline.selection,
+            timeline.playhead,
+            workspace.display.tab,
+            style.channel,
+            style.floor_db,
+            style.ceiling_db,
+        )
+        state = document.state
+        source, *slots = (
+            take if take in state.names else None
+            for take in (workspace.plan.source, *workspace.comparison.slots)
+        )
+        return Snapshot(
+            document.path, document.inputs, state, tuple(slots), source, self._settings(), view
+        )
+
+    def show(self, snapshot: Snapshot, project: Path | None, *, saved: bool) -> None:
+        """Replace the open work."""
+        workspace, take = self._workspace, snapshot.state.pair[0]
+        workspace.timeline.reset(take.length, take.format.rate)
+        self._document.reopen(snapshot.recording, snapshot.inputs, snapshot.state, project)
+        workspace.comparison.show([])
+        for slot, one in enumerate(snapshot.slots):
+            workspace.comparison.put(slot, one)
+        self._show_view(snapshot.view)
+        self._show_panel(snapshot)
+        self._saved_panel = self._settings()
+        if saved and project:
+            self._document.mark_saved(project, snapshot.state)
+
+    def _ask(self, chosen: Callable[[Path], object]) -> None:
+        path = self._document.project or self._document.path
+        assert path is not None
+        suggestion = path.with_name(path.stem + SUFFIX)
+        kinds = [f"SPARE project (*{SUFFIX})"]
+        dialogs.choose_target(
+            self._window, "Save project", suggestion, kinds, lambda target, _: chosen(target)
+        )
+
+    def _settings(self) -> Panel:
+        values, patterns = self._panel.form.values(), self._workspace.patterns
+        del values["patterns"]
+        return Panel(values, patterns.entries, patterns.row if patterns.forced else None)
+
+    def _show_panel(self, snapshot: Snapshot) -> None:
+        panel, form, patterns = snapshot.panel, self._panel.form, self._workspace.patterns
+        patterns.load(panel.patterns)
+        if panel.forced is not None:
+            patterns.select(panel.forced)
+            patterns.force(True)
+        for name in ("sigma", "noise"):  # The form must never hold both.
+            form.editors[name].set_value(None)
+        for name, value in panel.values.items():
+            form.editors[name].set_value(value)
+        if snapshot.source:
+            self._panel.source_box.fill(snapshot.source)
+            form.changed.emit()
+
+    def _show_view(self, view: View) -> None:
+        timeline, display = self._workspace.timeline, self._workspace.display
+        timeline.select(view.selection)
+        if view.selection is None or view.playhead in view.selection:
+            timeline.seek(view.playhead)
+        timeline.show(view.start, view.stop)
+        display.set(channel=view.channel, floor_db=view.floor_db, ceiling_db=view.ceiling_db)
+        display.show_tab(view.tab)

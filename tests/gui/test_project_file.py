@@ -1,0 +1,195 @@
+"""The project format, without a window."""
+
+import errno
+import os
+import random
+import time
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from spare_engine.errors import Cancelled, FileError, SpareError
+from spare_engine.files.writing import export
+from spare_engine.monitor import Monitor
+from spare_gui.document.document import State
+from spare_gui.document.making import Draft
+from spare_gui.document.project.storing import open_project, save_project
+from tests.gui import projects
+from tests.gui.projects import SAMPLE, put_together, sample_snapshot, table_of, taken_apart
+from tests.mangling import ODD_VALUES, ROUNDS
+
+TRIES = 120 * ROUNDS
+ODD = (*ODD_VALUES, 1, 3, 64, 2**31, 2**63, "/", "..", "\0", "FLAC", "x" * 5000, [0, 0])
+
+
+def check_sample(snapshot):
+    original, opened, last = snapshot.state.names
+    social = last.source
+    assert list(snapshot.state.names.values()) == ["Original", "Input", "Verse <b>&"]
+    assert (snapshot.state.original, snapshot.state.pair) == (original, (opened, last))
+    assert (snapshot.state.side, snapshot.source) == (1, last)
+    assert snapshot.slots == (last, None, opened, None)
+    assert snapshot.recording.name == opened.path.name == "étude.wav"
+    assert opened.path in snapshot.inputs
+
+    halved = projects.CLEAN.copy()
+    halved[100:200] /= 2
+    signals = (projects.CLEAN, projects.CLIPPED, projects.CLEAN, halved)
+    for take, signal in zip((original, opened, social, last), signals, strict=True):
+        assert_array_equal(take.audio[:], signal)
+        assert take.summary.peak == np.abs(signal).max()
+    assert (original.audio[:].dtype, last.audio[:].dtype) == (np.float64, np.float32)
+    assert (original.note, last.format, opened.noise) == (
+        "By formula",
+        projects.FORMAT,
+        projects.NOISE,
+    )
+    assert (social.name, social.source, social.settings) == ("Social", opened, projects.SOCIAL)
+    assert (last.settings, last.span, last.seconds) == (projects.BLOCK, range(100, 200), 1.5)
+
+    left, right = opened.clipping.channels
+    assert (left.ceilings, left.wraps, opened.clipping.share) == (projects.CEILINGS, None, 0.375)
+    assert (right.wraps.rail, list(right.wraps.at(np.arange(9, 13)))) == (1, [0, 1, 1, 0])
+    assert (social.choices.names, list(social.choices.shares)) == (("tonal", "glide"), [0.75, 0.25])
+    assert social.choices.at(1, 150) == (range(100, 400), (3.0, 0.5))
+
+    values = snapshot.panel.values
+    assert (values["task"], values["method"], values["reduction"]) == ("denoise", "block", 12)
+    assert (values["noise"], values["levels"]) == (projects.NOISE, projects.SOCIAL.levels)
+    assert (snapshot.panel.patterns, snapshot.panel.forced) == (projects.PATTERNS, 1)
+    assert snapshot.view == projects.VIEW
+
+
+def test_the_sample_of_version_1_opens():
+    check_sample(open_project(SAMPLE))
+
+
+def test_what_is_saved_opens_the_same(tmp_path):
+    save_project(tmp_path / "a.spare", sample_snapshot())
+    check_sample(open_project(tmp_path / "a.spare"))
+
+
+def changed(*keys, to):
+    index, parts = taken_apart(SAMPLE.read_bytes())
+    place = index
+    for key in keys[:-1]:
+        place = place[key]
+    place[keys[-1]] = to
+    return put_together(index, parts)
+
+
+def flipped(place):
+    data = bytearray(SAMPLE.read_bytes())
+    data[place] ^= 1
+    return data
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: b"", "not a project"),
+        (lambda: put_together(*taken_apart(SAMPLE.read_bytes()), 2), "newer than 1. Update"),
+        (lambda: SAMPLE.read_bytes()[:-1], "cut off"),
+        (lambda: flipped(100), "checksum"),
+        (lambda: flipped(-50), "checksum"),
+        (lambda: put_together(b"[" * 100_000, []), "not JSON"),
+        (lambda: put_together(bytes(9 << 20), []), "limit of 8 MB"),
+        (lambda: changed("parts", 0, 0, to=2**50), "do not add up"),
+        (lambda: changed("frames", to=2**40), r"takes\[0\].samples has the wrong length"),
+        (lambda: changed("channels", to=65), "from 1 to 64"),
+        (lambda: changed("takes", to=[{}] * 501), "1 to 500"),
+        (lambda: changed("takes", 1, "source", to=3), "an earlier take"),
+        (lambda: changed("takes", 2, "samples", to=2), "nothing else uses"),
+        (lambda: changed("takes", 2, "settings", "method", to="magic"), "cannot be 'magic'"),
+        (lambda: changed("pair", 0, to=2), "a take in the list"),
+    ],
+)
+def test_a_bad_project_is_refused_with_the_cause(tmp_path, make, words):
+    (tmp_path / "bad.spare").write_bytes(make())
+    with pytest.raises(FileError, match=words):
+        open_project(tmp_path / "bad.spare")
+
+
+def test_a_full_disk_or_cancel_keeps_the_old_project(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path = tmp_path / "a.spare"
+    path.write_bytes(b"old")
+    with pytest.raises(Cancelled):
+        save_project(path, sample_snapshot(), Monitor(cancelled=lambda: True))
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(FileError, match="No space left on device"):
+        save_project(path, sample_snapshot())
+    assert [(one, one.read_bytes()) for one in tmp_path.iterdir()] == [(path, b"old")]
+
+
+def test_memory_does_not_grow_with_the_audio(tmp_path):
+    chunks = (np.zeros((1 << 18, 2), np.float32) for _ in range(32))  # 64 MB.
+    take = Draft("Long", projects.FORMAT).fill(chunks)
+    state = State({take: "Long"}, None, (take, take))
+    snapshot = replace(sample_snapshot(), state=state, slots=(None,) * 4, source=None)
+    tracemalloc.start()
+    save_project(tmp_path / "a.spare", snapshot)
+    length = open_project(tmp_path / "a.spare").state.pair[0].length
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert length == 32 << 18
+    assert peak < 16 << 20
+
+
+def places_in(value):
+    for key in value if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places_in(value[key])
+
+
+def mangled(chance):
+    """Mostly under true checksums, or nothing would get past them."""
+    index, parts = taken_apart(SAMPLE.read_bytes())
+    move = chance.random()
+    if move < 0.25:
+        number = chance.randrange(len(parts))
+        place = chance.randrange(len(parts[number]))
+        rest = parts[number][place + chance.choice((8, 8, 8, 1, 16, 10_000)) :]
+        parts[number] = parts[number][:place] + chance.randbytes(8) + rest
+        index["parts"] = table_of(parts)
+    elif move < 0.9:
+        places = list(places_in(index))
+        for holder, key in chance.sample(places, chance.choice((1, 1, 2))):
+            holder[key] = chance.choice(ODD)
+    data = bytearray(put_together(index, parts))
+    if move >= 0.9:
+        data[chance.randrange(chance.choice((28, len(data))))] = chance.randrange(256)
+    return data
+
+
+def test_a_mangled_project_opens_or_is_refused(tmp_path):
+    path, opened, slowest = tmp_path / "a.spare", 0, 0
+    tracemalloc.start()
+    try:
+        for seed in range(TRIES):
+            path.write_bytes(mangled(random.Random(seed)))
+            started = time.process_time()
+            try:
+                snapshot = open_project(path)
+            except SpareError:
+                continue
+            finally:
+                slowest = max(slowest, time.process_time() - started)
+            opened += 1
+            if seed % 4 == 0:  # What opens can be saved and exported.
+                save_project(path, snapshot)
+                take = snapshot.state.pair[0]
+                export(take.audio, 8000, Path(f"{path}.wav"), "FLOAT", source=take.format)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert TRIES / 20 < opened < TRIES / 2
+    assert slowest < 2
+    assert peak < 50 << 20
