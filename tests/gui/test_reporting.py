@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from functools import partial
 
 import pytest
 from numpy.testing import assert_array_equal
@@ -25,51 +26,52 @@ def hooked(user, monkeypatch):
     user.window.reporting.catch_all()
 
 
-def fail(*_):
-    raise ZeroDivisionError("<b>odd</b>")
+def fail(*_, kind=ZeroDivisionError):
+    raise kind("<b>odd</b>")
 
 
-def in_a_job(user):
+def in_a_job(user, fault):
     # The fixture takes whatever reaches `jobs.failed` for a fault, so this goes round it.
-    user.workspace.start("Working", fail, print, user.window.reporting._job_failed)
+    user.workspace.start("Working", fault, print, user.window.reporting._job_failed)
 
 
-def in_an_answer(user):
-    user.workspace.start("Working", lambda _: None, fail)
+def in_an_answer(user, fault):
+    user.workspace.start("Working", lambda _: None, fault)
 
 
-def in_a_slot(user):
-    QTimer.singleShot(0, fail)
+def in_a_slot(user, fault):
+    QTimer.singleShot(0, fault)
 
 
-def on_a_thread(user):
-    threading.Thread(target=fail).start()
+def on_a_thread(user, fault):
+    threading.Thread(target=fault).start()
 
 
-def in_a_finaliser(user):
-    type("Doomed", (), {"__del__": fail})()
+def in_a_finaliser(user, fault):
+    type("Doomed", (), {"__del__": fault})()
 
 
-@pytest.mark.parametrize("cause", [in_a_job, in_an_answer, in_a_slot, on_a_thread, in_a_finaliser])
-def test_it_shows_a_dialog_goes_to_the_log_and_loses_no_take(user, clipped, hooked, log, cause):
-    cause(user)
-    assert "ZeroDivisionError: <b>odd</b>" in user.dialog().text()
-    assert str(log) in user.dialog().text()
-    assert ", in fail\n" in log.read_text("utf-8")
-    user.answer("OK")
+def test_it_shows_a_dialog_goes_to_the_log_and_loses_no_take(user, clipped, hooked, log):
+    for cause in (in_a_job, in_an_answer, in_a_slot, on_a_thread, in_a_finaliser):
+        kind = type(cause.__name__, (Exception,), {})  # Or it would pass for the last one again.
+        cause(user, partial(fail, kind=kind))
+        assert f"{cause.__name__}: <b>odd</b>" in user.dialog().text()
+        assert str(log) in user.dialog().text()
+        user.answer("OK")
+    assert log.read_text("utf-8").count(", in fail\n") == 5
     assert_array_equal(user.audio, clipped)
     assert user.workspace.actions["export"].isEnabled()
 
 
 def test_a_storm_makes_one_dialog_and_one_entry_for_each_fault(user, hooked, log):
     for _ in range(50):
-        in_a_slot(user)
+        in_a_slot(user, fail)
         QTimer.singleShot(0, lambda: [].pop(0))
     user.until(lambda: "IndexError" in user.message)
     assert len(user.window.findChildren(QMessageBox)) == 1
     user.answer("OK")
     user.workspace.tell("")
-    in_a_slot(user)
+    in_a_slot(user, fail)
     user.until(lambda: "ZeroDivisionError" in user.message)
     assert QApplication.activeModalWidget() is None
     assert log.read_text("utf-8").count("Traceback") == 2
