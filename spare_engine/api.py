@@ -63,7 +63,8 @@ def declip(
     progress  called on this thread with the finished share, from 0 to 1
     cancel    an event to set, or a function that returns true, to end the call with `Cancelled`
     threads   by default one for each core; it does not change the result
-    options   method, model, redundancy, content, exact, frame_ms and patterns; see docs/api.md
+    options   method, quality, model, redundancy, content, exact, frame_ms and patterns; see
+              docs/api.md
     """
     settings = _settings("declip", {"levels": levels, **options})
     return _run(_samples(audio, "audio"), rate, settings, _monitor(progress, cancel), threads)

@@ -27,7 +27,11 @@ class Monitor:
 
     def part(self, start: float, stop: float) -> "Monitor":
         """The monitor for a step that takes the whole from `start` to `stop`."""
-        return Monitor(lambda done: self.report(start + done * (stop - start)), self.cancelled)
+
+        def report(done: float) -> None:
+            self.report(min(start + done * (stop - start), stop))  # Rounding must not overshoot.
+
+        return Monitor(report, self.cancelled)
 
     def chunks(self, audio: Audio) -> Iterator[Samples]:
         """Read `audio` in chunks, reporting each one when the reader has dealt with it."""

@@ -153,7 +153,10 @@ class Overloads:
             tops = (one for one in self.ceilings if one.side == given.side and one.lasts)
             found = next(tops, given)
             missed_by = given.side * (given.level - found.level)
-            near = 0 < missed_by <= (reach + 3 * found.ripple) * abs(found.level)
+            top = found.level if found.height is None else found.height
+            near = missed_by > 0 and given.side * (given.level - top) <= (
+                reach + found.ripple
+            ) * abs(top)
             level = found.level if near else given.level
             if found.height is None or given.side * (level - found.height) > 0:
                 found = given

@@ -55,10 +55,14 @@ def restore(
     settings: Settings,
     write: Callable[[Samples], object],
     *,
+    span: range | None = None,
     monitor: Monitor = UNWATCHED,
     threads: int | None = None,
 ) -> Report:
-    """Restore `audio`, and hand the result to `write` in order, in chunks of (frames, channels)."""
+    """Restore `audio`, and hand the result to `write` in order, in chunks of (frames, channels).
+
+    With a `span`, only those frames are worked on and written. They equal those of a whole run.
+    """
     started = time.perf_counter()
     channels = audio.shape[1]
     diagnosing = monitor.part(0, _DIAGNOSIS_SHARE)
@@ -70,7 +74,9 @@ def restore(
         damage = given_noise(settings, rate, channels) or estimate_noise(audio, rate, diagnosing)
 
     restoring = monitor.part(_DIAGNOSIS_SHARE, 1)
-    work = repair(audio, rate, settings, damage, write, monitor=restoring, threads=threads)
+    work = repair(
+        audio, rate, settings, damage, write, span=span, monitor=restoring, threads=threads
+    )
     return Report(damage, work.iterations, time.perf_counter() - started)
 
 
@@ -85,14 +91,12 @@ def repair(
     monitor: Monitor = UNWATCHED,
     threads: int | None = None,
 ) -> Work:
-    """`restore`, for `damage` that is known already.
-
-    With a `span`, only those frames are worked on and written. They equal those of a whole run.
-    """
+    """`restore`, for `damage` that is known already."""
     span = range(audio.shape[0]) if span is None else span
     work = Work(0, [[] for _ in range(audio.shape[1])])
     with Workers(threads, monitor) as workers:
-        restorer = workers.result(workers.submit(lambda _: _restorer(settings, rate, damage)))
+        making = workers.submit(lambda _: _restorer(settings, rate, damage, audio.shape[0]))
+        restorer = workers.result(making)
         for chunk in _overlap_add(audio, span, restorer, workers, work, monitor):
             write(chunk)
     monitor.report(1)
@@ -113,16 +117,26 @@ def given_noise(settings: Settings, rate: float, channels: int) -> NoiseProfile 
 
 def warm_up(monitor: Monitor = UNWATCHED) -> None:
     """Compile the kernels, or load them from the cache, so that the next run starts at once."""
-    tones = np.sin(np.arange(256)[:, None] * [0.1, 0.37]).sum(axis=1, keepdims=True).clip(-1, 1)
-    for settings in (Settings("declip", "plain"), Settings("denoise", "social", sigma=(0.5,))):
+    tones = np.sin(np.arange(256)[:, None] * [0.1, 0.37]).sum(axis=1).clip(-1, 1)[:, None] * [1, 2]
+    for settings in (
+        Settings("declip", quality="draft"),
+        Settings("denoise", quality="draft", sigma=(0.5,)),
+        Settings("declip", "plain"),
+        Settings("denoise", "social", sigma=(0.5,)),
+    ):
         restore(tones, MIN_RATE, settings, lambda _: None, monitor=monitor, threads=1)
 
 
-def _restorer(settings: Settings, rate: float, damage: Damage) -> Restorer:
+def _restorer(settings: Settings, rate: float, damage: Damage, length: int) -> Restorer:
     # Importing the compiler takes a second, which the window and `spare --help` should not wait.
     from spare_engine.methods.framewise import Framewise  # noqa: PLC0415
+    from spare_engine.methods.fusion import restorers  # noqa: PLC0415
 
-    return Framewise(settings, rate, damage)
+    if settings.method != "fusion":
+        return Framewise(settings, rate, damage)
+    if isinstance(damage, Clipping):
+        return restorers.FusionDeclipper(settings, rate, damage, length)
+    return restorers.FusionDenoiser(settings, rate, damage, length)
 
 
 def _overlap_add(
@@ -136,12 +150,14 @@ def _overlap_add(
         start, stop = restorer.writes(piece)
         summed = np.zeros((stop - start, channels))
         summed[: len(carried)] = carried
+        own = monitor.part(index / len(pieces), (index + 1) / len(pieces))
         for number, future in enumerate(futures):
-            restored = workers.result(future)
+            part = own.part(number / len(futures), (number + 1) / len(futures))
+            restored = workers.result(future, part)
             summed[:, restored.channels] += restored.segment
             work.iterations += restored.iterations
             work.choices[restored.channels[0]] += restored.choices
-            monitor.report((index + number / len(futures)) / len(pieces))
+            part.report(1)
 
         # Later pieces add nothing before the start of the next one.
         settled = restorer.writes(pieces[index + 1])[0] if index + 1 < len(pieces) else length
@@ -150,7 +166,7 @@ def _overlap_add(
         frames = np.arange(first, min(settled, span.stop), dtype=np.int64)
         recorded = audio[first : first + len(frames)]
         yield restorer.finish(recorded, summed[first - start :][: len(frames)], frames)
-        monitor.report((index + 1) / len(pieces))
+        own.report(1)
 
 
 def _queued(

@@ -17,7 +17,8 @@ _Value = TypeVar("_Value")
 
 FRAME_MS_LIMITS = (4.0, 500.0)
 ITERATIVE = ("plain", "social")  # The methods that run the paper's loop.
-METHODS = {"declip": ITERATIVE, "denoise": (*ITERATIVE, "block")}
+METHODS = {"declip": ("fusion", *ITERATIVE), "denoise": ("fusion", *ITERATIVE, "block")}
+_FRAMEWISE = (*ITERATIVE, "block")
 
 
 class Levels(NamedTuple):
@@ -62,11 +63,13 @@ class Settings:
         "denoise",
     )
     method: str = _option(
-        "social",
+        "fusion",
         "Method",
-        "Plain keeps the strongest frequencies of each moment, and is the better on heavy "
-        "clipping. Social also weighs their neighbours, so it favours held notes and attacks. "
-        "Block is Block Thresholding, a quick and classic denoiser.",
+        "Fusion combines several models of the sound, adapts them to the recording, and restores "
+        "best. Plain keeps the strongest frequencies of each moment. Social also weighs their "
+        "neighbours, so it favours held notes and attacks. Block is Block Thresholding, a classic "
+        "denoiser.",
+        "fusion",
         "plain",
         "social",
         "block",
@@ -96,6 +99,17 @@ class Settings:
         "Music uses frames of 64 ms, for held notes. Speech uses 32 ms, to follow syllables.",
         "music",
         "speech",
+        method=_FRAMEWISE,
+    )
+    quality: str = _option(
+        "standard",
+        "Quality",
+        "Draft is quick enough to try things out. Best takes about four times as long as "
+        "Standard, for a slightly truer result.",
+        "draft",
+        "standard",
+        "best",
+        method=("fusion",),
     )
     levels: tuple[Levels, ...] | None = _option(
         None,
@@ -122,7 +136,7 @@ class Settings:
         None,
         "Reduction",
         "The most by which the noise is turned down, in dB. 10 to 20 dB leaves a natural "
-        "background. By default there is no limit.",
+        "background. By default Fusion stops at 22 dB, and the other methods have no limit.",
         task=("denoise",),
     )
     frame_ms: float | None = _option(
@@ -130,6 +144,7 @@ class Settings:
         "Frame length",
         "Longer frames suit held notes, and shorter ones keep attacks sharp. By default it "
         "follows the content.",
+        method=_FRAMEWISE,
     )
     patterns: tuple[Pattern | str, ...] = _option(
         BUILT_IN_NAMES,

@@ -2,12 +2,13 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Self, TypeVar
 
 from spare_engine.errors import InputError
-from spare_engine.monitor import Monitor
+from spare_engine.monitor import UNWATCHED, Monitor
 
 _Value = TypeVar("_Value")
 
@@ -32,19 +33,21 @@ class Workers:
         self._monitor = monitor
         self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="spare")
         self._stop = threading.Event()
-        self._unfinished: set[Future[Any]] = set()
+        self._unfinished: dict[Future[Any], deque[float]] = {}  # With the latest progress.
 
     def submit(self, function: Callable[[Monitor], _Value]) -> Future[_Value]:
         """Queue `function`. The monitor that it gets cancels it when the pool is left."""
-        future = self._pool.submit(function, Monitor(cancelled=self._stop.is_set))
-        self._unfinished.add(future)
+        latest = deque([0.0], maxlen=1)
+        future = self._pool.submit(function, Monitor(latest.append, self._stop.is_set))
+        self._unfinished[future] = latest
         return future
 
-    def result(self, future: Future[_Value]) -> _Value:
-        """Wait for `future`, unless the caller cancels first."""
+    def result(self, future: Future[_Value], part: Monitor = UNWATCHED) -> _Value:
+        """Wait for `future`, unless the caller cancels first. Its progress goes to `part`."""
         while wait([future], _POLL_SECONDS).not_done:
             self._monitor.check()
-        self._unfinished.discard(future)
+            part.report(self._unfinished[future][0])
+        del self._unfinished[future]
         return future.result()
 
     def __enter__(self) -> Self:

@@ -30,3 +30,15 @@ def sdr(clean, other):
 
 def gain(clean, damaged, restored):
     return sdr(clean, restored) - sdr(clean, damaged)
+
+
+def melody(seconds, rate=RATE, seed=0):
+    """Plucked notes of three partials, four to the second, with no pause. The peak is 0.9."""
+    generator = np.random.default_rng(seed)
+    time = np.arange(round(seconds * rate)) / rate
+    signal = np.zeros(len(time))
+    for onset in np.arange(0, seconds, 0.25):
+        age, pitch = np.maximum(time - onset, 0), 220 * 2 ** (generator.integers(24) / 12)
+        note = sum(np.sin(2 * np.pi * pitch * order * age) / order for order in (1, 2, 3))
+        signal += note * np.exp(-5 * age) * (1 - np.exp(-200 * age))
+    return 0.9 * signal / np.abs(signal).max()

@@ -1,23 +1,18 @@
 """Restoring one open file into another."""
 
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-from spare_engine.audio import Audio, Samples
-from spare_engine.diagnosis.clipping import find_clipping
-from spare_engine.diagnosis.noise import estimate_noise
+from spare_engine.audio import Audio
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
 from spare_engine.files.writing import Export, choose_subtype, export
-from spare_engine.methods.restorer import Damage
 from spare_engine.monitor import Monitor
-from spare_engine.restore import Report, given_noise, repair, restore
-from spare_engine.settings import Settings, per_channel
+from spare_engine.restore import Report, restore
+from spare_engine.settings import Settings
 from spare_engine.splice import Spliced
 
 
@@ -45,12 +40,12 @@ def restore_file(
                 recipe.onto, recorded.shape, format.rate, stack, monitor.part(0.01, 0.01)
             )
         restored = stack.enter_context(DiskAudio(format.channels, format.dtype))
-        run = partial(_restore_span, span) if span else restore
-        report = run(
+        report = restore(
             recorded,
             format.rate,
             recipe.settings,
             restored.append,
+            span=span,
             monitor=monitor.part(0.01, 0.99),
             threads=recipe.threads,
         )
@@ -88,28 +83,3 @@ def _twin(path: Path, shape: Sequence[int], rate: int, stack: ExitStack, monitor
             "Give another version of the same recording."
         )
     return audio
-
-
-def _restore_span(
-    span: range,
-    audio: Audio,
-    rate: float,
-    settings: Settings,
-    write: Callable[[Samples], object],
-    *,
-    monitor: Monitor,
-    threads: int | None,
-) -> Report:
-    """`restore` for a `span` alone. The damage is judged from all the audio, as in the window."""
-    started, channels, diagnosing = time.perf_counter(), audio.shape[1], monitor.part(0, 0.1)
-    damage: Damage
-    if settings.task == "declip":
-        given = per_channel("levels", settings.levels, channels) if settings.levels else None
-        damage = find_clipping(audio, given, diagnosing)
-    else:
-        damage = given_noise(settings, rate, channels) or estimate_noise(audio, rate, diagnosing)
-    repairing = monitor.part(0.1, 1)
-    work = repair(
-        audio, rate, settings, damage, write, span=span, monitor=repairing, threads=threads
-    )
-    return Report(damage, work.iterations, time.perf_counter() - started)

@@ -76,7 +76,7 @@ class Batch:
         with Reader(item.source) as reader:
             target = self._target(item, reader.format)
             same = self._inputs.get(identity(target))
-            check_target(target, reader.format.channels, [same] if same else [])
+            check_target(target, reader.format.channels, [same] if same else [], reader.format.rate)
             if os.path.exists(target) and not self._overwrite:
                 return Outcome(item.source, Status.SKIPPED, f"{target} exists.")
             report, written = restore_file(reader, target, self._recipe, monitor)
@@ -102,7 +102,8 @@ def _suffix(source: Path, format: Format, subtype: str | None) -> str:
     suffix = default_suffix(format)
     if subtype and subtype not in SUBTYPES[suffix]:
         return ".wav"
-    kindred = {".aiff": (".aif", ".aifc"), ".wav": (".rf64",) * (format.container == "RF64")}
+    aiff, rf64 = (".aif", ".aiff", ".aifc"), (".rf64",) * (format.container == "RF64")
+    kindred = {".aiff": aiff, ".aifc": aiff, ".wav": rf64}
     return source.suffix if source.suffix.lower() in (suffix, *kindred.get(suffix, ())) else suffix
 
 

@@ -118,11 +118,13 @@ def _add_study(command: argparse.ArgumentParser) -> None:
         ("methods", OPTIONS["method"].choices),
         ("models", OPTIONS["model"].choices),
         ("redundancies", OPTIONS["redundancy"].choices),
+        ("qualities", OPTIONS["quality"].choices),
         ("metrics", METRICS),
     ):
         default = ",".join(map(str, getattr(Study, name)))
         text = f"from {', '.join(map(str, choices))} (default: {default or 'none'})"
-        add(f"--{name}", type=_names, default=default, metavar="A,B", help=text)
+        flags = [f"--{name}", *["--quality"] * (name == "qualities")]
+        add(*flags, type=_names, default=default, metavar="A,B", help=text)
     add(
         "--content",
         choices=OPTIONS["content"].choices,

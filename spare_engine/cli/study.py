@@ -21,6 +21,7 @@ def run(parsed: argparse.Namespace) -> int:
         methods=parsed.methods,
         models=parsed.models,
         redundancies=tuple(int(n) if n.isdecimal() else n for n in parsed.redundancies),
+        qualities=parsed.qualities,
         content=parsed.content,
         exact=parsed.exact,
         metrics=parsed.metrics,

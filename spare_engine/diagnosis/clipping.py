@@ -14,9 +14,11 @@ from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.overloads import Ceiling, Clipping, Overloads, Wraps
 from spare_engine.settings import Levels
 
-# The least crowding and flatness of a blurred top: on its own, beside a sure one of about its
-# height, and in a part of the recording.
-_SURE, _SECONDED, _SURE_IN_PART = (1.4, 0.8), (0.7, 0.65), (2.5, 0.85)
+# The least crowding and flatness of a blurred top.
+_SURE = (1.4, 0.8)
+_MIRRORED = (1.4, 0.74)  # If the channel's other side has one too, of about the same height.
+_SECONDED = (0.7, 0.65)  # If any side has a sure one of about the same height.
+_SURE_IN_PART = (2.5, 0.85)  # In a part of the recording.
 _SAME_HEIGHT = 0.06
 
 
@@ -61,6 +63,9 @@ def _ceilings(sides: list[Side]) -> list[list[Ceiling]]:
     sharp = [side.sharp() for side in sides]
     blurs = [None if found else side.blurred() for side, found in zip(sides, sharp, strict=True)]
     heights = [one.plateau.height or 0 for one in blurs if one and _passes(one, _SURE)]
+    for pair in zip(blurs[::2], blurs[1::2], strict=True):
+        both = [one.plateau.height or 0 for one in pair if one and _passes(one, _MIRRORED)]
+        heights += both if len(both) == 2 and _near_any(both[0], both[1:]) else []
     result = []
     for side, top, blur in zip(sides, sharp, blurs, strict=True):
         ceilings = [top] if top else []

@@ -13,6 +13,7 @@ from spare_engine.noise_profile import NoiseProfile
 _SHORTEST_SAMPLE_SECONDS = 0.02
 _FLOOR_FRAMES = 24  # A recording that is too short for as many gets shorter frames.
 _SHORTEST_FRAME = 16
+_LOWEST_HZ = 35
 
 
 def learn_noise(
@@ -39,6 +40,9 @@ def estimate_noise(audio: Audio, rate: float, monitor: Monitor = UNWATCHED) -> N
         if short >= _SHORTEST_FRAME:
             places, floor = noise_floor([powers(signal, short) for signal in signals])
             floor = np.exp(np.interp(bins, places, np.log(floor))) if len(floor) else 0 * bins
+            # Many a good recording has infrasound. No one hears it, so it is not sought out.
+            audible = int(_LOWEST_HZ * length / rate)
+            floor[:audible] = np.minimum(floor[:audible], floor[audible])
             power[channel] = with_hum(floor, signals, rate)
         monitor.report(0.2 + 0.8 * (channel + 1) / channels)
     return NoiseProfile(rate, power)

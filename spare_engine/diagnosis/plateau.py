@@ -15,7 +15,9 @@ _LIMITER_TIES = 0.15  # At most this share of the samples beside a limited peak 
 _DITHER_DEPTHS = 2.0 ** np.arange(-17, -7.4, 0.5)  # As shares of the peak.
 _BLUR_DEPTHS = np.geomspace(0.002, 0.7, 130)
 _WIDEST_RIPPLE = 0.35
-_LEVEL_RIPPLES = 1.5  # How far under the middle of a blurred top the clipping is taken to begin.
+# The blur spoils the shoulders too, so clipping is taken to begin this many ripples under the top,
+# within these shares of its height.
+_LEVEL_RIPPLES, _LEVEL_LIMITS = 4, (0.7, 0.87)
 
 
 class Plateau(NamedTuple):
@@ -66,6 +68,9 @@ def blur(blocks: Samples) -> Blur | None:
     first = np.searchsorted(values, edges)
     inside = len(values) - first
     widths = values[np.minimum(first + inside * 4 // 5, len(values) - 1)] - edges
+    # Coarse rounding crowds the samples onto each of its steps.
+    quantum = np.diff(np.unique(highs)[-_NEIGHBOURS:]).min(initial=np.inf)
+    widths = np.maximum(widths, min(2 * quantum, peak))
     below = np.maximum(first - np.searchsorted(values, edges - widths), 0)
     runs = (np.searchsorted(np.sort(lows), edges) - np.searchsorted(np.sort(highs), edges)) / 2
     crowding = (inside - 2 * runs) / (below + runs + 8 + 3 * np.sqrt(below))
@@ -73,7 +78,8 @@ def blur(blocks: Samples) -> Blur | None:
     if crowding[best] <= 0:
         return None
     height, width = float(values[first[best] + inside[best] // 2]), float(widths[best])
-    plateau = Plateau(max(height - _LEVEL_RIPPLES * width, 0.6 * height), height, width / height)
+    share = float(np.clip(1 - _LEVEL_RIPPLES * width / height, *_LEVEL_LIMITS))
+    plateau = Plateau(share * height, height, width / height)
     foot = height - min(max(3 * width, 0.05 * height), 0.8 * height)
     return Blur(
         plateau, float(crowding[best]), _flatness(signal - foot, edges[best] - foot, plateau)
@@ -133,8 +139,9 @@ def _is_cut_off(blocks: Samples, peak: float) -> bool:
 
     at_peak, steps = blocks == peak, np.abs(np.diff(blocks))
     flat = at_peak[:, :-2] & at_peak[:, 1:-1] & at_peak[:, 2:]
-    corners = np.append(steps[:, :-2][flat[:, 1:]], steps[:, 2:][flat[:, :-1]])
-    if corners.max(initial=0) > rounding_slope and flat.sum() > 0.1 * at_peak.sum():
+    ways = steps[:, :-2][flat[:, 1:]], steps[:, 2:][flat[:, :-1]]  # In and out.
+    corner = min(way.max(initial=0) for way in ways)
+    if corner > rounding_slope and flat.sum() > 0.1 * at_peak.sum():
         return True
     if counts[-1] <= _PILE_UP * counts[:-1].max():
         return False

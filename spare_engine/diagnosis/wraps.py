@@ -18,8 +18,11 @@ def find_wraps(audio: Audio, survey: Survey, channel: int, monitor: Monitor) -> 
     """A wrap is a jump from rail to rail, in a signal that was heading for the rail, and back."""
     peak = float(survey.peaks[:, channel].max())
     clear = np.flatnonzero(survey.steps[channel] > _CLEAR_JUMP * peak)[:_MOST_SUSPECTS] * BLOCK
+    flat_tops = (survey.peaks[:, channel] == peak).any(axis=0) & (survey.steps[channel] < peak)
+    if flat_tops.sum() > 2 + len(clear) / 4:
+        return None
     blocks = [audio[max(start - 2, 0) : start + BLOCK][:, channel] for start in clear.tolist()]
-    if not blocks or not (slope := _slope_at_jumps(blocks, peak)):
+    if not blocks or not (slope := _slope_at_jumps(np.concatenate(blocks) / peak)):
         return None
     # No sample need have met the rail, but the more jumps there are, the nearer one came.
     rail = 1.0 if 0 <= 1 - peak <= 2**-14 + 2 * slope / len(clear) else peak
@@ -31,24 +34,25 @@ def find_wraps(audio: Audio, survey: Survey, channel: int, monitor: Monitor) -> 
     return found if len(found.places) else None
 
 
-def _slope_at_jumps(blocks: list[Samples], peak: float) -> float:
-    """The usual step just before a jump, or 0 if the jumps are the signal's own.
-
-    Noise is rough all over, a square wave does not rise before it jumps, a sawtooth only ever
-    jumps one way, and clipping stays at the rail.
-    """
-    steps = np.concatenate([np.diff(block) for block in blocks])
-    jumps = 1 + np.flatnonzero(
-        (np.abs(steps[1:]) > _CLEAR_JUMP * peak) & (np.abs(steps[:-1]) < peak)
-    )
-    directions = np.sign(steps[jumps])
-    if not len(jumps) or abs(np.sign(steps[np.abs(steps) > peak]).mean()) > 0.9:
+def _slope_at_jumps(signal: Samples) -> float:
+    """The usual step just before a jump, or 0 if the jumps are the signal's own. Its peak is 1."""
+    steps = np.diff(signal)
+    sizes = np.abs(steps)
+    jumps = 1 + np.flatnonzero((sizes[1:] > _CLEAR_JUMP) & (sizes[:-1] < 1))
+    if not len(jumps):
         return 0.0
-    approach = -directions * steps[jumps - 1]
-    rising = np.mean(approach > 1e-3 * peak) > 0.4 and np.mean(approach < 0) < 0.3
-    smooth = np.median(np.abs(steps)) < 0.5 * peak
-    flat_topped = sum(np.sum(np.abs(block) == peak) for block in blocks) > 4 * len(jumps)
-    return float(np.quantile(approach, 0.75)) if rising and smooth and not flat_topped else 0.0
+    approach = -np.sign(steps[jumps]) * steps[jumps - 1]
+    around = sizes[np.clip(jumps[:, None] + np.arange(-8, 9), 0, len(sizes) - 1)]
+    on_rail = np.abs(signal) > 0.999
+    arrivals = sizes[:-1][on_rail[1:-1] & (steps[1:] == 0) & (steps[:-1] != 0)]
+    own = (
+        abs(np.sign(steps[sizes > 1]).mean()) > 0.9,  # A sawtooth only ever jumps one way.
+        np.mean(approach > 1e-3) < 0.4 or np.mean(approach < 0) > 0.3,  # A square wave never rises.
+        np.sum((around > 0.7) & (around < 1.3)) > np.sum(around > _CLEAR_JUMP),  # Hiss, cymbals.
+        np.mean(around > 1) > 0.4,  # The same, clipped.
+        np.sum(arrivals < 1) > 2 + np.sum(arrivals > 1) / 4,  # Flat tops, reached without a jump.
+    )
+    return 0.0 if any(own) else float(np.quantile(approach, 0.75))
 
 
 def _jumps(

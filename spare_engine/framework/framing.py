@@ -12,7 +12,7 @@ from spare_engine.framework.arrays import Floats
 OVERLAP = 4  # Frames that cover each sample: 75 % overlap.
 
 
-def _fast_size(least: int) -> int:
+def fast_size(least: int) -> int:
     """The first size with no prime factor over 5. Importing SciPy's would delay the window."""
     return next(size for size in itertools.count(least) if 30**20 % size == 0)
 
@@ -21,7 +21,7 @@ class Framing:
     """Frames of `length` samples (L), each a `hop` after the last."""
 
     def __init__(self, milliseconds: float, rate: float) -> None:
-        self.hop = _fast_size(round(milliseconds * rate / 1000 / OVERLAP))
+        self.hop = fast_size(round(milliseconds * rate / 1000 / OVERLAP))
         self.length = OVERLAP * self.hop
 
     @cached_property
@@ -33,7 +33,7 @@ class Framing:
         return (np.hamming(self.length + 1)[:-1] ** 0.75).astype(np.float32)
 
     @cached_property
-    def _synthesis_window(self) -> Samples:
+    def synthesis_window(self) -> Samples:
         """The window that makes analysis and overlap-add an identity, and fades each frame out.
 
         The product of the two windows is a Hann window. Using w again would leave a step at each
@@ -65,7 +65,7 @@ class Framing:
     def overlap_add(self, frames: Floats) -> Samples:
         """Add windowed frames of shape (frames, length) into the span that they cover."""
         count = len(frames)
-        quarters = (frames * self._synthesis_window).reshape(count, OVERLAP, self.hop)
+        quarters = (frames * self.synthesis_window).reshape(count, OVERLAP, self.hop)
         signal = np.zeros((count + OVERLAP - 1, self.hop))
         for quarter in range(OVERLAP):
             signal[quarter : quarter + count] += quarters[:, quarter]

@@ -81,7 +81,7 @@ class PersistentEmpiricalWiener:
 
 
 @kernel
-def _squared_magnitudes(pairs: Floats, out: Floats) -> None:
+def squared_magnitudes(pairs: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = pairs[2 * i] ** 2 + pairs[2 * i + 1] ** 2
 
@@ -113,7 +113,7 @@ def _keep_largest(coefficients: Floats, keep: int, energy: Floats) -> None:
     bits = energy.view(np.int32)
     for slot in range(coefficients.shape[0]):
         for frame in range(coefficients.shape[1]):
-            _squared_magnitudes(coefficients[slot, frame], energy)
+            squared_magnitudes(coefficients[slot, frame], energy)
             cut = _cut_for_largest(bits, keep)
             pairs = coefficients[slot, frame].view(np.int64)  # One complex number in each word.
             for i in range(len(bits)):
@@ -143,7 +143,7 @@ def _shrink_socially(
         block = blocks[slot]
         for frame in range(frames):
             row = energy[frame]
-            _squared_magnitudes(coefficients[slot, frame], row[margin : margin + bins])
+            squared_magnitudes(coefficients[slot, frame], row[margin : margin + bins])
             for i in range(1, margin + 1):
                 row[margin - i] = row[margin + _mirror(-i, bins)]
                 row[margin + bins - 1 + i] = row[margin + _mirror(bins - 1 + i, bins)]

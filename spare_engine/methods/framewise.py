@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from spare_engine.audio import Samples
+from spare_engine.diagnosis.level import from_db
 from spare_engine.framework.arrays import Indices
 from spare_engine.framework.framing import Framing
 from spare_engine.framework.loop import Observer
@@ -102,6 +103,8 @@ class Framewise(Restorer):
         segment = self.framing.overlap_add(added[context:][: len(piece)]) * problem.scale
         if self.whitening:
             segment = self.whitening.colour(segment, channel)
+            if self._settings.reduction is not None:
+                segment *= 1 - from_db(-self._settings.reduction)
             segment[digital_silence(signal)[context * self.framing.hop :][: len(segment)]] = 0
         choices = []
         for span, entropies in solution.choices:

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.diagnosis.level import from_db
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import Monitor
@@ -74,9 +73,7 @@ class Restorer(ABC):
     def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
         """The output for a stretch, once the segments of all its pieces are `summed`."""
         if isinstance(self._damage, NoiseProfile):
-            limit = self._settings.reduction
-            share = 1 if limit is None else 1 - from_db(-limit)
-            return (recorded - share * summed).astype(recorded.dtype)
+            return (recorded - summed).astype(recorded.dtype)
         restored = np.array(recorded)
         for channel, overloads in enumerate(self._damage.channels):
             if overloads:

@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spare_engine.audio import check_limits
 from spare_engine.errors import InputError
@@ -46,6 +46,7 @@ class Study:
     exact: bool = False
     metrics: tuple[str, ...] = ()
     excerpt: Excerpt = Excerpt()  # noqa: RUF009  It is immutable.
+    qualities: tuple[str, ...] = (Settings.quality,)
 
     def __post_init__(self) -> None:
         parts = {"file": self.files, "input level": self.input_levels, "method": self.methods}
@@ -53,6 +54,7 @@ class Study:
             **parts,
             "model": self.models,
             "redundancy": self.redundancies,
+            "quality": self.qualities,
         }.items():
             if not values:
                 raise InputError(f"The study has no {name}. Choose at least one.")
@@ -79,17 +81,14 @@ class Study:
         )
 
     def variants(self) -> list[Settings]:
-        """Each distinct restoration. A method that has no model or redundancy comes once."""
+        """Each distinct restoration. A method comes once for each setting that acts on it."""
         variants = []
-        for method, model, redundancy in itertools.product(
-            self.methods, self.models, self.redundancies
-        ):
-            settings = Settings(
-                self.task, method, model, redundancy, self.content, exact=self.exact
-            )
-            if not settings.uses("model"):
-                settings = Settings(self.task, method, content=self.content)
-            variants.append(settings)
+        axes = (self.methods, self.models, self.redundancies, self.qualities)
+        for method, model, redundancy, quality in itertools.product(*axes):
+            values: dict[str, Any] = {"model": model, "redundancy": redundancy, "quality": quality}
+            whole = Settings(self.task, method, content=self.content, exact=self.exact, **values)
+            idle = (name for name in (*values, "exact") if not whole.uses(name))
+            variants.append(replace(whole, **{name: getattr(Settings, name) for name in idle}))
         return list(dict.fromkeys(variants))
 
     def cases(self, path: Path) -> list[Case]:
@@ -109,6 +108,8 @@ def parse_levels(text: str) -> tuple[float, ...]:
 
 
 def variant_name(settings: Settings) -> str:
+    if settings.uses("quality"):
+        return f"Fusion, {settings.quality}"
     if not settings.uses("model"):
         return settings.method.capitalize()
     return f"{settings.method.capitalize()} {settings.model}, R = {settings.redundancy}"

@@ -17,7 +17,7 @@ from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.noise_profile import NoiseProfile
 from spare_engine.overloads import Clipping
 from spare_engine.restore import repair, warm_up
-from spare_engine.settings import Levels
+from spare_engine.settings import Levels, Settings
 from spare_engine.study import quality
 from spare_engine.study.degrade import add_noise, level_for_sdr, sigma_for_snr
 from spare_engine.study.design import Case, Excerpt, Study
@@ -143,12 +143,18 @@ def _describe(case: Case, clean: Clean) -> Row:
         "input_db": float(case.input_db),
         "model": settings.model if iterative else "",
         "redundancy": settings.redundancy if iterative else "",
-        "schedule": ("exact" if settings.exact else "default") if iterative else "",
+        "schedule": _schedule(settings),
         "content": settings.content,
         "duration": len(clean.audio) / clean.rate,
         "rate": clean.rate,
         "channels": clean.audio.shape[1],
     }
+
+
+def _schedule(settings: Settings) -> str:
+    if settings.uses("exact"):
+        return "exact" if settings.exact else "default"
+    return settings.quality if settings.uses("quality") else ""
 
 
 def _restore(case: Case, clean: Clean, monitor: Monitor) -> tuple[Samples, Row]:
@@ -161,5 +167,5 @@ def _restore(case: Case, clean: Clean, monitor: Monitor) -> tuple[Samples, Row]:
     return restored, {
         "gain_db": round(sdr(clean.audio, restored) - sdr(clean.audio, damaged), 3),
         "seconds": round(seconds, 4),
-        "iterations": work.iterations if case.settings.uses("model") else "n/a: not iterative",
+        "iterations": work.iterations or "n/a: not iterative",
     }

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.restore import warm_up
-from spare_engine.settings import ITERATIVE, Settings
+from spare_engine.settings import ITERATIVE, METHODS, Settings
 from spare_gui.document.making import degrade_take, restore_take
 from spare_gui.document.take import Take
 from spare_gui.panels import dialogs
@@ -75,7 +75,7 @@ class Restoring(QObject):
             damage = dialog.degradation()
             task = "denoise" if damage.kind == "snr" else "declip"
             present = self._plan.settings()
-            method = present.method if present.method in ITERATIVE else Settings.method
+            method = present.method if present.method in METHODS[task] else Settings.method
             if task != present.task:
                 self._plan.wanted.emit(self._plan.settings(task=task, method=method))
             work = partial(degrade_take, dialog.source.take, damage)

@@ -109,5 +109,6 @@ def _in_words(settings: Settings) -> str:
         and not option.choices
         and getattr(settings, name) != getattr(defaults, name)
     ]
-    basics = f"{settings.method.capitalize()} {settings.task}, for {settings.content}."
+    how = f"for {settings.content}" if settings.uses("content") else f"{settings.quality} quality"
+    basics = f"{settings.method.capitalize()} {settings.task}, {how}."
     return f"{basics} Set alike for all files: {', '.join(fixed)}." if fixed else basics

@@ -93,7 +93,9 @@ class Gallery(QWidget):
 
     def _duplicate(self) -> None:
         entry = self._patterns.current
-        self._patterns.add(entry.name, grid_of(entry, self._workspace.plan.settings().content))
+        self._patterns.add(
+            entry.name, grid_of(entry, self._workspace.plan.settings(method="social").content)
+        )
 
     def _load(self) -> None:
         def load(paths: list[Path]) -> None:
@@ -118,7 +120,7 @@ class Gallery(QWidget):
         dialogs.choose_target(self, "Save patterns", suggestion, [_KIND], save)
 
     def _update(self) -> None:
-        patterns, content = self._patterns, self._workspace.plan.settings().content
+        patterns, content = self._patterns, self._workspace.plan.settings(method="social").content
         entries = patterns.entries
         self._filling = True
         while self.list.count() > len(entries):

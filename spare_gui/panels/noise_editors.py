@@ -12,7 +12,7 @@ from spare_gui.views.noise_spectrum import NoiseSpectrum
 from spare_gui.workspace import Workspace
 
 _MOST_DB = 40
-_NO_LIMIT = "No limit"
+_AUTOMATIC = "Auto"
 _SLIDER_KEYS = {
     *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End),
     *(Qt.Key.Key_PageUp, Qt.Key.Key_PageDown),
@@ -58,7 +58,7 @@ class _Slider(QSlider):
 
 
 class ReductionEditor(Editor):
-    """The slider's top end is no limit. A preset's value is kept even if no step has it."""
+    """The slider's top end leaves it to the method. A preset's value is kept even if no step has it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -71,7 +71,7 @@ class ReductionEditor(Editor):
         self.slider.valueChanged.connect(self._slid)
         self.amount = plain_label()
         self.amount.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.amount.setMinimumWidth(self.fontMetrics().horizontalAdvance(_NO_LIMIT) + 2)
+        self.amount.setMinimumWidth(self.fontMetrics().horizontalAdvance(_AUTOMATIC) + 2)
         self.form.addRow(label, row_of(self.slider, self.amount))
 
     def value(self) -> float | None:
@@ -82,7 +82,7 @@ class ReductionEditor(Editor):
         self.slider.blockSignals(True)
         self.slider.setValue(_MOST_DB + 1 if value is None else round(min(value, _MOST_DB)))
         self.slider.blockSignals(False)
-        self.amount.setText(_NO_LIMIT if value is None else f"{value:.3g} dB")
+        self.amount.setText(_AUTOMATIC if value is None else f"{value:.3g} dB")
         self.slider.setAccessibleDescription(self.amount.text())
         self.changed.emit()
 

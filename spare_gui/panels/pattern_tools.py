@@ -52,7 +52,9 @@ class PatternTools(QWidget):
         self._update()
 
     def _grid(self) -> Grid:
-        return grid_of(self._patterns.current, self._workspace.plan.settings().content)
+        return grid_of(
+            self._patterns.current, self._workspace.plan.settings(method="social").content
+        )
 
     def _flip(self, axis: int) -> None:
         self._patterns.draw("flip", np.flip(self._grid(), axis))

@@ -49,6 +49,7 @@ class StudyForm(QWidget):
                 ("methods", "method"),
                 ("models", "model"),
                 ("redundancies", "redundancy"),
+                ("qualities", "quality"),
             )
         }
         self.ticks["metrics"] = {name: QCheckBox(metric.label) for name, metric in METRICS.items()}
@@ -110,7 +111,7 @@ class StudyForm(QWidget):
         form.addRow("Content", self.content)
         form.addRow("Input dB", self.levels)
         for name, boxes in self.ticks.items():
-            form.addRow(name.replace("cies", "cy").capitalize(), row_of(*boxes.values()))
+            form.addRow(name.replace("ies", "y").capitalize(), row_of(*boxes.values()))
         form.addRow("Excerpt", self.seconds)
         form.addRow(self.like_paper)
         form.addRow(self.exact)

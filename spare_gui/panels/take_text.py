@@ -45,7 +45,7 @@ def _settings(settings: Settings) -> str:
     parts = [f"{settings.method.capitalize()} {settings.task}"]
     if settings.uses("model"):
         parts += [settings.model, f"redundancy {settings.redundancy}"]
-    parts.append(settings.content)
+    parts.append(settings.content if settings.uses("content") else settings.quality)
     if settings.levels:
         lows, highs = zip(*settings.levels, strict=True)
         sides = (("upper", highs), ("lower", lows))

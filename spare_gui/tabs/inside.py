@@ -103,7 +103,9 @@ class InsideTab(QWidget):
         workspace, source = self._workspace, self._workspace.plan.source
         if not self.isVisible() or source is None or not workspace.document.ready:
             return
-        methods = ITERATIVE if self.both.isChecked() else (workspace.plan.settings().method,)
+        chosen = workspace.plan.settings().method
+        single = "social" if chosen == "fusion" else chosen  # The default must have a lesson too.
+        methods = ITERATIVE if self.both.isChecked() else (single,)
         variants = tuple(workspace.plan.settings(method=method) for method in methods)
         problem = workspace.patterns.problem if "social" in methods else ""
         request = (source, workspace.document.original, variants, self._moment, workspace.channels)

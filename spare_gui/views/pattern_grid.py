@@ -41,7 +41,9 @@ class PatternGrid(QWidget):
 
     @property
     def grid(self) -> Grid:
-        return grid_of(self._patterns.current, self._workspace.plan.settings().content)
+        return grid_of(
+            self._patterns.current, self._workspace.plan.settings(method="social").content
+        )
 
     @property
     def spacing(self) -> tuple[float, float]:

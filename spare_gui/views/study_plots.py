@@ -15,7 +15,7 @@ from spare_gui.look.theme import faded
 from spare_gui.views.figure import Figure
 from spare_gui.workspace import Workspace
 
-_METHOD_COLOURS = {"plain": 2, "social": 1, "block": 0}
+_METHOD_COLOURS = {"plain": 2, "social": 1, "block": 0, "fusion": 3}
 _SYMBOLS = {1: "t1", 2: "o", 4: "s"}
 _REACH_PIXELS = 14
 

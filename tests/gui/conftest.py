@@ -36,8 +36,11 @@ def launch(application, qtbot, sound, tmp_path):
     windows, errors = [], []
     gc.disable()  # As in the application, Qt's objects are collected on their own thread.
 
-    def start():
+    def start(method="social"):
+        """Social takes have the most to show. With `None`, the method is left at the default."""
         window = Window()
+        if method:
+            window.panel.form.editors["method"].set_value(method)
         windows.append(window)
         window.workspace.jobs.failed.connect(errors.append)
         window.resize(1366, 700)

@@ -152,7 +152,7 @@ def test_stopping_leaves_only_whole_files(user, folder, held, way):
     batch = drop(user, folder)
     user.click(batch.start)
     user.until(lambda: "file 3 of 3" in batch.state.text() and column(batch, 1)[2] == "50 %")
-    assert batch.bar.value() == pytest.approx(750, abs=10)
+    user.until(lambda: batch.bar.value() == pytest.approx(750, abs=10))
     if way == "cancel":
         user.click(batch.cancel)
     else:

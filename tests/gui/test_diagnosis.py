@@ -193,7 +193,7 @@ def test_learnt_noise_and_the_reduction_reach_the_engine_and_come_back(user, for
     form.editors["reduction"].slider.setFocus()
     user.press("End")
     assert settings(user) == Settings("denoise", "plain")
-    assert form.editors["reduction"].amount.text() == "No limit"
+    assert form.editors["reduction"].amount.text() == "Auto"
     user.press("Ctrl+U")
     assert settings(user) == user.document.current.settings
 

@@ -86,7 +86,9 @@ def test_ticked_and_drawn_patterns_reach_the_engine_and_come_back_with_a_take(us
     for row in (1, 2, 4, 5):
         tick(tab, row)
     user.run()
-    assert_array_equal(user.audio, declip(clipped, RATE, patterns=[mine, "rising"]).audio)
+    assert_array_equal(
+        user.audio, declip(clipped, RATE, method="social", patterns=[mine, "rising"]).audio
+    )
     user.pick(0, tab.gallery.list)
     user.click(tab.tools.buttons["Reset"])
     tick(tab, 5)
@@ -165,7 +167,7 @@ def test_the_strip_shows_the_winners_and_a_click_their_entropies(user):
     assert not listen.strip.isVisible()
     user.run()
     (blocks,) = repair(
-        signal, RATE, Settings(), Clipping.at([Levels(-0.4, 0.4)]), lambda _: None
+        signal, RATE, Settings(method="social"), Clipping.at([Levels(-0.4, 0.4)]), lambda _: None
     ).choices
     winners = {BUILT_IN_NAMES[block.winner] for block in blocks}
     shares = dict(text.split()[:2] for text, _ in listen.key.entries())

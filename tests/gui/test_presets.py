@@ -55,9 +55,9 @@ def test_a_preset_sets_the_panel_and_its_name_goes_with_the_first_change(user, r
     user.choose(row.box, "Noisy voice")
     user.wait()
     settings = user.workspace.plan.settings()
-    assert (settings.task, settings.content) == ("denoise", "speech")
+    assert (settings.task, settings.reduction) == ("denoise", 18)
     assert (row.box.currentText(), user.message) == ("Noisy voice", "")
-    user.set(content="Music")
+    user.set(quality="Best")
     assert row.box.currentText() == "No preset"
 
 

@@ -39,7 +39,7 @@ def test_advanced_settings_reach_the_engine(user, clipped):
     user.click(tab.tools.forced)
     assert form.advanced.text() == "Advanced (3 changed)"
     user.run()
-    shared = {"frame_ms": 20, "patterns": ["default"]}
+    shared = {"method": "social", "frame_ms": 20, "patterns": ["default"]}
     levels = (-(10 ** (-6.02 / 20)), 10 ** (-8 / 20))
     assert_array_equal(user.audio, declip(clipped, RATE, levels=levels, **shared).audio)
 
@@ -88,7 +88,7 @@ def test_another_try_starts_from_the_source_unless_the_user_says_otherwise(user)
 
 
 def test_restoring_selections_leaves_the_rest_bit_identical(user, clipped):
-    whole, expected = declip(clipped, RATE).audio, clipped.copy()
+    whole, expected = declip(clipped, RATE, method="social").audio, clipped.copy()
     edges = np.zeros(len(clipped), bool)
     for start, stop in ((0.3, 0.7), (1.6, 1.2)):
         user.drag(start, stop)
@@ -112,7 +112,7 @@ def test_preview_plays_a_few_seconds_at_the_playhead_and_makes_no_take(user):
     assert user.document.current.span == user.player.cue.span == range(start, start + 3 * RATE)
     assert (user.player.playing, user.player.cue.loop, user.names) == (True, True, ["Input"])
     inside = slice(start + 80, start + 3 * RATE - 80)
-    assert_array_equal(user.audio[inside, 0], declip(signal, RATE).audio[inside])
+    assert_array_equal(user.audio[inside, 0], declip(signal, RATE, method="social").audio[inside])
     user.run("preview")
     assert (user.document.preview, user.player.playing) == (None, False)
     user.press("P")
@@ -248,7 +248,7 @@ def test_one_level_does_not_hide_a_channel_that_clips_lower(user):
     user.click(user.window.panel.form.advanced)
     user.click(user.window.panel.form.editors["levels"].manual)
     user.run()
-    assert_array_equal(user.audio[:, 0], declip(signal[:, 0], RATE).audio)
+    assert_array_equal(user.audio[:, 0], declip(signal[:, 0], RATE, method="social").audio)
 
 
 def test_a_result_that_arrives_does_not_end_a_rename(user, clipped, gate):
@@ -283,7 +283,7 @@ def test_block_thresholding_is_offered_for_denoising_only(user):
     user.run()
     assert_array_equal(user.audio[:, 0], denoise(signal, RATE, method="block").audio)
     user.set(task="Declip")
-    assert user.workspace.plan.settings().method == "social"
+    assert user.workspace.plan.settings().method == "fusion"
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -298,3 +298,20 @@ def test_an_example_opens_degraded_and_ready_to_restore(user, name):
     user.set(method="Plain")
     user.run()
     assert user.workspace.scores.gain(user.document.current) > 7
+
+
+def test_fusion_is_the_default_and_shows_only_its_own_controls(launch):
+    user = launch(method=None)
+    signal = stereo(2).clip(-0.5, 0.5).astype("float32")
+    user.open(signal)
+    user.click(user.window.panel.form.advanced)
+    editors = user.window.panel.form.editors
+    shown = {name for name, editor in editors.items() if editor.isVisible()}
+    assert shown == {"task", "method", "quality", "levels"}
+    user.set(quality="Draft")
+    expected = declip(signal, RATE, quality="draft").audio
+    user.run("preview")
+    assert_array_equal(user.audio[100:-100], expected[100:-100])
+    user.run()
+    assert user.names[-1] == "Fusion declip"
+    assert_array_equal(user.audio, expected)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -121,9 +122,12 @@ def test_progress_rises_to_the_end_over_all_files():
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_in_mid_write_leaves_no_half_file(monkeypatch, capsys, number):
+def test_a_signal_in_mid_write_leaves_no_half_file(monkeypatch, capsys, request, number):
     record("a.wav", "b.wav", "c.wav")
-    report, handler = Monitor.report, signal.getsignal(number)
+    # A shell starts a background job with SIGINT ignored, and the command respects that.
+    request.addfinalizer(partial(signal.signal, number, signal.getsignal(number)))
+    report, handler = Monitor.report, signal.default_int_handler
+    signal.signal(number, handler)
     sent = []
 
     def interrupting(self, fraction):

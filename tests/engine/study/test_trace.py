@@ -73,16 +73,18 @@ def test_plain_keeps_one_more_coefficient_at_each_step_and_reads_in_amplitudes()
 
 
 def test_a_long_trace_thins_out_but_keeps_its_end(monkeypatch):
-    whole = traced(Settings()).steps
+    whole = traced(Settings(method="social")).steps
     monkeypatch.setattr("spare_engine.study.recorder._MAX_SAMPLES", 512 * 50)
-    thinned = traced(Settings()).steps
+    thinned = traced(Settings(method="social")).steps
     assert 20 < len(thinned) <= 50 < len(whole)
     assert thinned[-1].number == whole[-1].number
 
 
 def test_a_frame_without_clipping_says_so():
     with pytest.raises(InputError, match="nothing to restore"):
-        trace(CLEAN, RATE, Settings(), Clipping.at([Levels(-2, 2)]), sample=0, channel=0)
+        trace(
+            CLEAN, RATE, Settings(method="plain"), Clipping.at([Levels(-2, 2)]), sample=0, channel=0
+        )
 
 
 def test_one_shrinkage_keeps_a_tone_and_drops_the_hiss():

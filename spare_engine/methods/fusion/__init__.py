@@ -1,0 +1,1 @@
+"""Fusion: project and shrink on a whole stretch's STFT, with several models at once."""

@@ -1,0 +1,61 @@
+"""Fusion's denoiser: a social pilot, then a Wiener gain from it, each at several frame lengths."""
+
+import numpy as np
+
+from spare_engine.audio import Samples
+from spare_engine.diagnosis.level import from_db
+from spare_engine.framework.arrays import Floats
+from spare_engine.framework.framing import fast_size
+from spare_engine.framework.stft import Stft
+from spare_engine.methods.fusion.resolution import Resolution, Tiles
+from spare_engine.monitor import Monitor
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.settings import Settings
+
+_SHORTEST_SECONDS = 0.0116
+# The frame lengths of each quality, as multiples of the shortest.
+_LENGTHS = {"draft": (2, 16), "standard": (1, 4, 12, 40), "best": (1, 2, 4, 8, 16, 32, 48)}
+_REDUCTION = 22  # dB. A deeper one uncovers the peaks that stray through in a pause.
+_PREFERENCE = 2  # A length's weight is its expected error to the power of minus this.
+
+
+class Denoiser:
+    def __init__(self, noise: NoiseProfile, rate: float, settings: Settings) -> None:
+        reduction = _REDUCTION if settings.reduction is None else settings.reduction
+        self._least_gain = from_db(-reduction)
+        shortest = 4 * fast_size(round(_SHORTEST_SECONDS * rate / 4))
+        self._lengths = [shortest * multiple for multiple in _LENGTHS[settings.quality]]
+        self._noise = [noise.through(np.hanning(n + 1)[:-1], rate) for n in self._lengths]
+
+    def noise_in(self, signal: Samples, channels: list[int], monitor: Monitor) -> Samples:
+        """The noise in `signal`, which holds these `channels` as (samples, channels)."""
+        peak, padding = float(np.abs(signal).max()), self._lengths[-1]
+        scaled = (signal.T / np.float64(peak)).astype(np.float32, order="C")
+        noisy = np.pad(scaled, ((0, 0), (padding, padding)), "reflect")
+        tiles = Tiles(noisy.shape[1], self._lengths[0])
+        resolutions = []
+        for length, power in zip(self._lengths, self._noise, strict=True):
+            monitor.check()
+            hop = length // 4
+            starts = np.arange(padding - length + hop, padding + len(signal), hop, dtype=np.int64)
+            stft = Stft(length, 4, starts, len(channels))
+            resolutions.append(Resolution(stft, noisy, power[channels] / peak / peak, tiles))
+
+        for resolution in resolutions:
+            resolution.shrink_socially()
+        pilot = noisy - _fuse(resolutions, noisy, monitor)
+        for resolution in resolutions:
+            monitor.check()
+            resolution.filter_by(pilot, self._least_gain)
+        return _fuse(resolutions, noisy, monitor)[:, padding:-padding].T * np.float64(peak)
+
+
+def _fuse(resolutions: list[Resolution], like: Floats, monitor: Monitor) -> Floats:
+    """The mean of what each would remove, weighted in each tile towards the least error."""
+    errors = np.array([resolution.expected_error() for resolution in resolutions])
+    weights = (errors.min(axis=0) / errors) ** _PREFERENCE
+    removed = np.zeros_like(like)
+    for resolution, weight in zip(resolutions, weights / weights.sum(axis=0), strict=True):
+        monitor.check()
+        resolution.remove(weight, removed)
+    return removed

@@ -1,0 +1,140 @@
+"""A noisy stretch as fusion's denoiser sees it at one frame length."""
+
+import numpy as np
+
+from spare_engine.framework.arrays import Floats, Indices
+from spare_engine.framework.axes import Axes
+from spare_engine.framework.compiled import kernel
+from spare_engine.framework.patterns import Pattern
+from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
+from spare_engine.framework.stft import Stft, energies
+from spare_engine.noise_profile import Power
+
+_NEIGHBOURHOOD = Pattern("pilot", np.ones((3, 5)))
+_PILOT_THRESHOLD = 1.7  # For the neighbourhood's mean energy, over the noise's.
+_STRAY = 0.15  # What the pilot keeps of a pause is discounted by this, or it would warble.
+_AXIS_BINS = 16
+_TILE_FRAMES = 8  # Of the shortest length.
+_BAND_GROWTH = 0.15
+
+
+class Tiles:
+    """A coarse grid over time and frequency, on which frames of all lengths can be compared."""
+
+    def __init__(self, samples: int, shortest: int) -> None:
+        self._spacing = _TILE_FRAMES * shortest
+        self.times = np.arange(0, samples + self._spacing, self._spacing)
+        edges = [0.5]
+        while edges[-1] < shortest / 2 - 1:
+            edges.append(edges[-1] + max(round(_BAND_GROWTH * edges[-1]), 1))
+        self._edges = np.array([0, *edges[:-1]]) / shortest
+
+    def first_bins(self, stft: Stft) -> Indices:
+        """Where each band begins, and the last one ends."""
+        return np.append(np.ceil(self._edges * stft.length), stft.bins).astype(np.int64)
+
+    def nearness(self, stft: Stft, reach: float) -> Floats:
+        """(tiles, frames): 1 at a tile's middle, falling to 0 at `reach` tiles from it."""
+        distance = np.abs(self.times[:, None] - (stft.starts + stft.length / 2)) / self._spacing
+        return np.asarray(np.maximum(1 - distance / reach, 0), np.float32)
+
+
+class Resolution:
+    """It holds the coefficients in units of the noise's, on the channels' axes, and their gains."""
+
+    def __init__(self, stft: Stft, noisy: Floats, power: Power, tiles: Tiles) -> None:
+        self._stft = stft
+        self._unit = np.sqrt(np.clip(power, 1e-16, 1e12)).repeat(2, axis=1)[:, None]
+        self._unit = self._unit.astype(np.float32)
+        self._power = (self._unit[:, 0, ::2] ** 2).mean(axis=0)
+        self._noisy = stft.analyse(noisy)
+        self._noisy /= self._unit
+        self._axes = Axes(self._noisy, _AXIS_BINS)
+        self._axes.turn(self._noisy)
+        self._share = _noise_on_axes(self._noisy)
+        self._noisy /= self._share
+        self._energy = energies(self._noisy) + np.float32(1e-20)
+        self._gains = np.empty_like(self._energy)
+        self._work = stft.empty()
+        self._bands = tiles.first_bins(stft)
+        gather, spread = tiles.nearness(stft, 2.5), tiles.nearness(stft, 1)
+        self._gather = gather / np.maximum(gather.sum(axis=1, keepdims=True), 1e-6)
+        self._spread = spread.T
+
+    def shrink_socially(self) -> None:
+        """Take the gains of PEW."""
+        channels, frames, bins = self._gains.shape
+        threshold = np.full(channels, (_PILOT_THRESHOLD * _NEIGHBOURHOOD.size) ** 0.5, np.float32)
+        patterns = [_NEIGHBOURHOOD] * channels
+        np.copyto(self._work, self._noisy)
+        shrinkage = PersistentEmpiricalWiener((frames, bins), patterns, threshold, threshold)
+        shrinkage.shrink(self._work, np.arange(channels, dtype=np.int64))
+        energies(self._work, self._gains)
+        np.sqrt(np.divide(self._gains, self._energy, out=self._gains), out=self._gains)
+
+    def filter_by(self, pilot: Floats, least_gain: float) -> None:
+        """Take the Wiener gains for a signal like the `pilot`."""
+        self._stft.analyse(pilot, self._work)
+        self._work /= self._unit
+        self._axes.turn(self._work)
+        self._work /= self._share
+        power = energies(self._work, self._gains)
+        _wiener_gains(power.ravel(), np.float32(_STRAY), np.float32(least_gain))
+
+    def expected_error(self) -> Floats:
+        """In each tile. A Wiener gain g leaves an error of g times the noise's power."""
+        error = np.add.reduceat(self._gains.mean(axis=0) * self._power, self._bands[:-1], axis=1)
+        least = 1e-3 * np.add.reduceat(self._power, self._bands[:-1])
+        tiled = np.einsum("ft,tb->fb", self._gather, error) + least
+        return np.asarray(tiled / np.diff(self._bands), np.float32)
+
+    def remove(self, weights: Floats, onto: Floats) -> None:
+        """Add what the gains take away to `onto`, times the `weights` of the tiles."""
+        by_frame = np.einsum("tf,fb->tb", self._spread, weights)
+        _removed(self._noisy, self._gains, by_frame, self._bands, self._work)
+        self._work *= self._share
+        self._axes.turn_back(self._work)
+        self._work *= self._unit
+        self._stft.synthesise(self._work, onto)
+
+
+def _noise_on_axes(coefficients: Floats) -> Floats:
+    """The noise's deviation on each axis, as (axes, 1, 2·bins).
+
+    Noise that is independent in the channels has 1 on each. What a weak axis lacks of that is noise
+    that the channels share, and so lies on the first.
+    """
+    channels, _, pairs = coefficients.shape
+    power = np.ones((channels, pairs // 2), np.float32)
+    if channels > 1:
+        starts = np.arange(0, pairs // 2, _AXIS_BINS)
+        usual = np.median(energies(coefficients)[1:, ::4], axis=1) / np.log(2)
+        usual = np.add.reduceat(usual, starts, axis=1) / np.diff(starts, append=pairs // 2)
+        power[1:] = np.clip(usual, 1e-4, 1).repeat(_AXIS_BINS, axis=1)[:, : pairs // 2]
+        power[0] = channels - power[1:].sum(axis=0)
+    return np.sqrt(power).repeat(2, axis=1)[:, None]
+
+
+@kernel
+def _wiener_gains(power: Floats, stray: np.float32, least: np.float32) -> None:
+    """Turn each `power`, in units of the noise's, into its gain."""
+    for i in range(len(power)):
+        signal = max(power[i] - stray, np.float32(0))
+        power[i] = max(signal / (signal + np.float32(1)), least)
+
+
+@kernel
+def _removed(noisy: Floats, gains: Floats, weights: Floats, bands: Indices, out: Floats) -> None:
+    for channel in range(len(noisy)):
+        for frame in range(len(weights)):
+            for band in range(len(bands) - 1):
+                weight, first = weights[frame, band], bands[band]
+                gain = gains[channel, frame, first : bands[band + 1]]
+                source, target = (
+                    noisy[channel, frame, 2 * first :],
+                    out[channel, frame, 2 * first :],
+                )
+                for i in range(len(gain)):
+                    factor = weight * (np.float32(1) - gain[i])
+                    target[2 * i] = factor * source[2 * i]
+                    target[2 * i + 1] = factor * source[2 * i + 1]

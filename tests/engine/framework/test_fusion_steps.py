@@ -1,0 +1,57 @@
+"""Fusion's kernels against plain NumPy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from spare_engine.framework.axes import Axes, related_channels
+from spare_engine.framework.low_rank import LowRank
+from spare_engine.framework.stft import Stft, energies
+from tests.signals import noisy, tones
+
+
+def random(*shape):
+    return np.random.default_rng(0).standard_normal(shape, np.float32)
+
+
+@pytest.mark.parametrize("overlap", [2, 4])
+def test_the_stft_is_numpys_and_can_be_undone(overlap):
+    signal, starts = random(2, 4000), np.arange(5, 3800, 128 // overlap)
+    stft = Stft(128, overlap, starts, 2)
+    coefficients = stft.analyse(signal)
+    frames = signal[:, starts[:, None] + np.arange(128)] * stft.window
+    assert_allclose(coefficients.view(np.complex64), np.fft.rfft(frames, norm="ortho"), atol=1e-5)
+    assert energies(coefficients).mean() == pytest.approx(1, abs=0.05)
+    again = np.zeros_like(signal)
+    stft.synthesise(coefficients, again)
+    assert_allclose(again[:, 133:3700], signal[:, 133:3700], atol=1e-5)
+
+
+def test_low_rank_takes_lee_and_seungs_steps():
+    magnitudes = np.abs(random(31, 700))
+    model = LowRank(magnitudes, 8, np.random.default_rng(0))
+    levels, spectra = model.levels.astype(float), model.spectra.astype(float)
+    levels *= magnitudes / (levels @ spectra) @ spectra.T / spectra.sum(axis=1)
+    spectra *= levels.T @ (magnitudes / (levels @ spectra)) / levels.sum(axis=0)[:, None]
+    model.update(magnitudes)
+    model.update(magnitudes)
+    assert_allclose(model.fitted, levels @ spectra, rtol=1e-4)
+
+
+def test_axes_put_a_delayed_source_on_one_axis_and_can_be_undone():
+    source = random(4001)
+    signal = np.array([source[1:], -0.5 * source[:-1], 0.2 * source[1:]])
+    coefficients = Stft(256, 2, np.arange(0, 3700, 128), 3).analyse(signal)
+    turned, axes = coefficients.copy(), Axes(coefficients, 1)
+    axes.turn(turned)
+    on_axes = energies(turned).sum(axis=(1, 2))
+    assert on_axes[0] == pytest.approx(energies(coefficients).sum(), rel=1e-3)
+    axes.turn_back(turned)
+    assert_allclose(turned, coefficients, atol=1e-5)
+
+
+def test_channels_are_grouped_by_likeness():
+    one, other = tones(seed=1), tones(seed=2)
+    signal = np.column_stack([one, other, 0 * one, noisy(-one, 0.2), other])
+    assert related_channels(signal) == [[0, 3], [1, 4], [2]]
+    assert sorted(map(len, related_channels(np.tile(one[:, None], 10)))) == [2, 8]
