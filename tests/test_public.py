@@ -15,7 +15,8 @@ from spare_engine.version import __version__
 NAMES = "declip denoise Result Pattern SpareError InputError Cancelled"
 RESULT = "audio levels clipped sigma iterations seconds missing"
 _SHARED_KEYWORDS = {
-    "method": ["plain", "social"],
+    "method": ["plain", "social", "fusion"],
+    "quality": ["draft", "standard", "best"],
     "model": ["analysis", "synthesis"],
     "redundancy": [1, 2, 4],
     "content": ["music", "speech"],
@@ -42,7 +43,8 @@ _SHARED_FLAGS = """
     --output=x --overwrite --json --summary=t.csv --span=1,2 --onto=a.wav --threads=1
     --subtype=FLOAT|PCM_24|PCM_16|PCM_32|DOUBLE
     --preset=clipped-interview|clipped-music|noisy-voice|tape-hiss
-    --method=plain|social --model=analysis|synthesis --redundancy=1|2|4 --content=music|speech
+    --method=plain|social|fusion --quality=draft|standard|best
+    --model=analysis|synthesis --redundancy=1|2|4 --content=music|speech
     --exact --no-exact --frame-ms=20 --patterns=tonal,rising --pattern-file=p.json
 """
 FLAGS = {
@@ -54,7 +56,7 @@ FLAGS = {
     "study in.wav -o t.csv": """
         --output=x --task=declip|denoise --levels=5,20 --methods=plain,social --models=analysis
         --redundancies=1,2 --metrics=stoi --content=music|speech --exact --seconds=1 --mono
-        --rate=16000 --overwrite --json
+        --rate=16000 --overwrite --json --qualities=draft,best --quality=draft
     """,
 }
 
