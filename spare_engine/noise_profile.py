@@ -59,7 +59,7 @@ class NoiseProfile:
         """The noise's mean power in each bin of a frame at `rate`, as (channels, bins).
 
         The `window` smears the spectrum: it weights each lag of the noise's autocorrelation by its
-        own. The frame is padded to `size`, which is its length or twice that.
+        own. The frame is padded to `size`, which is a multiple of its length.
         """
         length = len(window)
         fine = 2 * max(length, 2 * (self.power.shape[1] - 1))
@@ -69,6 +69,5 @@ class NoiseProfile:
         )
         own = np.fft.irfft(np.abs(np.fft.rfft(window, 2 * length)) ** 2)[:length]
         lags = np.fft.irfft(density * (rate / self.rate))[:, :length] * own / own[0]
-        power = 2 * np.fft.rfft(lags, 2 * length).real - lags[:, :1]
-        power = np.maximum(power, 1e-13 * power.max(axis=1, keepdims=True))
-        return np.asarray(power if size == 2 * length else power[:, ::2])
+        power = 2 * np.fft.rfft(lags, size or length).real - lags[:, :1]
+        return np.asarray(np.maximum(power, 1e-13 * power.max(axis=1, keepdims=True)))

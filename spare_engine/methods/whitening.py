@@ -8,6 +8,8 @@ from spare_engine.noise_profile import NoiseProfile
 
 # A band with next to no noise is not raised without bound, or it would drown all the others.
 _DEEPEST = 1e-3
+# Shorter filters do not undo each other at a line of hum, which then stays or even grows.
+_FILTER_FRAMES = 4
 
 
 class Whitening:
@@ -20,8 +22,8 @@ class Whitening:
         self.sigma, self.margin = noise.sigma, 0
         if noise.is_white:
             return
-        self.margin = length
-        power = noise.through(np.hanning(length), rate, size=2 * length)
+        self.margin = _FILTER_FRAMES * length
+        power = noise.through(np.hanning(length), rate, size=2 * self.margin)
         mean = power.mean(axis=1, keepdims=True)
         shape = np.maximum(power / np.where(mean > 0, mean, 1), _DEEPEST)
         self.sigma = tuple(np.sqrt((power / shape).mean(axis=1)).tolist())
