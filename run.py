@@ -47,7 +47,7 @@ CHECKS = (
     ("ruff", "format", "--check", "."),
     ("mypy",),
     ("lint-imports",),
-    ("pytest",),
+    ("pytest", "--numprocesses=logical", "--maxprocesses=4"),
 )
 
 
