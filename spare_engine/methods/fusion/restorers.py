@@ -34,6 +34,13 @@ _MEMBERS: dict[str, list[Member]] = {
         Plain(0.9),
     ],
 }
+# Where under this share of the samples is clipped, the gaps are so short that one chain will do.
+_SLIGHT = 0.002
+_FOR_SLIGHT: dict[str, list[Member]] = {
+    "draft": [Chain(140, (0.5, 0.5), 0.003)],
+    "standard": [Chain(220, (0.5, 0.5), 0.003)],
+    "best": _MEMBERS["standard"],
+}
 
 
 class _Fusion(Restorer):
@@ -80,12 +87,16 @@ class FusionDeclipper(_Fusion):
         clipped = np.asarray(bounds.unknown[:, self._context : -self._context].any(axis=1))
         if not clipped.any():
             return []
-        return [
-            partial(self._restore, piece, group, Bounds(*(side[group] for side in bounds)), member)
-            for group in related_channels(bounds.signal.T)
-            if clipped[group].any()
-            for member in _MEMBERS[self._settings.quality]
-        ]
+        tasks: list[Task] = []
+        for group in related_channels(bounds.signal.T):
+            if clipped[group].any():
+                own = Bounds(*(side[group] for side in bounds))
+                tasks += [partial(self._restore, piece, group, own, m) for m in self._members(own)]
+        return tasks
+
+    def _members(self, bounds: Bounds) -> list[Member]:
+        slight = bounds.unknown.mean() < _SLIGHT
+        return (_FOR_SLIGHT if slight else _MEMBERS)[self._settings.quality]
 
     def _restore(
         self, piece: range, group: list[int], bounds: Bounds, member: Member, monitor: Monitor
@@ -103,7 +114,7 @@ class FusionDeclipper(_Fusion):
         ripple = max(self._damage.channels[channel].ripple for channel in group)
         estimate, iterations = declipper.declip(gaps, self._rate, member, ripple, monitor)
         segment = self._faded(piece, gaps.output(estimate))
-        weight = declipper.weight(member, _MEMBERS[self._settings.quality], gaps)
+        weight = declipper.weight(member, self._members(bounds), gaps)
         return Restored(group, weight * segment, iterations)
 
 
