@@ -136,7 +136,7 @@ class Settings:
         None,
         "Reduction",
         "The most by which the noise is turned down, in dB. 10 to 20 dB leaves a natural "
-        "background. By default Fusion stops at 22 dB, and the other methods have no limit.",
+        "background. By default Fusion stops at 28 dB, and the other methods have no limit.",
         task=("denoise",),
     )
     frame_ms: float | None = _option(

@@ -58,7 +58,7 @@ class _Slider(QSlider):
 
 
 class ReductionEditor(Editor):
-    """The slider's top end leaves it to the method. A preset's value is kept even if no step has it."""
+    """The slider's top end is Auto. A preset's value is kept even if no step has it."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -35,31 +35,27 @@ def dithered(signal):
 
 
 def measure_clipping(folder):
-    """Each share is of the gain on the untouched flat tops, with the true level given."""
-    header("No level given, 10 dB input, draft", "Gain in dB", "Share of the true level's")
+    """The shares are of the gain with the true level: on the same file, and on exact flat tops."""
+    header("No level given, 10 dB input", "Gain in dB", "Of the same file's", "Of exact tops'")
     gains = {}
     for original in mono(folder / "sqam", RATE):
         clean = original * 0.25 / degrade(original, "declip", 10)[1]["levels"][1]
         flat, one_side = clean.clip(-0.25, 0.25), clean.clip(None, 0.25)
+        both, upper = (-0.25, 0.25), (None, 0.25)
         cases = {
-            "true level": (clean, flat, RATE, (-0.25, 0.25)),
-            "turned down to −12 dB": (clean, flat, RATE, None),
-            "dithered to 16 bits": (clean, dithered(flat), RATE, None),
-            "resampled to 48 kHz": (
-                *(resample_poly(x, 160, 147) for x in (clean, flat)),
-                48000,
-                None,
-            ),
-            "MP3 at 128 kbit/s": (clean, through_mp3(flat), RATE, None),
-            "one side, true level": (clean, one_side, RATE, (None, 0.25)),
-            "one side": (clean, one_side, RATE, None),
+            "turned down to −12 dB": (clean, flat, RATE, both),
+            "dithered to 16 bits": (clean, dithered(flat), RATE, both),
+            "resampled": (*(resample_poly(x, 160, 147) for x in (clean, flat)), 48000, both),
+            "MP3 at 128 kbit/s": (clean, through_mp3(flat), RATE, both),
+            "one side": (clean, one_side, RATE, upper),
         }
         for name, (truth, damaged, rate, levels) in cases.items():
-            restored = declip(damaged, rate, levels=levels, quality="draft").audio
-            gains.setdefault(name, []).append(gain(truth, damaged, restored))
+            runs = (declip(damaged, rate, levels=one, quality="draft") for one in (None, levels))
+            gains.setdefault(name, []).append([gain(truth, damaged, run.audio) for run in runs])
     for name, values in gains.items():
-        known = gains["one side, true level" if name.startswith("one") else "true level"]
-        row(name, f"{np.mean(values):.1f}", f"{100 * np.mean(values) / np.mean(known):.0f} %")
+        found, told = np.mean(values, axis=0)
+        exact = told if name == "one side" else np.mean(gains["turned down to −12 dB"], axis=0)[1]
+        row(name, f"{found:.1f}", *(f"{100 * found / known:.0f} %" for known in (told, exact)))
 
 
 def measure_clean(folder):

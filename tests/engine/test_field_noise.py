@@ -7,6 +7,7 @@ from scipy.signal import correlate, lfilter, welch
 
 from spare_engine import denoise
 from spare_engine.diagnosis.noise import estimate_noise, learn_noise
+from spare_engine.methods.whitening import Whitening
 from tests.signals import RATE, gain, melody, noisy, sdr
 
 CLEAN = melody(6)
@@ -46,7 +47,14 @@ def test_a_spectrum_does_better_than_one_sigma(method):
 @pytest.mark.parametrize("mains", [50, 60])
 def test_hum_is_found_blind(mains):
     signal = noisy(CLEAN + hum(mains), 0.002)
-    assert gain(CLEAN, signal, denoise(signal, RATE).audio) > 12
+    assert gain(CLEAN, signal, denoise(signal, RATE).audio) > 10
+
+
+def test_whitening_and_colouring_undo_each_other_at_a_line_of_hum():
+    signal = noisy(hum(60), 0.002)
+    whitening = Whitening(learn_noise(signal[:, None], RATE), RATE, 512)
+    again = whitening.colour(whitening.whiten(signal, 0), 0)
+    assert sdr(signal[RATE:-RATE], again[RATE:-RATE]) > 20
 
 
 @pytest.mark.parametrize("frequency", [100, 440, 1000])

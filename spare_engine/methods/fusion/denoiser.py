@@ -14,8 +14,11 @@ from spare_engine.settings import Settings
 
 _SHORTEST_SECONDS = 0.0116
 # The frame lengths of each quality, as multiples of the shortest.
-_LENGTHS = {"draft": (2, 16), "standard": (1, 4, 12, 40), "best": (1, 2, 4, 8, 16, 32, 48)}
-_REDUCTION = 22  # dB. A deeper one uncovers the peaks that stray through in a pause.
+_LENGTHS = {"draft": (2, 12), "standard": (1, 4, 16), "best": (1, 2, 3, 5, 8, 12, 20)}
+# Only these can part hum and rumble from the bass. Under white noise they would smear for nothing.
+_LONG_LENGTHS = {"draft": (40,), "standard": (48,), "best": (32, 48)}
+_COLOURED = 10  # A noise's highest bin over its median one.
+_REDUCTION = 28  # dB. A deeper one uncovers the peaks that stray through in a pause.
 _PREFERENCE = 2  # A length's weight is its expected error to the power of minus this.
 
 
@@ -24,7 +27,10 @@ class Denoiser:
         reduction = _REDUCTION if settings.reduction is None else settings.reduction
         self._least_gain = from_db(-reduction)
         shortest = 4 * fast_size(round(_SHORTEST_SECONDS * rate / 4))
-        self._lengths = [shortest * multiple for multiple in _LENGTHS[settings.quality]]
+        multiples = _LENGTHS[settings.quality]
+        if np.any(noise.power.max(axis=1) > _COLOURED * np.median(noise.power, axis=1)):
+            multiples += _LONG_LENGTHS[settings.quality]
+        self._lengths = [shortest * multiple for multiple in multiples]
         self._noise = [noise.through(np.hanning(n + 1)[:-1], rate) for n in self._lengths]
 
     def noise_in(self, signal: Samples, channels: list[int], monitor: Monitor) -> Samples:

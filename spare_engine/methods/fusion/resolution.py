@@ -11,8 +11,10 @@ from spare_engine.framework.stft import Stft, energies
 from spare_engine.noise_profile import Power
 
 _NEIGHBOURHOOD = Pattern("pilot", np.ones((3, 5)))
-_PILOT_THRESHOLD = 1.7  # For the neighbourhood's mean energy, over the noise's.
-_STRAY = 0.15  # What the pilot keeps of a pause is discounted by this, or it would warble.
+_PILOT_THRESHOLD = 1.4  # For the neighbourhood's mean energy, over the noise's.
+# In units of the noise's power: a broad mean under `_PAUSE` is a pause, and is lowered by `_STRAY`.
+_PAUSE, _STRAY = 0.25, 2
+_BROAD_BINS = 16
 _AXIS_BINS = 16
 _TILE_FRAMES = 8  # Of the shortest length.
 _BAND_GROWTH = 0.15
@@ -79,7 +81,13 @@ class Resolution:
         self._axes.turn(self._work)
         self._work /= self._share
         power = energies(self._work, self._gains)
-        _wiener_gains(power.ravel(), np.float32(_STRAY), np.float32(least_gain))
+        self._work -= self._noisy
+        # Sound too faint for the pilot, such as breath, shows in a broad mean of what it left.
+        faint = np.maximum(_broad_mean(energies(self._work)) - 1, 0)
+        # What the pilot keeps of a pause is stray peaks, which would warble.
+        stray = _STRAY * np.maximum(1 - _broad_mean(power) / _PAUSE, 0)
+        offsets = (faint - stray).reshape(-1, faint.shape[2])
+        _wiener_gains(power.reshape(len(offsets), -1), offsets, np.float32(least_gain))
 
     def expected_error(self) -> Floats:
         """In each tile. A Wiener gain g leaves an error of g times the noise's power."""
@@ -115,12 +123,35 @@ def _noise_on_axes(coefficients: Floats) -> Floats:
     return np.sqrt(power).repeat(2, axis=1)[:, None]
 
 
+def _broad_mean(energy: Floats) -> Floats:
+    """Over a few frames and three bands of `_BROAD_BINS`, as (channels, frames, bands)."""
+    sums = np.empty((*energy.shape[:2], -(-energy.shape[2] // _BROAD_BINS)), np.float32)
+    _band_means(energy.reshape(-1, energy.shape[2]), sums.reshape(-1, sums.shape[2]))
+    padded = np.pad(sums, ((0, 0), (1, 1), (1, 1)), "edge")
+    rows = padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]
+    return np.asarray((rows[:, :, :-2] + rows[:, :, 1:-1] + rows[:, :, 2:]) / 9)
+
+
 @kernel
-def _wiener_gains(power: Floats, stray: np.float32, least: np.float32) -> None:
-    """Turn each `power`, in units of the noise's, into its gain."""
-    for i in range(len(power)):
-        signal = max(power[i] - stray, np.float32(0))
-        power[i] = max(signal / (signal + np.float32(1)), least)
+def _band_means(rows: Floats, means: Floats) -> None:
+    for row in range(len(rows)):
+        for band in range(means.shape[1]):
+            values, total = rows[row, band * _BROAD_BINS : (band + 1) * _BROAD_BINS], np.float32(0)
+            for i in range(len(values)):
+                total += values[i]
+            means[row, band] = total / len(values)
+
+
+@kernel
+def _wiener_gains(power: Floats, offsets: Floats, least: np.float32) -> None:
+    """Add its band's offset to each `power`, in units of the noise's, and make it a gain."""
+    for row in range(len(power)):
+        for band in range(offsets.shape[1]):
+            values = power[row, band * _BROAD_BINS : (band + 1) * _BROAD_BINS]
+            offset = offsets[row, band]
+            for i in range(len(values)):
+                signal = max(values[i] + offset, np.float32(0))
+                values[i] = max(signal / (signal + np.float32(1)), least)
 
 
 @kernel

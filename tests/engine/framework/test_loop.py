@@ -113,7 +113,7 @@ def test_social_goes_on_with_the_pattern_of_highest_entropy():
         entropies[pattern.name] = reference.entropy(residual)
 
     def run(**options):
-        settings = Settings(**options)
+        settings = Settings(method="social", **options)
         return social.restore_frames(problem, block[5:-5], transform, settings, UNWATCHED).estimate
 
     chosen = run()
