@@ -31,12 +31,12 @@ def describe_clipping(clipping: Clipping) -> str:
     }
     kind = "".join(f", {name}" for name, found in kinds.items() if found)
     levels = [ceiling.level for ceiling in ceilings] or levels
-    return f"{severity}: {amount} at {_decibel_range(levels)}{kind}"
+    return f"{severity}: {amount} at {decibel_range(levels)}{kind}"
 
 
 def describe_noise(sigma: Sequence[float]) -> str:
     levels = [level for level in sigma if level > 0]
-    return f"Noise floor: {_decibel_range(levels)}" if levels else "No noise found"
+    return f"Noise floor: {decibel_range(levels)}" if levels else "No noise found"
 
 
 def describe_export(export: Export) -> str:
@@ -52,7 +52,7 @@ def describe_export(export: Export) -> str:
     return " ".join(sentences)
 
 
-def _decibel_range(amplitudes: Sequence[float]) -> str:
-    decibels = [round(to_db(amplitude), 1) + 0.0 for amplitude in amplitudes]
-    ends = dict.fromkeys(f"{end:.1f}" for end in (min(decibels), max(decibels)))
+def decibel_range(amplitudes: Sequence[float], decimals: int = 1) -> str:
+    decibels = [to_db(amplitude) for amplitude in amplitudes]
+    ends = dict.fromkeys(f"{end:z.{decimals}f}" for end in (min(decibels), max(decibels)))
     return f"{' to '.join(ends)} dBFS"

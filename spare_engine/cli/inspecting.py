@@ -55,7 +55,7 @@ def _inspect(path: Path, *, as_json: bool) -> str:
         return json.dumps(record)
     lines = [
         f"{describe_format(format)} · {frames / format.rate:.2f} s",
-        f"Peak: {to_db(top):.1f} dBFS" if top else "Silent",
+        f"Peak: {to_db(top):z.1f} dBFS" if top else "Silent",
         describe_clipping(clipping),
         describe_noise(noise.sigma),
         f"Suggested task: {task}",

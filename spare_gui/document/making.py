@@ -97,11 +97,11 @@ def degrade_take(source: Take, damage: Degradation, monitor: Monitor) -> Take:
     if level >= source.summary.peak:
         peak = to_db(source.summary.peak)
         raise InputError(
-            f"Nothing would be clipped. Choose a level under the peak, {peak:.1f} dBFS."
+            f"Nothing would be clipped. Choose a level under the peak, {peak:z.1f} dBFS."
         )
     clipped = (chunk.clip(-level, level) for chunk in writing.chunks(source.audio))
     take = diagnosed(Draft("Clipped", source.format).fill(clipped), diagnosing, level)
-    return replace(take, source=source, note=f"Clipped at {to_db(level):.1f} dBFS")
+    return replace(take, source=source, note=f"Clipped at {to_db(level):z.1f} dBFS")
 
 
 def preview_take(source: Take, settings: Settings, span: range | None, monitor: Monitor) -> Take:

@@ -2,6 +2,7 @@
 
 from spare_engine.diagnosis.level import to_db
 from spare_engine.settings import Settings
+from spare_engine.wording import decibel_range
 from spare_gui.document.document import Document
 from spare_gui.document.take import Take
 from spare_gui.text import clock
@@ -37,7 +38,7 @@ def record(document: Document, take: Take) -> str:
         start, stop = (clock(end / take.format.rate) for end in (take.span.start, take.span.stop))
         lines.append(f"Only {start} to {stop}")
     if take.summary.peak and not document.loading:
-        lines.append(f"Peak {to_db(take.summary.peak):+.1f} dBFS")
+        lines.append(f"Peak {to_db(take.summary.peak):+z.1f} dBFS")
     return "\n".join(lines)
 
 
@@ -48,8 +49,9 @@ def _settings(settings: Settings) -> str:
     parts.append(settings.content if settings.uses("content") else settings.quality)
     if settings.levels:
         lows, highs = zip(*settings.levels, strict=True)
-        sides = (("upper", highs), ("lower", lows))
-        parts += [f"{name} level {text}" for name, side in sides if (text := _decibels(side))]
+        for name, side in (("upper", highs), ("lower", lows)):
+            if known := [level for level in side if level is not None]:
+                parts.append(f"{name} level {decibel_range(known, 2)}")
     if settings.sigma:
         parts.append(f"noise {to_db(settings.sigma[0]):.1f} dBFS")
     if settings.noise:
@@ -65,10 +67,3 @@ def _settings(settings: Settings) -> str:
     if settings.exact:
         parts.append("paper's schedule")
     return ", ".join(parts)
-
-
-def _decibels(levels: tuple[float | None, ...]) -> str:
-    """The range that the channels' levels span, or nothing if none has one."""
-    known = sorted(to_db(level) for level in levels if level is not None)
-    ends = dict.fromkeys(f"{end:.2f}" for end in known[:1] + known[-1:])
-    return f"{' to '.join(ends)} dBFS" if ends else ""

@@ -71,7 +71,7 @@ class Amplitudes(SourcePlot):
         self.handles = handles
         self.setAccessibleDescription(
             ", ".join(
-                f"{'upper' if side > 0 else 'lower'} level {to_db(level):.1f} dBFS"
+                f"{'upper' if side > 0 else 'lower'} level {to_db(level):z.1f} dBFS"
                 for side, level in handles.items()
             )
         )
@@ -105,7 +105,7 @@ class Amplitudes(SourcePlot):
             painter.setBrush(QColor(colour if acts else theme.plot))
             painter.drawLine(QLineF(x, top, x, area.bottom()))
             painter.drawRoundedRect(QRectF(x - 3.5, top, 7, 14), 2, 2)
-            text = f"{to_db(level):.1f} dBFS" if acts else "No level"
+            text = f"{to_db(level):z.1f} dBFS" if acts else "No level"
             corner = QPointF(area.right() if side > 0 else area.left(), area.top() - 2)
             self.draw_tag(painter, corner, text, left=side < 0, colour="" if acts else theme.muted)
 

@@ -87,7 +87,7 @@ class Waveform(LanePlot):
             values = ", ".join(f"{samples[lane, index]:.4f}" for samples in excerpt.samples)
             return f"sample {round(frame):,}: {values}"
         amplitude = (2 * height - 1) * self.limit
-        return f"{amplitude:.3f} ({to_db(amplitude):.1f} dBFS)"
+        return f"{amplitude:.3f} ({to_db(amplitude):z.1f} dBFS)"
 
     def level_lines(self, channel: int) -> set[tuple[float, int, int]]:
         """Each clip level to draw, with the frames between which it holds.
