@@ -56,16 +56,26 @@ def test_another_channel_costs_nothing(task, other):
     assert other != "silent" or not together[:, 1].any()
 
 
-def test_the_frame_length_follows_the_signal():
-    def length_for(clean):
-        signal = clean.clip(-0.5, 0.5)
-        bounds = Overloads.at(Levels(-0.5, 0.5)).bounds(signal, np.arange(len(signal)))
-        gaps = Gaps(type(bounds)(*(side[None] for side in bounds)), RATE, 200)
-        return suitable_length(gaps, gaps.signal, RATE)
+def length_of(clean):
+    signal = clean.clip(-0.5, 0.5)
+    bounds = Overloads.at(Levels(-0.5, 0.5)).bounds(signal, np.arange(len(signal)))
+    gaps = Gaps(type(bounds)(*(side[None] for side in bounds)), RATE, 200)
+    return suitable_length(gaps, gaps.signal, RATE)
 
+
+def test_the_frame_length_follows_the_signal():
     time = np.arange(2 * RATE) / RATE
     glide = np.sin(2 * np.pi * 800 * time + 100 * np.sin(2 * np.pi * 5 * time))
-    assert length_for(glide) < 0.08 < 0.2 < length_for(tones(2))
+    assert length_of(glide) < 0.08 < 0.2 < length_of(tones(2))
+
+
+def test_silence_between_syllables_does_not_lengthen_the_frames():
+    def length_for(pause):
+        time = np.arange(RATE // 8) / RATE
+        syllable = np.hanning(len(time)) * np.sin(2 * np.pi * (500 + 3000 * time) * time)
+        return length_of(np.tile(np.pad(syllable, (0, round(pause * RATE))), 8))
+
+    assert length_for(0.5) == length_for(0) < 0.15
 
 
 def test_the_cost_follows_the_clipping():
@@ -76,7 +86,7 @@ def test_the_cost_follows_the_clipping():
     assert spent[0] < declip(CLEAN.clip(-0.05, 0.05), RATE, quality="draft").iterations / 1.5
 
 
-def test_a_few_clipped_peaks_take_one_short_chain():
+def test_a_few_clipped_peaks_take_little_work():
     level = np.quantile(np.abs(CLEAN), 0.999)
     slight, heavy = (declip(CLEAN.clip(-one, one), RATE, levels=one) for one in (level, 0.3))
     assert slight.iterations < heavy.iterations / 20

@@ -28,20 +28,23 @@ _RIPPLE_THRESHOLD = 0.006
 _PILOT = 20  # Iterations of PEW, after which the frame length and the axes can be judged.
 _INERTIA = 2.3
 _TRIAL_SECONDS = tuple(0.0116 * 2**octave for octave in range(5))  # 12 to 186 ms.
-_LOG_FLOOR = 0.03
-_STRETCH, _LONGEST_CHOICE = 2.0, 0.26
+_SURROUNDINGS = 0.4  # Seconds on either side.
+_LOG_FLOOR = 0.06
+_STRETCH, _LONGEST_CHOICE = 2.4, 0.26
 
 
 class Chain(NamedTuple):
     """One run of the loop. Thresholds are shares of the largest coefficient.
 
-    It has a low-rank model for each of the `ratios` to the frame length that suits the signal.
+    It has a model for each of the `ratios` to the frame length that suits the signal. They are of
+    low rank, or else `social`, which suits what never repeats, such as speech.
     """
 
     iterations: int
     ratios: tuple[float, ...]
     first_threshold: float
     seed: int = 0
+    social: bool = False
 
 
 class Plain(NamedTuple):
@@ -67,8 +70,11 @@ def declip(
     last = max(float(np.interp(gaps.crowding, *_LAST_THRESHOLD)), _RIPPLE_THRESHOLD * ripple)
     loop = _Loop(gaps, np.geomspace(member.first_threshold, last, iterations), monitor)
     signal, generator = loop.pilot(rate, member.seed), np.random.default_rng(member.seed)
-    grids = _grids(gaps, rate, signal, member.ratios, member.seed)
-    loop.run([Recurring(stft, signal, generator) for stft in grids], iterations)
+    priors = [
+        Social(stft, signal) if member.social else Recurring(stft, signal, generator)
+        for stft in _grids(gaps, rate, signal, member.ratios, member.seed)
+    ]
+    loop.run(priors, iterations)
     return loop.estimate, iterations
 
 
@@ -83,13 +89,14 @@ def suitable_length(gaps: Gaps, signal: Floats, rate: float) -> float:
     """The frame length in seconds, from the one in which the clipped parts are sparsest.
 
     Sparsity is measured as the bits that the coefficients would take to code. A gap is bridged best
-    by frames about twice as long as those.
+    by frames over twice as long as those. All lengths are judged on the same broad surroundings of
+    the gaps, or a long frame would win by taking in the silence beside a syllable.
     """
     costs = []
     for seconds in _TRIAL_SECONDS:
-        stft = gaps.stft(_length(seconds * rate))
+        stft, nearness = gaps.surroundings(_length(seconds * rate), round(_SURROUNDINGS * rate))
         bits = np.log(energies(stft.analyse(signal)) + np.float32(_LOG_FLOOR**2)).mean(axis=(0, 2))
-        costs.append(np.average(bits, weights=gaps.count_in(stft.starts, stft.length)))
+        costs.append(np.average(bits, weights=nearness))
     best = min(max(int(np.argmin(costs)), 1), len(costs) - 2)
     before, at, after = costs[best - 1 : best + 2]
     between = np.clip((before - after) / max(2 * (before - 2 * at + after), 1e-6), -1, 1)

@@ -51,6 +51,14 @@ class Gaps:
         needed = np.convolve(self.count_in(starts, length) > 0, np.ones(3), "same") > 0
         return Stft(length, 2, starts[needed], channels)
 
+    def surroundings(self, length: int, reach: int) -> tuple[Stft, Indices]:
+        """The frames within `reach` of an unknown sample, and how near each is to how many."""
+        channels, samples = self.signal.shape
+        starts = np.arange(0, samples - length + 1, length // 2, dtype=np.int64)
+        reaches = (reach // 3, 2 * reach // 3, reach)
+        near = np.sum([self.count_in(starts + length // 2 - n, 2 * n) for n in reaches], axis=0)
+        return Stft(length, 2, starts[near > 0], channels), near[near > 0]
+
     def project(self, estimate: Floats, signal: Floats) -> None:
         """Clamp `estimate` to the bounds, and put it in its places in `signal`."""
         self._constraint.project(estimate[None, None], _ONLY_BLOCK)
