@@ -83,9 +83,9 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         ),
         _Entry(
             "compare",
-            "&Compare plain and social",
+            "&Compare methods",
             "Ctrl+K",
-            "Run plain and social with these settings, and show them side by side.",
+            "Run Plain, Social and the chosen method, and show them side by side.",
             short="Compare",
         ),
         _RULE,

@@ -1,6 +1,5 @@
 """Making takes: Restore, Restore selection, Compare and Degrade."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject
@@ -8,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from spare_engine.restore import warm_up
 from spare_engine.settings import ITERATIVE, METHODS, Settings
+from spare_gui.document.comparison import SLOTS
 from spare_gui.document.making import degrade_take, restore_take
 from spare_gui.document.take import Take
 from spare_gui.panels import dialogs
@@ -46,26 +46,30 @@ class Restoring(QObject):
             self._workspace.start("Restoring", work, self._document.add)
 
     def _compare(self) -> None:
-        """Plain, then social. The first is kept even if the second is cancelled."""
+        """Plain, social, and the panel's method if it is another. A cancel keeps those done."""
         source = self._plan.source
         if source is None or not self._workspace.can_run("social"):
             return
-        settings = {method: self._plan.settings(method=method) for method in ITERATIVE}
+        methods = dict.fromkeys((*ITERATIVE, self._plan.settings().method))
+        variants = [self._plan.settings(method=method) for method in methods]
+        made: list[Take] = []
 
-        def run(method: str, label: str, done: Callable[[Take], None]) -> None:
-            work = partial(restore_take, source, settings[method], None)
-            self._workspace.start(label, work, done)
+        def run_next() -> None:
+            settings = variants[len(made)]
+            label = f"{settings.method.capitalize()} ({len(made) + 1} of {len(variants)})"
+            self._workspace.start(label, partial(restore_take, source, settings, None), done)
 
-        def plain_done(plain: Take) -> None:
-            self._document.add(plain)
-            run("social", "Social (2 of 2)", partial(social_done, plain))
+        def done(take: Take) -> None:
+            self._document.add(take, against=made[-1] if made else None)
+            made.append(take)
+            if len(made) < len(variants):
+                run_next()
+            else:
+                references = [one for one in (self._document.original, source) if one]
+                self._workspace.comparison.show([*references[: SLOTS - len(made)], *made])
+                self._workspace.actions["show_compare"].trigger()
 
-        def social_done(plain: Take, social: Take) -> None:
-            self._document.add(social, against=plain)
-            self._workspace.comparison.show([self._document.original, source, plain, social])
-            self._workspace.actions["show_compare"].trigger()
-
-        run("plain", "Plain (1 of 2)", plain_done)
+        run_next()
 
     def _degrade(self) -> None:
         dialog = DegradeDialog(self._window, self._document)

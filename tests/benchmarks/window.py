@@ -156,6 +156,7 @@ def make_takes(window):
     dialog.accept()
     run_until(lambda: len(workspace.document.takes) == 2)
     stalls = Stalls()
+    window.panel.form.set_settings(Settings(method="social"))
     workspace.actions["compare"].trigger()
     run_until(lambda: len(workspace.document.takes) == 4 and not workspace.jobs.busy)
     stalls.timer.stop()
@@ -170,9 +171,9 @@ def stolen():
 
 
 def measure_playback(window):
-    """A minute of playing under a social denoise, with an A/B switch twice a second."""
+    """A minute of playing under a denoise, with an A/B switch twice a second."""
     workspace, player = window.workspace, window.workspace.player
-    window.panel.form.set_settings(Settings("denoise"))
+    window.panel.form.set_settings(Settings("denoise", quality="best"))
     workspace.actions["restore"].trigger()
     player.play()
     run_until(

@@ -120,6 +120,15 @@ def test_jumps_between_clipped_runs(user):
     assert places == [1020, 1100, 9000, 9000, 1100, 1020]
 
 
+def test_compare_runs_fusion_too_when_it_is_chosen(launch):
+    user = launch(method=None)
+    user.open(stereo(1))
+    user.degrade("Clip to a target SDR", 10)
+    user.run("compare")
+    shown = [plot.caption for plot in user.window.stage.compare.spectrograms]
+    assert shown == ["Original", "Plain declip", "Social declip", "Fusion declip"]
+
+
 def test_compare_shows_four_takes_on_one_axis_and_scale(user):
     user.open(stereo(2))
     user.degrade("Clip to a target SDR", 10)
