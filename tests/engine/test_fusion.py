@@ -70,12 +70,10 @@ def test_the_frame_length_follows_the_signal():
 
 
 def test_silence_between_syllables_does_not_lengthen_the_frames():
-    def length_for(pause):
-        time = np.arange(RATE // 8) / RATE
-        syllable = np.hanning(len(time)) * np.sin(2 * np.pi * (500 + 3000 * time) * time)
-        return length_of(np.tile(np.pad(syllable, (0, round(pause * RATE))), 8))
-
-    assert length_for(0.5) == length_for(0) < 0.15
+    time = np.arange(RATE // 4) / RATE
+    voice = sum(np.sin(2 * np.pi * order * (150 + 300 * time) * time) for order in range(1, 12))
+    syllable = np.hanning(len(time)) * voice / 5
+    assert length_of(np.tile(np.pad(syllable, (0, RATE // 2)), 8)) < 0.1
 
 
 def test_the_cost_follows_the_clipping():
