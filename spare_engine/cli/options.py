@@ -37,6 +37,13 @@ def settings_from(parsed: argparse.Namespace) -> Settings:
     return replace(preset, **given)
 
 
+def idle_flags(parsed: argparse.Namespace, settings: Settings) -> list[str]:
+    """Those given that the method has no use for. `--content` is true whether it acts or not."""
+    given = [name for name in OPTIONS if name in parsed and name != "content"]
+    flags = [f"--{name.replace('_', '-')}" for name in given if not settings.uses(name)]
+    return flags + ["--pattern-file"] * bool(parsed.pattern_file and not settings.uses("patterns"))
+
+
 def read_noise(path: Path) -> NoiseProfile:
     try:
         with Reader(path) as reader, DiskAudio(reader.format.channels) as audio:

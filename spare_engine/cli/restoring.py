@@ -10,7 +10,7 @@ from spare_engine.batch.one_file import Recipe
 from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
 from spare_engine.batch.running import Batch, make_folder
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
-from spare_engine.cli.options import files_read, settings_from
+from spare_engine.cli.options import files_read, idle_flags, settings_from
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.writing import check_target, choose_subtype
 from spare_engine.monitor import Monitor
@@ -22,6 +22,9 @@ def run(parsed: argparse.Namespace) -> int:
     output, as_file = Path(parsed.output), _names_a_file(parsed)
     _check_call(parsed)
     recipe = Recipe(settings_from(parsed), parsed.subtype, parsed.span, parsed.onto, parsed.threads)
+    if idle := idle_flags(parsed, recipe.settings):
+        method = recipe.settings.method
+        complain(f"The method {method} ignores {', '.join(idle)}. Choose another with --method.")
     items, others = find_items(parsed.inputs, output), files_read(parsed)
     if not as_file:
         make_folder(output)

@@ -36,11 +36,16 @@ def clipped(tmp_path, monkeypatch):
                 "exact": True,
             },
         ),
-        (declip, "--levels -0.4,none --frame-ms 20", {"levels": (-0.4, None), "frame_ms": 20}),
+        (
+            declip,
+            "--levels -0.4,none --quality draft",
+            {"levels": (-0.4, None), "quality": "draft"},
+        ),
+        (denoise, "--method block --frame-ms 20", {"method": "block", "frame_ms": 20}),
         (
             denoise,
-            "--sigma 0.01 --no-wiener --patterns tonal,rising",
-            {"sigma": 0.01, "wiener": False, "patterns": ["tonal", "rising"]},
+            "--method social --sigma 0.01 --no-wiener --patterns tonal,rising",
+            {"method": "social", "sigma": 0.01, "wiener": False, "patterns": ["tonal", "rising"]},
         ),
     ],
 )
@@ -138,3 +143,26 @@ def test_the_command_needs_no_qt():
     )
     subprocess.run([sys.executable, "-c", code, "denoise", "in.wav", "-o", "o.wav"], check=True)
     assert soundfile.info("o.wav").frames == 4800
+
+
+def test_a_flag_that_the_method_ignores_is_named(capsys):
+    call = "declip in.wav -o out.wav --model synthesis --exact --content speech"
+    assert main(call.split()) == 0
+    assert "fusion ignores --model, --exact. Choose" in capsys.readouterr().err
+
+
+def test_inspect_tells_the_format_the_clipping_and_the_task(clipped, capsys):
+    soundfile.write("hiss.flac", np.random.default_rng(0).normal(0, 0.01, 2 * RATE), RATE)
+    assert main(["inspect", "in.wav", "hiss.flac", "--json"]) == 0
+    first, second = map(json.loads, capsys.readouterr().out.splitlines())
+    assert (first["rate"], first["channels"], first["frames"]) == (RATE, 2, len(clipped))
+    assert (first["task"], first["levels"]) == ("declip", [[-0.5, 0.5]] * 2)
+    assert first["clipped"] == np.count_nonzero(np.abs(clipped) == 0.5)
+    assert (second["task"], second["clipped"]) == ("denoise", 0)
+    assert second["sigma"] == pytest.approx([0.01], rel=0.1)
+
+
+def test_inspect_shows_a_peak_at_full_scale_as_zero(capsys):
+    soundfile.write("loud.wav", (2 * stereo()).clip(-0.9999, 0.9999), RATE, "FLOAT")
+    assert main(["inspect", "loud.wav"]) == 0
+    assert "Peak: 0.0 dBFS" in capsys.readouterr().out
