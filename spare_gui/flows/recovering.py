@@ -107,8 +107,8 @@ class Recovering(QObject):
         dialogs.offer(
             self._window,
             "SPARE ended without saving your work.",
-            f"“{name}”, with {count} take{'s' * (count > 1)}, can be restored as it was on {when}.",
-            ("Restore", partial(self._restore, leftover)),
+            f"“{name}”, with {count} take{'s' * (count > 1)}, can be recovered as it was on {when}.",
+            ("Recover", partial(self._restore, leftover)),
             ("Discard", partial(answered, leftover.folder.remove)),
             ("Ask next time", partial(self._offer, others)),
         )

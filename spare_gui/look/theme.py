@@ -93,6 +93,7 @@ QListView::item:selected, QTableView::item:selected {{ background: {lit}; color:
 QFrame#card {{ background: {plot}; border: 1px solid {border}; border-radius: 4px; }}
 QFrame#banner {{ background: {control}; border-left: 4px solid {accent}; }}
 QFrame#banner[problem="true"] {{ border-left-color: {clipped}; }}
+QMenu {{ border: 1px solid {border}; }}
 QStatusBar {{ border-top: 1px solid {border}; }}
 QStatusBar QLabel {{ padding: 0 6px; }}
 QStatusBar::item {{ border: 0; }}

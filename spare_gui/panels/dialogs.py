@@ -7,10 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QToolButton, QWidget
 
 from spare_engine.batch.finding import AUDIO_SUFFIXES
 from spare_gui.document.project.container import SUFFIX
+from spare_gui.look.icons import icon
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in AUDIO_SUFFIXES)
 AUDIO = f"Audio and video ({_PATTERNS})"
@@ -73,17 +74,29 @@ def choose_files(
     *,
     many: bool = False,
 ) -> None:
-    dialog = QFileDialog(parent, title, str(folder), f"{kind};;All files (*)")
+    dialog = _file_dialog(parent, title, folder)
+    dialog.setNameFilter(f"{kind};;All files (*)")
     dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
     dialog.setFileMode(dialog.FileMode.ExistingFiles if many else dialog.FileMode.ExistingFile)
     dialog.accepted.connect(lambda: chosen(list(map(Path, dialog.selectedFiles()))))
     show(dialog)
 
 
+def _file_dialog(parent: QWidget, title: str, folder: Path) -> QFileDialog:
+    """Where the desktop lends none, Qt's own has narrow columns, and black arrows."""
+    dialog = QFileDialog(parent, title, str(folder))
+    dialog.setViewMode(QFileDialog.ViewMode.List)
+    colour = dialog.palette().windowText().color().name()
+    for name, shape in (("back", "previous"), ("forward", "next"), ("toParent", "up")):
+        if arrow := dialog.findChild(QToolButton, f"{name}Button"):
+            arrow.setIcon(icon(shape, colour))
+    return dialog
+
+
 def choose_folder(
     parent: QWidget, title: str, folder: Path, chosen: Callable[[Path], object]
 ) -> None:
-    dialog = QFileDialog(parent, title, str(folder))
+    dialog = _file_dialog(parent, title, folder)
     dialog.setFileMode(dialog.FileMode.Directory)
     dialog.setOption(QFileDialog.Option.ShowDirsOnly)
     dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
@@ -102,7 +115,7 @@ def choose_target(
     chosen: Callable[[Path, int], object],
 ) -> None:
     """Ask where to save. Each filter ends in "(*.a *.b)"; `chosen` gets the index of its own."""
-    dialog = QFileDialog(parent, title, str(suggestion.parent))
+    dialog = _file_dialog(parent, title, suggestion.parent)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(filters))
     dialog.setDefaultSuffix(suggestion.suffix)

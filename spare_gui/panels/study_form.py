@@ -25,6 +25,12 @@ from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
 _PAPER_RATE = 16000
+_SWEPT = {
+    "methods": "method",
+    "models": "model",
+    "redundancies": "redundancy",
+    "qualities": "quality",
+}
 
 
 class StudyForm(QWidget):
@@ -45,12 +51,7 @@ class StudyForm(QWidget):
         self.levels.setToolTip(tooltip("The SDR or SNR of each damaged copy, in dB."))
         self.ticks = {
             name: self._ticks(OPTIONS[option].choices, getattr(Study, name), OPTIONS[option].help)
-            for name, option in (
-                ("methods", "method"),
-                ("models", "model"),
-                ("redundancies", "redundancy"),
-                ("qualities", "quality"),
-            )
+            for name, option in _SWEPT.items()
         }
         self.ticks["metrics"] = {name: QCheckBox(metric.label) for name, metric in METRICS.items()}
         self.seconds = NumberBox("Length of each excerpt", "s at most", (0, 3600))
@@ -64,18 +65,14 @@ class StudyForm(QWidget):
         self.task.changed.connect(self._suit_the_task)
         self.content.changed.connect(self._explain_metrics)
         self.files.itemSelectionChanged.connect(self._enable)
+        for box in self.ticks["methods"].values():
+            box.toggled.connect(self._enable)
         self._suit_the_task()
         self._explain_metrics()
-        self._enable()
 
     def study(self) -> Study:
         """A form that is not complete raises `InputError`."""
-        ticked: dict[str, Any] = {
-            name: tuple(
-                value for value, box in boxes.items() if box.isChecked() and box.isEnabled()
-            )
-            for name, boxes in self.ticks.items()
-        }
+        ticked: dict[str, Any] = {name: self._ticked(name) for name in self.ticks}
         like_paper = self.like_paper.isChecked()
         return Study(
             files=tuple(self._paths),
@@ -95,6 +92,12 @@ class StudyForm(QWidget):
                 self._paths.append(path)
                 QListWidgetItem(path.name, self.files).setToolTip(tooltip(str(path)))
 
+    def _ticked(self, name: str) -> tuple[Any, ...]:
+        """A row that is greyed out counts as its default."""
+        boxes = {key: box for key, box in self.ticks[name].items() if box.isEnabledTo(self)}
+        ticked = tuple(key for key, box in boxes.items() if box.isChecked())
+        return ticked if boxes else tuple(getattr(Study, name))
+
     def _ticks(self, choices: Iterable[Any], on: tuple[Any, ...], tip: str) -> dict[Any, QCheckBox]:
         boxes = {choice: QCheckBox(str(choice).capitalize()) for choice in choices}
         for choice, box in boxes.items():
@@ -111,7 +114,9 @@ class StudyForm(QWidget):
         form.addRow("Content", self.content)
         form.addRow("Input dB", self.levels)
         for name, boxes in self.ticks.items():
-            form.addRow(name.replace("ies", "y").capitalize(), row_of(*boxes.values()))
+            row = row_of(*boxes.values())
+            row.setSpacing(8)
+            form.addRow(name.replace("ies", "y").capitalize(), row)
         form.addRow("Excerpt", self.seconds)
         form.addRow(self.like_paper)
         form.addRow(self.exact)
@@ -130,6 +135,12 @@ class StudyForm(QWidget):
 
     def _enable(self) -> None:
         self.remove.setEnabled(bool(self.files.selectedItems()))
+        methods = set(self._ticked("methods"))
+        rows = {option: list(self.ticks[name].values()) for name, option in _SWEPT.items()}
+        for option, boxes in {**rows, "exact": [self.exact]}.items():
+            if users := OPTIONS[option].only.get("method"):
+                for box in boxes:
+                    box.setEnabled(not methods.isdisjoint(users))
 
     def _suit_the_task(self) -> None:
         task = self.task.value()
@@ -139,6 +150,7 @@ class StudyForm(QWidget):
             self.levels.setCursorPosition(0)
         for method, box in self.ticks["methods"].items():
             box.setEnabled(method in METHODS[task])
+        self._enable()
 
     def _explain_metrics(self) -> None:
         for name, box in self.ticks["metrics"].items():

@@ -102,6 +102,12 @@ class ChoiceKey(QWidget):
         x, height = float(AXIS_WIDTH), self.height()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(self._workspace.theme.plot))
+            if not self.entries():  # The strip stays while the other of A and B has choices.
+                painter.setPen(QColor(self._workspace.theme.muted))
+                place = QRectF(x, 0, self.width(), height)
+                painter.drawText(
+                    place, Qt.AlignmentFlag.AlignVCenter, "This take chose no patterns."
+                )
             for text, colour in self.entries():
                 width = self.fontMetrics().horizontalAdvance(text)
                 if x + 14 + width > self.width():

@@ -173,7 +173,7 @@ application.exec()
     (dead,) = journals(own_folders)
     user = launch()
     assert "“project-1.spare”, with 3 takes" in user.dialog().text()
-    user.answer("Restore")
+    user.answer("Recover")
     user.wait()
     assert user.names == ["Original", "Input", "Unsaved"]
     assert_array_equal(user.audio[100:200], projects.CLEAN[100:200] / 2)

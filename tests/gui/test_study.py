@@ -42,6 +42,18 @@ def read(path):
         ]
 
 
+def test_only_the_ticks_that_act_on_the_methods_are_offered(user, tab):
+    ticks = tab.form.ticks
+    assert not ticks["qualities"]["draft"].isEnabled()
+    user.click(ticks["models"]["analysis"])
+    for method in ("fusion", "plain", "social"):
+        user.click(ticks["methods"][method])
+    user.click(ticks["qualities"]["draft"])
+    assert not (ticks["models"]["analysis"].isEnabled() or tab.form.exact.isEnabled())
+    variants = [(one.method, one.quality) for one in tab.form.study().variants()]
+    assert variants == [("fusion", "draft"), ("fusion", "standard")]
+
+
 def test_the_window_and_the_command_measure_the_same(user, tab):
     user.choose(tab.form.task.box, "Denoise")
     assert len(run(user, tab)) == tab.table.model().rowCount() == len(tab.by_cost.dots) == 12
