@@ -1,4 +1,4 @@
-"""Finding where a recording is clipped. docs/method.md has the reasoning."""
+"""Finding where a recording is clipped. docs/diagnosis.md has the reasoning."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -107,7 +107,7 @@ class Recovering(QObject):
         dialogs.offer(
             self._window,
             "SPARE ended without saving your work.",
-            f"“{name}”, with {count} take{'s' * (count > 1)}, can be recovered as it was on {when}.",
+            f"“{name}”, with {count} take{'s' * (count > 1)}, can be recovered as of {when}.",
             ("Recover", partial(self._restore, leftover)),
             ("Discard", partial(answered, leftover.folder.remove)),
             ("Ask next time", partial(self._offer, others)),

@@ -35,27 +35,32 @@ def dithered(signal):
 
 
 def measure_clipping(folder):
-    """The shares are of the gain with the true level: on the same file, and on exact flat tops."""
-    header("No level given, 10 dB input", "Gain in dB", "Of the same file's", "Of exact tops'")
-    gains = {}
+    """Each share is of the gain on exact flat tops, with the true level given."""
+    header("No level given, 10 dB input, draft", "Gain in dB", "Share of the true level's")
+    gains, known = {}, {}
     for original in mono(folder / "sqam", RATE):
         clean = original * 0.25 / degrade(original, "declip", 10)[1]["levels"][1]
         flat, one_side = clean.clip(-0.25, 0.25), clean.clip(None, 0.25)
-        both, upper = (-0.25, 0.25), (None, 0.25)
+        both, upper = (
+            gain(clean, one, declip(one, RATE, levels=levels, quality="draft").audio)
+            for one, levels in ((flat, (-0.25, 0.25)), (one_side, (None, 0.25)))
+        )
+        coded = through_mp3(flat)
+        level = coded @ flat / (flat @ flat)  # The encoder turns its input down by 5 %.
         cases = {
-            "turned down to −12 dB": (clean, flat, RATE, both),
-            "dithered to 16 bits": (clean, dithered(flat), RATE, both),
-            "resampled": (*(resample_poly(x, 160, 147) for x in (clean, flat)), 48000, both),
-            "MP3 at 128 kbit/s": (clean, through_mp3(flat), RATE, both),
-            "one side": (clean, one_side, RATE, upper),
+            "turned down to −12 dB": (clean, flat, RATE),
+            "dithered to 16 bits": (clean, dithered(flat), RATE),
+            "one side": (clean, one_side, RATE),
+            "resampled to 48 kHz": (*(resample_poly(x, 160, 147) for x in (clean, flat)), 48000),
+            "MP3 at 128 kbit/s": (clean, coded, RATE),
+            "the same, against an original at the encoder's level": (level * clean, coded, RATE),
         }
-        for name, (truth, damaged, rate, levels) in cases.items():
-            runs = (declip(damaged, rate, levels=one, quality="draft") for one in (None, levels))
-            gains.setdefault(name, []).append([gain(truth, damaged, run.audio) for run in runs])
+        for name, (truth, damaged, rate) in cases.items():
+            restored = declip(damaged, rate, quality="draft").audio
+            gains.setdefault(name, []).append(gain(truth, damaged, restored))
+            known.setdefault(name, []).append(upper if damaged is one_side else both)
     for name, values in gains.items():
-        found, told = np.mean(values, axis=0)
-        exact = told if name == "one side" else np.mean(gains["turned down to −12 dB"], axis=0)[1]
-        row(name, f"{found:.1f}", *(f"{100 * found / known:.0f} %" for known in (told, exact)))
+        row(name, f"{np.mean(values):.1f}", f"{100 * np.mean(values) / np.mean(known[name]):.0f} %")
 
 
 def measure_clean(folder):
