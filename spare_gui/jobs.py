@@ -4,6 +4,7 @@ import os
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -58,6 +59,8 @@ class Job(QThread):
         try:
             self._value = self._work(Monitor(self._advance, self.cancelled.is_set))
         except Exception as error:
+            # Its frames would keep their arrays until a full collection, which waits for quiet.
+            traceback.clear_frames(error.__traceback__)
             self._error = error
 
     def deliver(self) -> None:

@@ -58,7 +58,12 @@ def mean_power(audio: Audio, rate: float, span: range, monitor: Monitor = UNWATC
     parts = excerpts(audio, rate, span, monitor.part(0, 0.2))
     mean = np.zeros((audio.shape[1], length // 2 + 1))
     for channel in range(len(mean)):
-        frames = np.concatenate([powers(part[:, channel], length) for part in parts])
-        mean[channel] = frames.sum(axis=0) / max(len(frames), 1)
+        count = 0
+        for part in parts:
+            monitor.check()
+            frames = powers(part[:, channel], length)
+            mean[channel] += frames.sum(axis=0)
+            count += len(frames)
+        mean[channel] /= max(count, 1)
         monitor.report(0.2 + 0.8 * (channel + 1) / len(mean))
     return mean

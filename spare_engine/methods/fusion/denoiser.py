@@ -1,5 +1,7 @@
 """Fusion's denoiser: a social pilot, then a Wiener gain from it, each at several frame lengths."""
 
+from functools import partial
+
 import numpy as np
 
 from spare_engine.audio import Samples
@@ -44,11 +46,9 @@ class Denoiser:
             monitor.check()
             hop = length // 4
             starts = np.arange(padding - length + hop, padding + len(signal), hop, dtype=np.int64)
-            stft = Stft(length, 4, starts, len(channels))
+            stft = partial(Stft, length, 4, starts, len(channels))
             resolutions.append(Resolution(stft, noisy, power[channels] / peak / peak, tiles))
 
-        for resolution in resolutions:
-            resolution.shrink_socially()
         pilot = noisy - _fuse(resolutions, noisy, monitor)
         for resolution in resolutions:
             monitor.check()

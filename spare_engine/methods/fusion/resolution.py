@@ -1,5 +1,7 @@
 """A noisy stretch as fusion's denoiser sees it at one frame length."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from spare_engine.framework.arrays import Floats, Indices
@@ -42,10 +44,13 @@ class Tiles:
 
 
 class Resolution:
-    """It holds the coefficients in units of the noise's, on the channels' axes, and their gains."""
+    """It holds the coefficients in units of the noise's, on the channels' axes, and their gains.
 
-    def __init__(self, stft: Stft, noisy: Floats, power: Power, tiles: Tiles) -> None:
-        self._stft = stft
+    Many are alive at once, so each step makes the transform, with its buffer, and lets it go again.
+    """
+
+    def __init__(self, make: Callable[[], Stft], noisy: Floats, power: Power, tiles: Tiles) -> None:
+        self._make_stft, stft = make, make()
         self._unit = np.sqrt(np.clip(power, 1e-16, 1e12)).repeat(2, axis=1)[:, None]
         self._unit = self._unit.astype(np.float32)
         self._power = (self._unit[:, 0, ::2] ** 2).mean(axis=0)
@@ -55,35 +60,22 @@ class Resolution:
         self._axes.turn(self._noisy)
         self._share = _noise_on_axes(self._noisy)
         self._noisy /= self._share
-        self._energy = energies(self._noisy) + np.float32(1e-20)
-        self._gains = np.empty_like(self._energy)
-        self._work = stft.empty()
+        self._gains = _social_gains(self._noisy)
         self._bands = tiles.first_bins(stft)
         gather, spread = tiles.nearness(stft, 2.5), tiles.nearness(stft, 1)
         self._gather = gather / np.maximum(gather.sum(axis=1, keepdims=True), 1e-6)
         self._spread = spread.T
 
-    def shrink_socially(self) -> None:
-        """Take the gains of PEW."""
-        channels, frames, bins = self._gains.shape
-        threshold = np.full(channels, (_PILOT_THRESHOLD * _NEIGHBOURHOOD.size) ** 0.5, np.float32)
-        patterns = [_NEIGHBOURHOOD] * channels
-        np.copyto(self._work, self._noisy)
-        shrinkage = PersistentEmpiricalWiener((frames, bins), patterns, threshold, threshold)
-        shrinkage.shrink(self._work, np.arange(channels, dtype=np.int64))
-        energies(self._work, self._gains)
-        np.sqrt(np.divide(self._gains, self._energy, out=self._gains), out=self._gains)
-
     def filter_by(self, pilot: Floats, least_gain: float) -> None:
-        """Take the Wiener gains for a signal like the `pilot`."""
-        self._stft.analyse(pilot, self._work)
-        self._work /= self._unit
-        self._axes.turn(self._work)
-        self._work /= self._share
-        power = energies(self._work, self._gains)
-        self._work -= self._noisy
+        """In place of PEW's gains, take the Wiener gains for a signal like the `pilot`."""
+        coefficients = self._make_stft().analyse(pilot)
+        coefficients /= self._unit
+        self._axes.turn(coefficients)
+        coefficients /= self._share
+        power = energies(coefficients, self._gains)
+        coefficients -= self._noisy
         # Sound too faint for the pilot, such as breath, shows in a broad mean of what it left.
-        faint = np.maximum(_broad_mean(energies(self._work)) - 1, 0)
+        faint = np.maximum(_broad_mean(energies(coefficients)) - 1, 0)
         # What the pilot keeps of a pause is stray peaks, which would warble.
         stray = _STRAY * np.maximum(1 - _broad_mean(power) / _PAUSE, 0)
         offsets = (faint - stray).reshape(-1, faint.shape[2])
@@ -99,11 +91,24 @@ class Resolution:
     def remove(self, weights: Floats, onto: Floats) -> None:
         """Add what the gains take away to `onto`, times the `weights` of the tiles."""
         by_frame = np.einsum("tf,fb->tb", self._spread, weights)
-        _removed(self._noisy, self._gains, by_frame, self._bands, self._work)
-        self._work *= self._share
-        self._axes.turn_back(self._work)
-        self._work *= self._unit
-        self._stft.synthesise(self._work, onto)
+        removed = np.empty_like(self._noisy)
+        _removed(self._noisy, self._gains, by_frame, self._bands, removed)
+        removed *= self._share
+        self._axes.turn_back(removed)
+        removed *= self._unit
+        self._make_stft().synthesise(removed, onto)
+
+
+def _social_gains(noisy: Floats) -> Floats:
+    """The gain that PEW gives each coefficient."""
+    channels, frames, pairs = noisy.shape
+    threshold = np.full(channels, (_PILOT_THRESHOLD * _NEIGHBOURHOOD.size) ** 0.5, np.float32)
+    patterns, shrunk = [_NEIGHBOURHOOD] * channels, noisy.copy()
+    shrinkage = PersistentEmpiricalWiener((frames, pairs // 2), patterns, threshold, threshold)
+    shrinkage.shrink(shrunk, np.arange(channels, dtype=np.int64))
+    gains = energies(shrunk)
+    gains /= energies(noisy) + np.float32(1e-20)
+    return np.sqrt(gains, out=gains)
 
 
 def _noise_on_axes(coefficients: Floats) -> Floats:

@@ -1,0 +1,20 @@
+import weakref
+
+import numpy as np
+import pytest
+
+from spare_engine import Cancelled, InputError
+
+
+@pytest.mark.parametrize("error", [Cancelled, InputError])
+def test_a_job_that_ends_early_frees_its_arrays_without_the_collector(user, error):
+    held, failures = [], []
+
+    def work(monitor):
+        samples = np.zeros(10)
+        held.append(weakref.ref(samples))
+        raise error("It ends here.")
+
+    user.workspace.jobs.lane().submit(work, print, failed=failures.append)
+    user.until(lambda: failures)
+    assert held[0]() is None
