@@ -152,7 +152,7 @@ def make_takes(window):
     workspace = window.workspace
     workspace.actions["degrade"].trigger()
     dialog = QApplication.activeModalWidget()
-    dialog.amount.setValue(60)
+    dialog.amount.setValue(70)
     dialog.accept()
     run_until(lambda: len(workspace.document.takes) == 2)
     stalls = Stalls()
@@ -164,16 +164,22 @@ def make_takes(window):
     return stalls.longest
 
 
-def stolen():
-    """The seconds for which a virtual machine's average core has been denied to it."""
-    ticks = int(Path("/proc/stat").read_text().split()[8])
-    return ticks / os.sysconf("SC_CLK_TCK") / os.cpu_count()
+# A host may pause a core of a virtual machine. An idle process on each core counts those pauses.
+WITNESS = """
+import os, sys, time
+os.sched_setaffinity(0, {int(sys.argv[1])})
+times = [time.monotonic()]
+while times[-1] < times[0] + 60:
+    time.sleep(0.005)
+    times.append(time.monotonic())
+print(sum(after - before > 0.05 for before, after in zip(times, times[1:])))
+"""
 
 
 def measure_playback(window):
     """A minute of playing under a denoise, with an A/B switch twice a second."""
     workspace, player = window.workspace, window.workspace.player
-    window.panel.form.set_settings(Settings("denoise", quality="best"))
+    window.panel.form.set_settings(Settings("denoise"))
     workspace.actions["restore"].trigger()
     player.play()
     run_until(
@@ -191,7 +197,11 @@ def measure_playback(window):
             changes.append(now())
 
     mixer.render = watched
-    started, cpu, theft = now(), time.process_time(), stolen()
+    witnesses = [
+        subprocess.Popen([sys.executable, "-c", WITNESS, str(core)], stdout=subprocess.PIPE)
+        for core in os.sched_getaffinity(0)
+    ]
+    started, cpu = now(), time.process_time()
     while now() < started + 60:
         changes.clear()
         pressed = now()
@@ -203,12 +213,11 @@ def measure_playback(window):
     cores = (time.process_time() - cpu) / (now() - started)
     spread = " / ".join(f"{1000 * delay:.0f}" for delay in np.percentile(delays, [50, 95, 100]))
     row("A/B key to audible change: median / 95th percentile / worst", f"{spread} ms")
-    row(
-        "Share of that minute in which the host took the cores", f"{(stolen() - theft) / 0.6:.1f} %"
-    )
     row(f"Underruns in that minute, with {cores:.1f} cores busy", output.underruns + mixer.dropouts)
     player.stop()
     workspace.work.cancel()
+    pauses = sum(int(witness.communicate()[0]) for witness in witnesses)
+    row("Pauses of over 50 ms that an idle process saw in that minute", pauses)
     return stalls.longest
 
 
