@@ -1,5 +1,6 @@
 """Seeded damage for the files that SPARE parses."""
 
+import cProfile
 import json
 import os
 
@@ -9,6 +10,14 @@ ODD_VALUES = (
     *(None, True, 0, -1, 2, 0.5, 1e308, 10**400, float("nan"), float("inf"), "", "tonal", "\ud800"),
     *([], {}, [[]], [None, None], [[1, 2], 3], ["#"], {"rows": []}, [{}], [[[[0.5]]]], ["\0"]),
 )
+
+
+class Effort(cProfile.Profile):
+    """Counts the `calls` made within it, which no machine's speed can change."""
+
+    @property
+    def calls(self):
+        return sum(entry.callcount for entry in self.getstats())
 
 
 def mutated(value, chance, keys):

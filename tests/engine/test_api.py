@@ -1,7 +1,6 @@
 import subprocess
 import sys
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -194,17 +193,16 @@ def test_progress_rises_to_one_on_the_callers_thread():
 @pytest.mark.parametrize("options", [{"method": "social", "exact": True}, {"quality": "best"}])
 def test_cancel_stops_the_workers_in_mid_piece(options):
     warm_up()
-    before, seen, cancel = threading.active_count(), [], threading.Event()
-    timer = threading.Timer(0.3, cancel.set)
-    timer.start()
-    with pytest.raises(Cancelled):  # Its first piece alone would take far longer.
+    before, seen = set(threading.enumerate()), []
+    with pytest.raises(Cancelled):  # Once the workers have been at it for five reports.
         signal = tones(2, 384000).clip(-0.1, 0.1)
-        declip(signal, 384000, **options, cancel=cancel, progress=seen.append)
-    assert max(seen, default=0) <= 0.2
-    deadline = time.monotonic() + 10
-    while threading.active_count() > before and time.monotonic() < deadline:
-        time.sleep(0.01)
-    assert threading.active_count() <= before
+        declip(
+            signal, 384000, **options, progress=seen.append, cancel=lambda: seen[-5:-4] > [0.0099]
+        )
+    assert max(seen) <= 0.2
+    for thread in set(threading.enumerate()) - before:
+        thread.join(600)
+        assert not thread.is_alive()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """A stand-in for the sounddevice module, which keeps what it is given to play."""
 
-import threading
-import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -38,26 +36,33 @@ class FakeSound:
 
     @property
     def played(self):
+        """All so far. It grows until the stream closes, so read it once for each check."""
         blocks = list(self.streams[-1].blocks) if self.streams else []
         return np.vstack(blocks) if blocks else np.zeros((0, 2))
 
 
-class _Stream(threading.Thread):
+class _Stream:
+    """It has no clock of its own, and plays a block each time that it is asked if it is `active`.
+
+    The player asks between its reads, so on no machine can the reading fall behind.
+    """
+
     latency = 0.01
 
     def __init__(self, rate, channels, device, callback):
-        super().__init__()
         self.samplerate, self.channels, self.device = rate, channels, device
-        self.blocks, self.active, self._callback = [], True, callback
+        self.blocks, self.running, self._callback = [], False, callback
 
-    def run(self):
-        while self.active:
-            out = np.full((self.samplerate // 100, self.channels), np.nan, np.float32)
+    def start(self):
+        self.running = True
+
+    @property
+    def active(self):
+        if self.running:
+            out = np.full((self.samplerate // 50, self.channels), np.nan, np.float32)
             self._callback(out, len(out), None, SimpleNamespace(output_underflow=False))
             self.blocks.append(out)
-            time.sleep(0.005)
+        return self.running
 
     def close(self):
-        self.active = False
-        if self.is_alive():
-            self.join()
+        self.running = False

@@ -149,7 +149,7 @@ def test_wrapped_overloads_show_on_their_true_side_and_survive_a_handle(user, fo
 
 def test_a_slow_count_says_so_and_a_stale_one_is_dropped(user, form, clipped, monkeypatch):
     gate, shown = threading.Event(), []
-    monkeypatch.setattr(marks, "counted", lambda *given: gate.wait(10) and counted(*given[:2]))
+    monkeypatch.setattr(marks, "counted", lambda *given: gate.wait(600) and counted(*given[:2]))
     user.workspace.marks.counted.connect(lambda: shown.append(user.workspace.marks.count.levels))
     form.levels.plot.setFocus()
     user.press("Shift+Left", "Shift+Left")

@@ -32,15 +32,20 @@ def test_play_from_a_click_to_the_end(user, clipped, sound):
     user.click_at(1.5)
     start = user.timeline.playhead
     user.press("Space")
-    user.until(lambda: max(user.window.transport.meter.levels) > -7)
     user.until(lambda: not user.player.playing)
-    played = sound.played[np.flatnonzero(sound.played[:, 0])[0] :][: len(clipped) - start]
+    played = sound.played
+    played = played[np.flatnonzero(played[:, 0])[0] :][: len(clipped) - start]
     assert_allclose(played[FADE:-FADE], clipped[start + FADE : -FADE])
     assert user.timeline.playhead == start
 
 
+def test_the_meter_shows_the_level(user, clipped):
+    user.press("L", "Space")
+    user.until(lambda: max(user.window.transport.meter.levels) == pytest.approx(-6.02, abs=0.01))
+
+
 def test_pause_keeps_the_place_and_stop_goes_back(user, sound):
-    user.open(tones(60))
+    user.open(tones(300))
     buttons = user.window.transport.buttons
     user.click(buttons["play"])
     user.until(lambda: user.timeline.playhead > 1000)
@@ -112,7 +117,7 @@ def test_choose_the_output_device(user, clipped, sound):
     user.menu(user.workspace.actions.menus["devices"], "R&&D headphones")
     user.until(lambda: sound.streams[-1].device == 1)
     hears(user, sound, clipped)
-    assert not sound.streams[0].active
+    assert not sound.streams[0].running
 
 
 def test_a_device_that_refuses_the_format_gets_another(user, sound):
@@ -120,14 +125,14 @@ def test_a_device_that_refuses_the_format_gets_another(user, sound):
     user.open(0.5 * np.sin(2 * np.pi * 1000 * np.arange(2 * RATE) / RATE)[:, None] * [1, 1])
     user.press("Space")
     user.until(lambda: not user.player.playing)
-    spectrum = np.abs(np.fft.rfft(sound.played[:, 0]))
-    assert spectrum.argmax() / len(sound.played) * 12000 == pytest.approx(1000, abs=1)
+    played = sound.played[:, 0]
+    assert np.abs(np.fft.rfft(played)).argmax() / len(played) * 12000 == pytest.approx(1000, abs=1)
 
 
 def test_an_unplugged_device_is_reported_and_can_come_back(user, clipped, sound):
     user.press("L", "Space")
     hears(user, sound, clipped)
-    sound.streams[0].active = False
+    sound.streams[0].running = False
     user.until(lambda: not user.player.playing)
     assert "has stopped" in user.message
     user.press("Space")

@@ -3,7 +3,6 @@
 import errno
 import os
 import random
-import time
 import tracemalloc
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +19,7 @@ from spare_gui.document.making import Draft
 from spare_gui.document.project.storing import open_project, save_project
 from tests.gui import projects
 from tests.gui.projects import SAMPLE, put_together, sample_snapshot, table_of, taken_apart
-from tests.mangling import ODD_VALUES, ROUNDS
+from tests.mangling import ODD_VALUES, ROUNDS, Effort
 
 TRIES = 120 * ROUNDS
 ODD = (*ODD_VALUES, 1, 3, 64, 2**31, 2**63, "/", "..", "\0", "FLAC", "x" * 5000, [0, 0])
@@ -170,18 +169,18 @@ def mangled(chance):
 
 
 def test_a_mangled_project_opens_or_is_refused(tmp_path):
-    path, opened, slowest = tmp_path / "a.spare", 0, 0
+    path, opened, most_calls = tmp_path / "a.spare", 0, 0
     tracemalloc.start()
     try:
         for seed in range(TRIES):
             path.write_bytes(mangled(random.Random(seed)))
-            started = time.process_time()
             try:
-                snapshot = open_project(path)
+                with Effort() as effort:
+                    snapshot = open_project(path)
             except SpareError:
                 continue
             finally:
-                slowest = max(slowest, time.process_time() - started)
+                most_calls = max(most_calls, effort.calls)
             opened += 1
             if seed % 4 == 0:  # What opens can be saved and exported.
                 save_project(path, snapshot)
@@ -191,5 +190,5 @@ def test_a_mangled_project_opens_or_is_refused(tmp_path):
     finally:
         tracemalloc.stop()
     assert TRIES / 20 < opened < TRIES / 2
-    assert slowest < 2
+    assert most_calls < 100_000
     assert peak < 50 << 20

@@ -125,7 +125,7 @@ def test_leaving_offers_to_save_and_stays_if_that_fails(user):
 def test_a_cancelled_save_keeps_the_old_project(user, monkeypatch):
     path = save(restored(user))
     old, go, blocks_of = path.read_bytes(), threading.Event(), container.blocks_of
-    monkeypatch.setattr(container, "blocks_of", lambda part: go.wait(20) and blocks_of(part))
+    monkeypatch.setattr(container, "blocks_of", lambda part: go.wait(600) and blocks_of(part))
     user.press("Del", "Ctrl+S")
     assert user.window.status.activity.text().startswith("Saving")
     user.click(user.window.status.cancel)

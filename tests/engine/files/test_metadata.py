@@ -1,6 +1,5 @@
 import io
 import struct
-import time
 import tracemalloc
 
 import av
@@ -16,7 +15,7 @@ from spare_engine.files.metadata import Marker, Metadata, Picture
 from spare_engine.files.writing import choose_subtype, export
 from spare_engine.wording import describe_export
 from tests.engine.files.helpers import append_chunks, chunks_in, copy, decoded, encode, read
-from tests.mangling import ROUNDS
+from tests.mangling import ROUNDS, Effort
 from tests.signals import RATE, sdr, stereo, tones
 
 SUFFIXES = [".wav", ".flac", ".aiff", ".ogg", ".mp3"]
@@ -201,13 +200,13 @@ def test_damaged_headers_cost_little_and_raise_only_messages(tmp_path, suffix):
         for place in generator.integers(0, min(len(data), 700), 3):
             data[place : place + 4] = (b"\xff" * 4, bytes(4), generator.bytes(4))[place % 3]
         data = data[: generator.integers(1, 4 * len(data))]
-        started = time.process_time()
         tracemalloc.start()
-        read_header(io.BytesIO(data))
+        with Effort() as effort:
+            read_header(io.BytesIO(data))
         memory = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert memory < 1e6
-        assert time.process_time() - started < 0.5
+        assert effort.calls < 20_000
         if number % 5 == 0:
             path.write_bytes(data)
             try:
