@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from spare_gui.look.icons import application_icon
-from spare_gui.panels import dialogs
+from spare_gui.shell import dialogs
 from spare_gui.window import Window
 
 _SWITCH_SECONDS = 0.001  # The audio callback must not wait long for the GIL.

@@ -7,14 +7,12 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from spare_gui.actions import Actions
+from spare_gui.batch.opening import Batching
 from spare_gui.flows.appearance import Appearance
-from spare_gui.flows.batching import Batching
 from spare_gui.flows.copying import Copying
 from spare_gui.flows.editing import Editing
 from spare_gui.flows.exporting import Exporting
 from spare_gui.flows.helping import Helping
-from spare_gui.flows.keeping_patterns import KeepingPatterns
-from spare_gui.flows.learning import Learning
 from spare_gui.flows.listening import Listening
 from spare_gui.flows.navigating import Navigating
 from spare_gui.flows.opening import Opening
@@ -23,14 +21,16 @@ from spare_gui.flows.recovering import Recovering
 from spare_gui.flows.reporting import Reporting
 from spare_gui.flows.restoring import Restoring
 from spare_gui.flows.saving import Saving
-from spare_gui.panels.banner import Banner
-from spare_gui.panels.dialogs import dropped_paths
-from spare_gui.panels.restore import RestorePanel
-from spare_gui.panels.status import StatusBar
-from spare_gui.panels.takes import TakesPanel
-from spare_gui.panels.transport import Transport
-from spare_gui.panels.welcome import Welcome
-from spare_gui.tabs.stage import Stage
+from spare_gui.listen.transport import Transport
+from spare_gui.patterns.keeping import KeepingPatterns
+from spare_gui.repairs.noise.learning import Learning
+from spare_gui.repairs.panel import RestorePanel
+from spare_gui.shell.banner import Banner
+from spare_gui.shell.dialogs import dropped_paths
+from spare_gui.shell.status import StatusBar
+from spare_gui.shell.welcome import Welcome
+from spare_gui.stage import Stage
+from spare_gui.takes.panel import TakesPanel
 from spare_gui.workspace import Workspace
 
 

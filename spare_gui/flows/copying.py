@@ -9,7 +9,7 @@ from spare_engine.files.writing import export
 from spare_engine.monitor import Monitor
 from spare_gui.document.remaking import Remake, file_of, float_subtype, remake
 from spare_gui.document.take import Take
-from spare_gui.panels import dialogs
+from spare_gui.shell import dialogs
 from spare_gui.text import file_label
 from spare_gui.workspace import Workspace
 

@@ -21,7 +21,7 @@ from spare_engine.files.writing import (
 from spare_engine.monitor import Monitor
 from spare_engine.wording import describe_export
 from spare_gui.document.take import Take
-from spare_gui.panels import dialogs
+from spare_gui.shell import dialogs
 from spare_gui.text import file_label
 from spare_gui.workspace import Workspace
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from spare_gui.look.desktop import add_to_menu
-from spare_gui.panels import dialogs
-from spare_gui.panels.about import AboutDialog
+from spare_gui.shell import dialogs
+from spare_gui.shell.about import AboutDialog
 from spare_gui.workspace import Workspace
 
 

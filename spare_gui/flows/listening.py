@@ -4,8 +4,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from spare_gui.panels import dialogs
-from spare_gui.panels.abx import AbxDialog
+from spare_gui.listen.abx import AbxDialog
+from spare_gui.shell import dialogs
 from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
 

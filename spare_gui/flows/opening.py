@@ -21,7 +21,7 @@ from spare_gui.document.project.snapshot import Snapshot
 from spare_gui.document.project.storing import check_project, open_project
 from spare_gui.document.take import Take
 from spare_gui.flows.saving import Saving
-from spare_gui.panels import dialogs
+from spare_gui.shell import dialogs
 from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
 

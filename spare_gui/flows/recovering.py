@@ -17,7 +17,7 @@ from spare_gui.document.project.snapshot import Snapshot
 from spare_gui.flows.opening import Opening
 from spare_gui.flows.saving import Saving
 from spare_gui.jobs import in_background
-from spare_gui.panels import dialogs
+from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
 
 _WRITE_EVERY_MS = 1000

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import Cancelled, SpareError
 from spare_engine.log import log_unforeseen
-from spare_gui.panels import dialogs
+from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
 
 _ADVICE = "Your takes are still here. Save the project, and report this with the log."

@@ -10,8 +10,8 @@ from spare_engine.settings import ITERATIVE, METHODS, Settings
 from spare_gui.document.comparison import SLOTS
 from spare_gui.document.making import degrade_take, restore_take
 from spare_gui.document.take import Take
-from spare_gui.panels import dialogs
-from spare_gui.panels.degrade import DegradeDialog
+from spare_gui.shell import dialogs
+from spare_gui.takes.degrade import DegradeDialog
 from spare_gui.workspace import Workspace
 
 

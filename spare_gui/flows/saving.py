@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 from spare_gui.document.project.container import SUFFIX
 from spare_gui.document.project.snapshot import Panel, Snapshot, View
 from spare_gui.document.project.storing import save_project
-from spare_gui.panels import dialogs
-from spare_gui.panels.restore import RestorePanel
+from spare_gui.repairs.panel import RestorePanel
+from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
 
 _LABEL = "Saving"

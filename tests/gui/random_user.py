@@ -21,8 +21,8 @@ from PySide6.QtWidgets import (
     QTabBar,
 )
 
+from spare_gui.patterns.grid import PatternGrid
 from spare_gui.views.figure import Figure
-from spare_gui.views.pattern_grid import PatternGrid
 from tests.gui.user import LEFT
 
 _SHUNNED = {"quit", "Paper's schedule"}

@@ -14,7 +14,7 @@ from spare_engine import SpareError
 from spare_engine.files.reading import Reader
 from spare_gui.document.preferences import Preferences
 from spare_gui.document.summary import BUCKET, Summary
-from spare_gui.document.trial import Trial
+from spare_gui.listen.trial import Trial
 from spare_gui.text import clock
 from tests.mangling import ROUNDS, mangled_json
 from tests.signals import stereo

@@ -13,7 +13,7 @@ from spare_engine.overloads import Clipping
 from spare_engine.restore import repair
 from spare_engine.settings import Levels, Settings
 from spare_engine.study.shrink import shrink_once
-from spare_gui.views.choice_strip import EntropyPopup
+from spare_gui.listen.choice_strip import EntropyPopup
 from tests.gui.user import LEFT
 from tests.signals import RATE, tones
 

@@ -1,0 +1,114 @@
+"""The choices of a batch: its preset, and where the results go."""
+
+import os
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+
+from spare_engine.batch.one_file import Recipe
+from spare_engine.files.preset_file import Preset
+from spare_engine.settings import OPTIONS, Settings
+from spare_gui.controls import ElidedLabel, button, row_of
+from spare_gui.repairs.preset_box import PresetBox
+from spare_gui.shell import dialogs
+from spare_gui.text import tooltip
+from spare_gui.workspace import Workspace
+
+_DEPTHS = {"As each input": None, "Float": "FLOAT", "24 bit": "PCM_24", "16 bit": "PCM_16"}
+
+
+class BatchForm(QWidget):
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._preset: Preset | None = None
+        self._beside = Path.home()  # What a folder's name alone is taken to be in.
+        self._suggested = ""
+        self.box = PresetBox(workspace, "As in the Restore panel")
+        self.load = button("Load…", "Use a preset from a file.", self.box.choose_file)
+        self.description = ElidedLabel()
+        self.description.setProperty("muted", True)
+        self.folder = QLineEdit()
+        self.folder.setAccessibleName("Folder for the results")
+        self.folder.setToolTip(tooltip("Each result keeps its name, format and metadata."))
+        self.choose = button("Choose…", "Choose the folder for the results.", self._choose)
+        self.load.setMinimumWidth(self.choose.sizeHint().width())
+        self.subtype = QComboBox()
+        self.subtype.setAccessibleName("Depth")
+        self.subtype.addItems(list(_DEPTHS))
+        self.subtype.setToolTip(
+            tooltip("Float keeps the level where rebuilt peaks pass full scale. FLAC becomes WAV.")
+        )
+        self.overwrite = QCheckBox("Replace results that exist")
+        self.overwrite.setToolTip(tooltip("An input is never replaced."))
+        form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        presets = row_of(self.box, self.load)
+        presets.setStretch(0, 1)
+        form.addRow("Preset", presets)
+        form.addRow("", self.description)
+        form.addRow("Save to", row_of(self.folder, self.choose))
+        depths = row_of(self.subtype, self.overwrite)
+        depths.insertSpacing(1, 16)
+        depths.addStretch()
+        form.addRow("Depth", depths)
+        self.box.picked.connect(self._picked)
+        self.folder.textChanged.connect(self.changed)
+        workspace.plan.changed.connect(self._describe)
+        self._describe()
+        if not workspace.document.ready:  # The panel is not on show.
+            self.box.load(workspace.shelf.paths[0])
+
+    @property
+    def settings(self) -> Settings:
+        return self._preset.settings if self._preset else self._workspace.plan.settings()
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.settings, _DEPTHS[self.subtype.currentText()])
+
+    @property
+    def output(self) -> Path | None:
+        text = self.folder.text().strip()
+        return self._beside / os.path.expanduser(text) if text else None
+
+    def suggest_output(self, folder: Path) -> None:
+        """Offer a place in `folder`, unless the user has chosen one."""
+        self._beside = folder
+        if self.folder.text() in ("", self._suggested):
+            self._suggested = str(folder / "restored")
+            self.folder.setText(self._suggested)
+
+    def _choose(self) -> None:
+        start = self.output if self.output and os.path.isdir(self.output) else self._beside
+        dialogs.choose_folder(
+            self.window(), "Save the results to", start, lambda path: self.folder.setText(str(path))
+        )
+
+    def _picked(self, preset: Preset | None) -> None:
+        self._preset = preset
+        self._describe()
+        self.changed.emit()
+
+    def _describe(self) -> None:
+        text = f"{self._preset.description if self._preset else ''} {_in_words(self.settings)}"
+        self.description.setText(text.strip())
+        self.description.setToolTip(tooltip(text))
+
+
+def _in_words(settings: Settings) -> str:
+    """Levels that were set for one recording must not reach a hundred others unseen."""
+    defaults = Settings(task=settings.task)
+    fixed = [
+        option.label.lower()
+        for name, option in OPTIONS.items()
+        if settings.uses(name)
+        and not option.choices
+        and getattr(settings, name) != getattr(defaults, name)
+    ]
+    how = f"for {settings.content}" if settings.uses("content") else f"{settings.quality} quality"
+    basics = f"{settings.method.capitalize()} {settings.task}, {how}."
+    return f"{basics} Set alike for all files: {', '.join(fixed)}." if fixed else basics

@@ -1,0 +1,195 @@
+"""The Inside tab: step through the iterations of the frame at the playhead."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QApplication, QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
+
+from spare_engine.errors import SpareError
+from spare_engine.settings import ITERATIVE
+from spare_engine.study.steps import Trace
+from spare_gui.controls import ElidedLabel, button, tool_button
+from spare_gui.inside.column import TraceColumn
+from spare_gui.inside.tracing import trace_take
+from spare_gui.inside.words import PHASES
+from spare_gui.text import channel_name, clock, plain_label, tooltip
+from spare_gui.views.waveform import Waveform
+from spare_gui.workspace import Workspace
+
+_LARGE = 1.5
+_FRAME_MS = 50
+_PLAY_SECONDS = 15  # For a whole run, at the most.
+
+
+class InsideTab(QWidget):
+    """The slider counts phases, of which each iteration has three."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._lane = workspace.jobs.lane()
+        self._moment = workspace.timeline.playhead
+        self._asked: object = None
+        self.picker = Waveform(workspace)
+        self.picker.hide_axes(46)
+        self.picker.setToolTip(tooltip("Click to pick the moment to look into."))
+        self.place, self.message = ElidedLabel(), plain_label(wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.both = QCheckBox("Plain beside social")
+        self.columns = [TraceColumn(workspace) for _ in ITERATIVE]
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setPageStep(10 * len(PHASES))
+        self.slider.setAccessibleName("Iteration")
+        self.buttons = {
+            "Back": button("Back", "Go one step back.", partial(self._step, -1)),
+            "Step": button(
+                "Step", "Project, shrink, check: go one step on.", partial(self._step, 1)
+            ),
+            "Play": button("Play", "Run through the iterations.", self._toggle_playing),
+        }
+        self.buttons["Play"].setCheckable(True)
+        self._player = QTimer(self, interval=_FRAME_MS)
+        self._player.timeout.connect(self._advance)
+        self._soon = QTimer(self, singleShot=True)
+        self._soon.timeout.connect(self._update)
+        self._lay_out()
+        self.slider.valueChanged.connect(self._show_step)
+        for column in self.columns:
+            column.course.scrubs.connect(self._go_to_iteration)
+        for signal in (
+            *(workspace.plan.changed, workspace.patterns.changed, workspace.document.changed),
+            *(workspace.display.changed, self.both.toggled),
+        ):
+            signal.connect(self._refresh)
+        workspace.timeline.sought.connect(self._follow_playhead)
+        workspace.display.changed.connect(self._restyle)
+        self._say("")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self._asked = None
+            self._lane.drop()
+            self._say("")
+
+    def _lay_out(self) -> None:
+        top, columns, bottom = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        top.addWidget(self.place, 1)
+        top.addWidget(self.both)
+        top.addWidget(tool_button(self._workspace.actions["large"]))
+        for widget in (self.message, *self.columns):
+            columns.addWidget(widget, 1)
+        for control in (*self.buttons.values(), self.slider):
+            bottom.addWidget(control)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.picker)
+        layout.addLayout(top)
+        layout.addLayout(columns, 1)
+        layout.addLayout(bottom)
+
+    def _follow_playhead(self) -> None:
+        self._moment = self._workspace.timeline.playhead
+        self._refresh()
+
+    def _refresh(self, *_: object) -> None:
+        self._soon.start(0)
+
+    def _update(self) -> None:
+        workspace, source = self._workspace, self._workspace.plan.source
+        if not self.isVisible() or source is None or not workspace.document.ready:
+            return
+        chosen = workspace.plan.settings().method
+        single = "social" if chosen == "fusion" else chosen  # The default must have a lesson too.
+        methods = ITERATIVE if self.both.isChecked() else (single,)
+        variants = tuple(workspace.plan.settings(method=method) for method in methods)
+        problem = workspace.patterns.problem if "social" in methods else ""
+        request = (source, workspace.document.original, variants, self._moment, workspace.channels)
+        if (request, problem) == self._asked:
+            return
+        self._asked = (request, problem)
+        self._lane.drop()
+        if problem:
+            self._say(problem)
+        else:
+            self.place.setText("Running the loop…")
+            self._lane.submit(partial(trace_take, *request), self._show_traces, failed=self._failed)
+
+    def _failed(self, error: Exception) -> None:
+        self._say(str(error))
+        if not isinstance(error, SpareError):
+            self._workspace.jobs.report(error)
+
+    def _say(self, message: str) -> None:
+        self.message.setText(message)
+        self.place.setText("")
+        self._set_traces([])
+
+    def _show_traces(self, answer: tuple[int, list[Trace]]) -> None:
+        (channel, traces), take = answer, self._workspace.document.takes[0]
+        middle = (traces[0].start + len(traces[0].observed) / 2) / traces[0].rate
+        count = take.format.channels
+        which = f", {channel_name(channel, count).lower()}" if count > 1 else ""
+        self.place.setText(f"The frame at {clock(middle)}{which}. Click above to pick another.")
+        self._set_traces(traces)
+
+    def _set_traces(self, traces: list[Trace]) -> None:
+        self._stop_playing()
+        self.message.setVisible(not traces)
+        for column, trace in zip(self.columns, [*traces, None, None], strict=False):
+            column.start(trace)
+        for control in (*self.buttons.values(), self.slider):
+            control.setEnabled(bool(traces))
+        last = max((trace.steps[-1].number for trace in traces), default=1)
+        self.slider.setRange(0, last * len(PHASES) - 1)
+        self.slider.setValue(0)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        scale = _LARGE if self._workspace.display.style.large_text else 1
+        font = QApplication.font()
+        font.setPointSizeF(scale * font.pointSizeF())
+        for widget in (self.place, self.message, self.both, *self.buttons.values()):
+            widget.setFont(font)
+        for column in self.columns:
+            column.use_font(font, scale, 3 if self.both.isChecked() else 2)
+            if column.trace:
+                column.course.start(column.trace)
+        self._show_step()
+
+    def _show_step(self) -> None:
+        iteration, phase = divmod(self.slider.value(), len(PHASES))
+        for column in self.columns:
+            column.show_iteration(iteration + 1, phase)
+
+    def _go_to_iteration(self, number: int) -> None:
+        self.slider.setValue(number * len(PHASES) - 1)
+
+    def _step(self, by: int) -> None:
+        self._stop_playing()
+        self.slider.setValue(self.slider.value() + by)
+
+    def _toggle_playing(self) -> None:
+        if not self.buttons["Play"].isChecked():
+            self._player.stop()
+            return
+        if self.slider.value() == self.slider.maximum():
+            self.slider.setValue(0)
+        self._player.start()
+
+    def _advance(self) -> None:
+        """By whole iterations, so that the text does not flicker between the phases."""
+        last, now = (
+            1 + value // len(PHASES) for value in (self.slider.maximum(), self.slider.value())
+        )
+        self._go_to_iteration(now + max(round(last * _FRAME_MS / 1000 / _PLAY_SECONDS), 1))
+        if self.slider.value() == self.slider.maximum():
+            self._stop_playing()
+
+    def _stop_playing(self) -> None:
+        self._player.stop()
+        self.buttons["Play"].setChecked(False)

@@ -1,0 +1,1 @@
+"""The Listen tab, the transport and the blind trial."""

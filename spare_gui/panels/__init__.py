@@ -1,1 +1,0 @@
-"""The controls around the views, and the dialogs."""

@@ -1,0 +1,1 @@
+"""The Restore panel, with a card for each kind of damage."""

@@ -1,0 +1,90 @@
+"""The noise profile with its plot, and the reduction."""
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QSlider, QVBoxLayout, QWidget
+
+from spare_engine.noise_profile import NoiseProfile
+from spare_engine.settings import OPTIONS
+from spare_gui.controls import ActionButton, button, claims, row_of
+from spare_gui.repairs.editors import Editor
+from spare_gui.repairs.noise.spectrum import NoiseSpectrum
+from spare_gui.text import plain_label
+from spare_gui.workspace import Workspace
+
+_MOST_DB = 40
+_AUTOMATIC = "Auto"
+_SLIDER_KEYS = {
+    *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End),
+    *(Qt.Key.Key_PageUp, Qt.Key.Key_PageDown),
+}
+
+
+class NoiseEditor(Editor):
+    """It holds a profile that was learnt, or that came with a preset. All it shows is `chart`."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._profile: NoiseProfile | None = None
+        self.plot = NoiseSpectrum(workspace)
+        self.learn = ActionButton(workspace.actions["learn_noise"])
+        self.automatic = button(
+            "Automatic",
+            "Go back to the noise that was estimated under the signal.",
+            lambda: self.set_value(None),
+        )
+        self.chart = QWidget()
+        self.setParent(self.chart)
+        self.hide()
+        column = QVBoxLayout(self.chart)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addWidget(self.plot, 1)
+        row = row_of(self.learn, self.automatic)
+        row.setStretch(0, 1)
+        column.addLayout(row)
+
+    def value(self) -> NoiseProfile | None:
+        return self._profile
+
+    def set_value(self, value: NoiseProfile | None) -> None:
+        if value != self._profile:
+            self._profile = value
+            self.changed.emit()
+
+
+class _Slider(QSlider):
+    def event(self, event: QEvent) -> bool:
+        return claims(event, _SLIDER_KEYS) or super().event(event)
+
+
+class ReductionEditor(Editor):
+    """The slider's top end is Auto. A preset's value is kept even if no step has it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._decibels: float | None = None
+        label = OPTIONS["reduction"].label
+        self.slider = _Slider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, _MOST_DB + 1)
+        self.slider.setPageStep(6)
+        self.slider.setAccessibleName(f"{label} in dB")
+        self.slider.valueChanged.connect(self._slid)
+        self.amount = plain_label()
+        self.amount.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.amount.setMinimumWidth(self.fontMetrics().horizontalAdvance(_AUTOMATIC) + 2)
+        self.form.addRow(label, row_of(self.slider, self.amount))
+
+    def value(self) -> float | None:
+        return self._decibels
+
+    def set_value(self, value: float | None) -> None:
+        self._decibels = value
+        self.slider.blockSignals(True)
+        self.slider.setValue(_MOST_DB + 1 if value is None else round(min(value, _MOST_DB)))
+        self.slider.blockSignals(False)
+        self.amount.setText(_AUTOMATIC if value is None else f"{value:.3g} dB")
+        self.slider.setAccessibleDescription(self.amount.text())
+        self.changed.emit()
+
+    def _slid(self, step: int) -> None:
+        self.set_value(None if step > _MOST_DB else float(step))

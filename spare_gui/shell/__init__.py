@@ -1,0 +1,1 @@
+"""What surrounds the work: the banner, the status bar, the welcome and the dialogs."""

@@ -1,0 +1,110 @@
+"""The middle of the window: the tabs, with the overview and the controls that they share."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+
+from spare_gui.compare.tab import CompareView
+from spare_gui.controls import tool_button
+from spare_gui.inside.tab import InsideTab
+from spare_gui.listen.tab import ListenView
+from spare_gui.patterns.tab import PatternsTab
+from spare_gui.study.tab import StudyTab
+from spare_gui.text import channel_name, tooltip
+from spare_gui.views.colour_bar import ColourBar
+from spare_gui.views.overview import Overview
+from spare_gui.workspace import Workspace
+
+_BUILT_LATER: dict[str, Callable[[Workspace], QWidget]] = {
+    "Patterns": PatternsTab,
+    "Inside": InsideTab,
+    "Study": StudyTab,
+}
+TABS = ("Listen", "Compare", *_BUILT_LATER)
+_NAVIGATION = ("previous_clip", "next_clip", "zoom_out", "zoom_in", "zoom_all")
+
+
+class Stage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.overview = Overview(workspace)
+        self.listen, self.compare = ListenView(workspace), CompareView(workspace)
+        self.colour_bar = ColourBar(workspace.display)
+        self.channel = QComboBox()
+        self.channel.setAccessibleName("Channel shown")
+        self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.channel.setToolTip(tooltip("The channels that are drawn. All are heard and restored."))
+        self.channel.activated.connect(
+            lambda row: workspace.display.set(channel=row - 1 if row else None)
+        )
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.setAccessibleName("View")
+        self._body = QVBoxLayout()
+        self._navigation = [tool_button(workspace.actions[name]) for name in _NAVIGATION]
+        self._log, self._footer = tool_button(workspace.actions["log"]), QWidget()
+        self._pages: dict[str, QWidget] = {"Listen": self.listen, "Compare": self.compare}
+        for title in TABS:
+            self.tabs.addTab(title)
+            action = workspace.actions[f"show_{title.lower()}"]
+            action.triggered.connect(lambda _=False, title=title: workspace.display.show_tab(title))
+        self.tabs.currentChanged.connect(lambda index: workspace.display.show_tab(TABS[index]))
+        workspace.display.changed.connect(self._show_tab)
+        self._lay_out()
+        self._show_tab()
+        workspace.document.opened.connect(self._list_channels)
+
+    def page(self, title: str) -> QWidget:
+        """A tab is built when it is first wanted, which keeps the start quick."""
+        if title not in self._pages:
+            self._pages[title] = _BUILT_LATER[title](self._workspace)
+            self._body.addWidget(self._pages[title])
+        return self._pages[title]
+
+    def _show_tab(self) -> None:
+        title = self._workspace.display.tab
+        self.tabs.setCurrentIndex(TABS.index(title))
+        channel = self._workspace.display.style.channel
+        self.channel.setCurrentIndex(0 if channel is None else channel + 1)
+        shown = self.page(title)
+        for page in self._pages.values():
+            if page is not shown:
+                page.hide()
+        shown.show()
+        self.overview.setVisible(title in ("Listen", "Compare"))
+        self._footer.setVisible(title != "Study")
+        for widget in (self._log, self.colour_bar):
+            widget.setVisible(title != "Inside")
+        for button in self._navigation:
+            button.setVisible(title not in ("Patterns", "Study"))
+
+    def _lay_out(self) -> None:
+        top = QHBoxLayout()
+        top.addWidget(self.tabs, 1, Qt.AlignmentFlag.AlignBottom)
+        for button in self._navigation:
+            top.addWidget(button)
+        bottom = QHBoxLayout(self._footer)
+        bottom.setContentsMargins(0, 2, 0, 3)
+        bottom.setSpacing(6)
+        bottom.addWidget(self.channel)
+        bottom.addWidget(self._log)
+        bottom.addStretch(1)
+        bottom.addWidget(self.colour_bar)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 4, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(top)
+        layout.addWidget(self.overview)
+        layout.addLayout(self._body, 1)
+        for page in self._pages.values():
+            self._body.addWidget(page)
+        layout.addWidget(self._footer)
+
+    def _list_channels(self) -> None:
+        take = self._workspace.document.current
+        count = take.format.channels if take else 1
+        self.channel.clear()
+        self.channel.addItems(["All channels", *(channel_name(n, count) for n in range(count))])
+        self.channel.setVisible(count > 1)
+        self._workspace.display.set(channel=None)

@@ -1,0 +1,158 @@
+"""The form that describes a study."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
+
+from spare_engine.settings import METHODS, OPTIONS
+from spare_engine.study.design import Excerpt, Study, default_levels, parse_levels
+from spare_engine.study.quality import METRICS, unavailable
+from spare_gui.controls import NumberBox, button, row_of
+from spare_gui.repairs.editors import ChoiceEditor
+from spare_gui.shell import dialogs
+from spare_gui.text import tooltip
+from spare_gui.workspace import Workspace
+
+_PAPER_RATE = 16000
+_SWEPT = {
+    "methods": "method",
+    "models": "model",
+    "redundancies": "redundancy",
+    "qualities": "quality",
+}
+
+
+class StudyForm(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._paths: list[Path] = []
+        self.files = QListWidget()
+        self.files.setAccessibleName("Clean recordings")
+        self.files.setMinimumHeight(60)
+        self.files.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.add = button("Add clean files…", "The study damages each one itself.", self._choose)
+        self.remove = button("Remove", "Take the selected files out of the study.", self._remove)
+        self.task, self.content = ChoiceEditor("task"), ChoiceEditor("content")
+        self.levels = QLineEdit()
+        self.levels.setAccessibleName("Input levels")
+        self.levels.setToolTip(tooltip("The SDR or SNR of each damaged copy, in dB."))
+        self.ticks = {
+            name: self._ticks(OPTIONS[option].choices, getattr(Study, name), OPTIONS[option].help)
+            for name, option in _SWEPT.items()
+        }
+        self.ticks["metrics"] = {name: QCheckBox(metric.label) for name, metric in METRICS.items()}
+        self.seconds = NumberBox("Length of each excerpt", "s at most", (0, 3600))
+        self.seconds.setSpecialValueText("Whole files")
+        self.seconds.setValue(10)
+        self.like_paper = QCheckBox("Mono at 16 kHz, as in the paper")
+        self.like_paper.setChecked(True)
+        self.exact = QCheckBox(OPTIONS["exact"].label)
+        self.exact.setToolTip(tooltip(OPTIONS["exact"].help))
+        self._lay_out()
+        self.task.changed.connect(self._suit_the_task)
+        self.content.changed.connect(self._explain_metrics)
+        self.files.itemSelectionChanged.connect(self._enable)
+        for box in self.ticks["methods"].values():
+            box.toggled.connect(self._enable)
+        self._suit_the_task()
+        self._explain_metrics()
+
+    def study(self) -> Study:
+        """A form that is not complete raises `InputError`."""
+        ticked: dict[str, Any] = {name: self._ticked(name) for name in self.ticks}
+        like_paper = self.like_paper.isChecked()
+        return Study(
+            files=tuple(self._paths),
+            task=self.task.value(),
+            levels=parse_levels(self.levels.text()),
+            content=self.content.value(),
+            exact=self.exact.isChecked(),
+            excerpt=Excerpt(
+                self.seconds.value() or None, like_paper, _PAPER_RATE if like_paper else None
+            ),
+            **ticked,
+        )
+
+    def add_files(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            if path not in self._paths:
+                self._paths.append(path)
+                QListWidgetItem(path.name, self.files).setToolTip(tooltip(str(path)))
+
+    def _ticked(self, name: str) -> tuple[Any, ...]:
+        """A row that is greyed out counts as its default."""
+        boxes = {key: box for key, box in self.ticks[name].items() if box.isEnabledTo(self)}
+        ticked = tuple(key for key, box in boxes.items() if box.isChecked())
+        return ticked if boxes else tuple(getattr(Study, name))
+
+    def _ticks(self, choices: Iterable[Any], on: tuple[Any, ...], tip: str) -> dict[Any, QCheckBox]:
+        boxes = {choice: QCheckBox(str(choice).capitalize()) for choice in choices}
+        for choice, box in boxes.items():
+            box.setChecked(choice in on or choice == "block")
+            box.setToolTip(tooltip(tip))
+        return boxes
+
+    def _lay_out(self) -> None:
+        form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.addRow(self.files)
+        form.addRow(row_of(self.add, self.remove))
+        form.addRow("Task", self.task)
+        form.addRow("Content", self.content)
+        form.addRow("Input dB", self.levels)
+        for name, boxes in self.ticks.items():
+            row = row_of(*boxes.values())
+            row.setSpacing(8)
+            form.addRow(name.replace("ies", "y").capitalize(), row)
+        form.addRow("Excerpt", self.seconds)
+        form.addRow(self.like_paper)
+        form.addRow(self.exact)
+
+    def _choose(self) -> None:
+        folder = self._paths[-1].parent if self._paths else self._workspace.folder
+        dialogs.choose_files(
+            self, "Add clean recordings", folder, dialogs.AUDIO, self.add_files, many=True
+        )
+
+    def _remove(self) -> None:
+        for item in self.files.selectedItems():
+            row = self.files.row(item)
+            del self._paths[row]
+            self.files.takeItem(row)
+
+    def _enable(self) -> None:
+        self.remove.setEnabled(bool(self.files.selectedItems()))
+        methods = set(self._ticked("methods"))
+        rows = {option: list(self.ticks[name].values()) for name, option in _SWEPT.items()}
+        for option, boxes in {**rows, "exact": [self.exact]}.items():
+            if users := OPTIONS[option].only.get("method"):
+                for box in boxes:
+                    box.setEnabled(not methods.isdisjoint(users))
+
+    def _suit_the_task(self) -> None:
+        task = self.task.value()
+        usual = {one: ", ".join(map(str, default_levels(one))) for one in METHODS}
+        if self.levels.text() in ("", *usual.values()):
+            self.levels.setText(usual[task])
+            self.levels.setCursorPosition(0)
+        for method, box in self.ticks["methods"].items():
+            box.setEnabled(method in METHODS[task])
+        self._enable()
+
+    def _explain_metrics(self) -> None:
+        for name, box in self.ticks["metrics"].items():
+            reason = unavailable(name, self.content.value())
+            box.setToolTip(tooltip(reason or "Predicts what listeners would say. It takes longer."))

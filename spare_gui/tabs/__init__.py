@@ -1,1 +1,0 @@
-"""The tabs in the middle of the window, each an arrangement of views and controls."""

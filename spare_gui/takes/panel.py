@@ -1,0 +1,126 @@
+"""The panel on the left: the list of takes, and the record of the current one."""
+
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from spare_gui.controls import ActionButton, heading
+from spare_gui.look.theme import faded
+from spare_gui.takes.words import figures, record
+from spare_gui.text import plain_label, tooltip
+from spare_gui.workspace import Workspace
+
+_Index = QModelIndex | QPersistentModelIndex
+_FIGURES = Qt.ItemDataRole.AccessibleDescriptionRole
+_SIDE = Qt.ItemDataRole.UserRole
+
+
+class TakesPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._document = workspace.document
+        self._filling = False
+        self.list = QListWidget()
+        self.list.setAccessibleName("Takes")
+        self.list.setItemDelegate(_TakeDelegate(workspace, self.list))
+        self.list.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.list.addActions(
+            [workspace.actions[n] for n in ("rename", "reuse", "copy_command", "export", "delete")]
+        )
+        self.record = plain_label(wrap=True, muted=True)
+        self.record.setAccessibleName("How the take was made")
+        self.record.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.buttons = {n: ActionButton(workspace.actions[n]) for n in ("degrade", "load_original")}
+        layout = QVBoxLayout(self)
+        for widget in (heading("Takes"), self.list, self.record, *self.buttons.values()):
+            layout.addWidget(widget)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 25)
+        self.list.currentRowChanged.connect(self._picked)
+        self.list.itemDelegate().closeEditor.connect(self._update)
+        self.list.itemChanged.connect(self._renamed)
+        workspace.actions["rename"].triggered.connect(self._start_renaming)
+        self._document.changed.connect(self._update)
+        workspace.scores.changed.connect(self._update)
+
+    def _picked(self, row: int) -> None:
+        if not self._filling and row >= 0:
+            self._document.pick(self._document.takes[row])
+
+    def _start_renaming(self) -> None:
+        if self._workspace.display.tab != "Patterns":  # There, it is a pattern that is renamed.
+            self.list.editItem(self.list.currentItem())
+
+    def _renamed(self, item: QListWidgetItem) -> None:
+        if not self._filling:
+            self._document.rename(self._document.takes[self.list.row(item)], item.text())
+
+    def _update(self, *_: object) -> None:
+        document, takes = self._document, self._document.takes
+        if self.list.state() == QAbstractItemView.State.EditingState:
+            return  # It would take the name from under the user's fingers.
+        self._filling = True
+        while self.list.count() > len(takes):
+            self.list.takeItem(self.list.count() - 1)
+        for row, take in enumerate(takes):
+            if row == self.list.count():
+                self.list.addItem("")
+            item = self.list.item(row)
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+            item.setText(document.name(take))
+            item.setToolTip(tooltip(f"{document.name(take)}\n{record(document, take)}"))
+            item.setData(_FIGURES, figures(self._workspace, take))
+            sides = [side for side, one in zip("AB", document.pair, strict=True) if one is take]
+            item.setData(_SIDE, sides[0] if len(sides) == 1 else "")
+        current = document.current
+        self.list.setCurrentRow(takes.index(current) if current in takes else -1)
+        self.record.setText(record(document, current) if current else "")
+        self._filling = False
+
+
+class _TakeDelegate(QStyledItemDelegate):
+    """Two lines: the number key, the name and the A/B side; then the figures."""
+
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._workspace = workspace
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        return QSize(0, 2 * option.fontMetrics.height() + 14)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        theme, box, line = self._workspace.theme, option.rect, option.fontMetrics.height()
+        painter.save()
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(box, faded(theme.accent, 0.2))
+            painter.fillRect(QRect(box.left(), box.top(), 3, box.height()), QColor(theme.accent))
+        name_left, side_left = box.left() + line + 12, box.right() - line
+        for text, left, right, row, colour, bold in (
+            (str(index.row() + 1), box.left() + 8, name_left, 0, theme.muted, False),
+            (index.data(), name_left, side_left - 2, 0, theme.text, False),
+            (index.data(_SIDE), side_left, box.right(), 0, theme.accent, True),
+            (index.data(_FIGURES), name_left, box.right() - 2, 1, theme.muted, False),
+        ):
+            font = QFont(option.font)
+            font.setBold(bold)
+            painter.setFont(font)
+            painter.setPen(QColor(colour))
+            fitted = painter.fontMetrics().elidedText(
+                text, Qt.TextElideMode.ElideRight, right - left
+            )
+            painter.drawText(
+                QRect(left, box.top() + 6 + row * (line + 2), right - left, line), fitted
+            )
+        painter.restore()
