@@ -22,7 +22,6 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
-WITHOUT_WINDOW = ("declip", "denoise", "inspect", "study", "-h", "--help", "--version")
 
 # What Qt and sounddevice load on Linux, and the Debian package of each.
 LIBRARIES = {
@@ -148,11 +147,12 @@ def run_checks(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    if not arguments or arguments[0] not in WITHOUT_WINDOW:
+    # The window takes one file at most, and a command needs more than its name.
+    if arguments[:1] == ["test"] or (len(arguments) < 2 and not "".join(arguments).startswith("-")):
         install_libraries()
     if install_packages("requirements"):
         say("Compiling the engine.")
-        succeeds(PYTHON, "-c", "from spare_engine.restore import warm_up; warm_up()")
+        succeeds(PYTHON, "-c", "from spare_engine.chain.warming import warm_up; warm_up()")
     if arguments[:1] == ["test"]:
         install_packages("requirements-test")
         return run_checks(arguments[1:])

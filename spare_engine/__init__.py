@@ -1,10 +1,19 @@
-"""Repair clipped and noisy recordings by sparse restoration.
+"""Repair damaged recordings by sparse restoration.
 
 The names in `__all__` are the public API. The modules under this package are private.
 """
 
-from spare_engine.api import Result, declip, denoise
+from spare_engine.api import Result, declip, denoise, repair
 from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.framework.patterns import Pattern
 
-__all__ = ["Cancelled", "InputError", "Pattern", "Result", "SpareError", "declip", "denoise"]
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "Pattern",
+    "Result",
+    "SpareError",
+    "declip",
+    "denoise",
+    "repair",
+]

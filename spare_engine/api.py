@@ -1,9 +1,10 @@
-"""`declip` and `denoise`: arrays in, arrays out."""
+"""The repairs: arrays in, arrays out."""
 
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -11,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spare_engine.audio import Samples, check_limits, chunks
-from spare_engine.diagnosis.noise import learn_noise
+from spare_engine.chain.running import run_chain
+from spare_engine.chain.steps import AUTOMATIC, OPTIONS, Steps, chained, step_named, with_options
 from spare_engine.errors import InputError
-from spare_engine.missing import count_missing, describe_missing, filled
+from spare_engine.files.missing import count_missing, describe_missing, filled
 from spare_engine.monitor import Monitor
-from spare_engine.restore import restore
-from spare_engine.settings import OPTIONS, Settings, per_channel
+from spare_engine.options import per_channel
 
 Progress = Callable[[float], object]
 Cancel = threading.Event | Callable[[], bool]
@@ -24,7 +25,7 @@ Cancel = threading.Event | Callable[[], bool]
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A restoration.
+    """A repair.
 
     audio       the input's shape, with no delay; float32 for float32 input, or else float64
     levels      declip: (low, high) for each channel, with `None` for a side that is not clipped
@@ -33,6 +34,9 @@ class Result:
     missing     how many samples were NaN or infinite, and were filled in
     iterations  of the loop, summed over all frames or blocks
     seconds     the time taken
+    steps       the names of the steps that ran, in order
+    unmended    a sentence for each step that found damage and could not mend it
+    offset      each channel's DC offset, or 0 where there is none to speak of
     """
 
     audio: Samples
@@ -42,6 +46,29 @@ class Result:
     iterations: int
     seconds: float
     missing: int
+    steps: tuple[str, ...] = ()
+    unmended: tuple[str, ...] = ()
+    offset: tuple[float, ...] = ()
+
+
+def repair(
+    audio: ArrayLike,
+    rate: float,
+    *,
+    steps: Iterable[str | tuple[str, Mapping[str, Any]]] | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Find what is wrong, and repair only that. A sound recording comes back bit for bit.
+
+    steps    to take in place of those found, in this order: names, or pairs of a name and options
+    options  for each step that has them, unless its own say otherwise
+
+    The other arguments are those of `declip`.
+    """
+    return _run(audio, rate, steps, options, _monitor(progress, cancel), threads)
 
 
 def declip(
@@ -66,8 +93,8 @@ def declip(
     options   method, quality, model, redundancy, content, exact, frame_ms and patterns; see
               docs/api.md
     """
-    settings = _settings("declip", {"levels": levels, **options})
-    return _run(_samples(audio, "audio"), rate, settings, _monitor(progress, cancel), threads)
+    options = {"levels": levels, **options}
+    return _run(audio, rate, ["declip"], options, _monitor(progress, cancel), threads)
 
 
 def denoise(
@@ -89,41 +116,81 @@ def denoise(
 
     The other arguments are those of `declip`.
     """
-    samples = _samples(audio, "audio")
-    profile = None
-    if noise is not None:
-        room_tone = _checked(_samples(noise, "noise"), rate)
-        per_channel("noise", range(room_tone.shape[1]), _as_columns(samples).shape[1])
-        profile = learn_noise(filled(room_tone), float(rate))
-    settings = _settings("denoise", {"sigma": sigma, "noise": profile, **options})
-    return _run(samples, rate, settings, _monitor(progress, cancel), threads)
+    options = {"sigma": sigma, "noise": noise, **options}
+    return _run(audio, rate, ["denoise"], options, _monitor(progress, cancel), threads)
+
+
+class _InMemory:
+    def __init__(self, like: Samples, frames: int) -> None:
+        self._samples, self._filled = np.empty((frames, like.shape[1]), like.dtype), 0
+        self.shape: tuple[int, ...] = self._samples.shape
+
+    def append(self, chunk: Samples) -> None:
+        self._samples[self._filled : self._filled + len(chunk)] = chunk
+        self._filled += len(chunk)
+
+    def __getitem__(self, frames: slice, /) -> Samples:
+        return self._samples[frames]
 
 
 def _run(
-    samples: Samples, rate: float, settings: Settings, monitor: Monitor, threads: int | None
+    given: ArrayLike,
+    rate: float,
+    named: Any,
+    options: Mapping[str, Any],
+    monitor: Monitor,
+    threads: int | None,
 ) -> Result:
+    samples = _samples(given, "audio")
     audio = _checked(samples, rate)
+    steps = _steps(named, options, partial(_learnt, rate=rate, channels=audio.shape[1]))
     if missing := sum(map(count_missing, chunks(audio))):
         warnings.warn(describe_missing(missing), stacklevel=3)
         audio = filled(audio)
-    restored = np.empty(audio.shape, audio.dtype)
-    written = 0
-
-    def write(chunk: Samples) -> None:
-        nonlocal written
-        restored[written : written + len(chunk)] = chunk
-        written += len(chunk)
-
-    report = restore(audio, float(rate), settings, write, monitor=monitor, threads=threads)
+    store = partial(_InMemory, audio)
+    output, report = run_chain(audio, float(rate), steps, store, monitor=monitor, threads=threads)
     return Result(
-        audio=restored.reshape(samples.shape),
-        levels=report.clipping.levels if report.clipping else None,
-        clipped=report.clipping.clipped if report.clipping else 0,
-        sigma=report.sigma,
-        iterations=report.iterations,
+        audio=(output[:] if report.stages else audio.copy()).reshape(samples.shape),
+        **{"levels": None, "clipped": 0, "sigma": None, **report.facts},
+        iterations=sum(stage.work.iterations for stage in report.stages),
         seconds=report.seconds,
         missing=missing,
+        steps=report.tasks,
+        unmended=report.problems,
+        offset=report.offsets,
     )
+
+
+def _steps(
+    named: Any, shared: Mapping[str, Any], learnt: Callable[[Mapping[str, Any]], dict[str, Any]]
+) -> Steps:
+    if named is None:
+        return with_options(AUTOMATIC, learnt(shared))
+    wrong = InputError(
+        'steps must be a list of names, or of pairs such as ("denoise", {"reduction": 12}).'
+    )
+    if isinstance(named, Mapping) or not isinstance(named, Iterable):
+        raise wrong
+    pairs = []
+    for entry in [named] if isinstance(named, str) else named:
+        pair: Any = (entry, {}) if isinstance(entry, str) else entry
+        if not (isinstance(pair, tuple | list) and len(pair) == 2 and isinstance(pair[1], Mapping)):
+            raise wrong
+        pairs.append(pair)
+    steps = with_options(chained(step_named(name) for name, _ in pairs), learnt(shared))
+    own = (learnt(options) for _, options in pairs)
+    return tuple(with_options([step], one)[0] for step, one in zip(steps, own, strict=True))
+
+
+def _learnt(options: Mapping[str, Any], rate: float, channels: int) -> dict[str, Any]:
+    """The `options`, with each recording among them replaced by what is learnt from it."""
+    result = dict(options)
+    for name, value in options.items():
+        if value is not None and name in OPTIONS and (learn := OPTIONS[name].learn):
+            sample = _checked(_samples(value, name), rate)
+            per_channel(name, range(sample.shape[1]), channels)
+            result[name] = learn(filled(sample), float(rate))
+    return result
 
 
 def _checked(samples: Samples, rate: float) -> Samples:
@@ -133,13 +200,6 @@ def _checked(samples: Samples, rate: float) -> Samples:
     audio = _as_columns(samples)
     check_limits(rate, audio.shape[1])
     return audio
-
-
-def _settings(task: str, options: dict[str, Any]) -> Settings:
-    known = [name for name in OPTIONS if name != "task"]
-    for name in options.keys() - known:
-        raise InputError(f"There is no option {name!r}. Use one of: {', '.join(known)}.")
-    return Settings(task, **options)
 
 
 def _monitor(progress: Progress | None, cancel: Cancel | None) -> Monitor:

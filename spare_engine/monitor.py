@@ -13,6 +13,12 @@ class Monitor:
 
     progress: Callable[[float], object] | None = None
     cancelled: Callable[[], bool] | None = None
+    doing: Callable[[str], object] | None = None
+
+    def announce(self, words: str) -> None:
+        """Name the part of the work that begins now."""
+        if self.doing is not None:
+            self.doing(words)
 
     def check(self) -> None:
         """Raise `Cancelled` if the caller wants to stop."""
@@ -31,7 +37,7 @@ class Monitor:
         def report(done: float) -> None:
             self.report(min(start + done * (stop - start), stop))  # Rounding must not overshoot.
 
-        return Monitor(report, self.cancelled)
+        return Monitor(report, self.cancelled, self.doing)
 
     def chunks(self, audio: Audio) -> Iterator[Samples]:
         """Read `audio` in chunks, reporting each one when the reader has dealt with it."""

@@ -61,12 +61,12 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "degrade",
             "De&grade…",
             "Ctrl+D",
-            "Clip a clean take or add noise to it, to make a test case that can be scored.",
+            "Damage a clean take, to make a test case that can be scored.",
             short="Degrade…",
         ),
     ),
     "&Restore": (
-        _Entry("restore", "&Restore", "Ctrl+R", "Restore the whole recording as a new take."),
+        _Entry("restore", "&Restore", "Ctrl+R", "Run the ticked cards, to make a new take."),
         _Entry(
             "restore_selection",
             "Restore &selection",
@@ -85,7 +85,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "compare",
             "&Compare methods",
             "Ctrl+K",
-            "Run Plain, Social and the chosen method, and show them side by side.",
+            "Run the open card by Plain, Social and its chosen method, and show them side by side.",
             short="Compare",
         ),
         _RULE,
@@ -124,6 +124,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             short="Removed",
             toggle=True,
         ),
+        _Entry("shares", "Removed b&y", submenu=True),
         _Entry(
             "match",
             "&Match loudness",

@@ -35,7 +35,7 @@ def in_background(work: Callable[[Monitor], _Value]) -> Callable[[Monitor], _Val
 
 
 class Job(QThread):
-    """One piece of work. `fraction` is its progress, which the window reads when it likes."""
+    """One piece of work. The window reads its `fraction` and what it is `doing` when it likes."""
 
     def __init__(
         self,
@@ -46,7 +46,7 @@ class Job(QThread):
     ) -> None:
         super().__init__()
         self.setStackSize(_STACK_BYTES)
-        self.label = label
+        self.label = self.doing = label
         self.fraction = 0.0
         self.started_at = time.monotonic()
         self.cancelled = threading.Event()
@@ -57,7 +57,7 @@ class Job(QThread):
 
     def run(self) -> None:
         try:
-            self._value = self._work(Monitor(self._advance, self.cancelled.is_set))
+            self._value = self._work(Monitor(self._advance, self.cancelled.is_set, self._begin))
         except Exception as error:
             # Its frames would keep their arrays until a full collection, which waits for quiet.
             traceback.clear_frames(error.__traceback__)
@@ -70,6 +70,9 @@ class Job(QThread):
             self._done(self._value)
         else:
             self._failed(self._error)
+
+    def _begin(self, words: str) -> None:
+        self.doing = words
 
     def _advance(self, fraction: float) -> None:
         self.fraction = fraction

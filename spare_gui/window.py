@@ -23,7 +23,6 @@ from spare_gui.flows.restoring import Restoring
 from spare_gui.flows.saving import Saving
 from spare_gui.listen.transport import Transport
 from spare_gui.patterns.keeping import KeepingPatterns
-from spare_gui.repairs.noise.learning import Learning
 from spare_gui.repairs.panel import RestorePanel
 from spare_gui.shell.banner import Banner
 from spare_gui.shell.dialogs import dropped_paths
@@ -47,6 +46,8 @@ class Window(QMainWindow):
         self.takes = TakesPanel(workspace)
         self.stage = Stage(workspace)
         self.panel = RestorePanel(workspace)
+        for card in self.panel.cards.values():
+            card.mark(self.stage.listen.spectrogram)
         self.status = StatusBar(workspace)
         self._pages = QStackedWidget()
         self._lay_out()
@@ -57,9 +58,8 @@ class Window(QMainWindow):
         Exporting(workspace, self, self.stage)
         self.batching = Batching(workspace, self)
         Copying(workspace, self)
-        Restoring(workspace, self)
+        Restoring(workspace, self, self.panel.cards)
         Previewing(workspace)
-        Learning(workspace)
         KeepingPatterns(workspace)
         Listening(workspace, self)
         Navigating(workspace)

@@ -1,11 +1,14 @@
 """The parts of a window that are not widgets, in one place for the views, panels and flows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
+from spare_engine.chain.report import NOTHING_TO_REPAIR
+from spare_engine.damage.kind import Step
+from spare_engine.damage.kinds import KINDS
 from spare_engine.monitor import Monitor
 from spare_gui.actions import Actions
 from spare_gui.document.comparison import Comparison
@@ -74,12 +77,22 @@ class Workspace(QObject):
         known = [path for path in paths if path]
         return known[0].parent if known else Path()
 
-    def can_run(self, method: str) -> bool:
-        """Whether the patterns allow `method` to run. If not, the user is told why."""
-        problem = self.patterns.problem if method == "social" else ""
+    def can_run(self, steps: Iterable[Step]) -> bool:
+        """Whether the patterns allow the `steps` to run. If not, the user is told why."""
+        problem = self.patterns.problem if any(step.uses("patterns") for step in steps) else ""
         if problem:
             self.warn(problem)
         return not problem
+
+    def can_repair(self) -> bool:
+        """Whether the plan has steps that can run. If not, the user is told why."""
+        source = self.plan.source
+        if source and not self.plan.steps:
+            if any(map(source.needs, KINDS)):
+                self.tell("No card is ticked. Tick the repairs that you want.")
+            else:
+                self.tell(f"{NOTHING_TO_REPAIR}. If you hear a fault, tick its card all the same.")
+        return bool(self.plan.steps) and self.can_run(self.plan.steps)
 
     def start(
         self,

@@ -2,18 +2,21 @@
 
 import dataclasses
 import inspect
+import json
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 import spare_engine
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.commands import main
 from spare_engine.version import __version__
 
-NAMES = "declip denoise Result Pattern SpareError InputError Cancelled"
-RESULT = "audio levels clipped sigma iterations seconds missing"
+NAMES = "repair declip denoise Result Pattern SpareError InputError Cancelled"
+RESULT = "audio levels clipped sigma iterations seconds missing steps unmended offset"
 _SHARED_KEYWORDS = {
     "method": ["plain", "social", "fusion"],
     "quality": ["draft", "standard", "best"],
@@ -38,6 +41,14 @@ KEYWORDS = {
         "wiener": [True, False],
     },
 }
+KEYWORDS["repair"] = (
+    KEYWORDS["declip"]
+    | KEYWORDS["denoise"]
+    | {"steps": [None, [], ["denoise", "declip"], ["declip", ("denoise", {"reduction": 12})]]}
+)
+# The first release took these from either function, as long as they asked for nothing.
+KEYWORDS["declip"] |= {"sigma": [None], "noise": [None], "reduction": [None], "wiener": [False]}
+KEYWORDS["denoise"] |= {"levels": [None]}
 # Each flag, with the values that it must take.
 _SHARED_FLAGS = """
     --output=x --overwrite --json --summary=t.csv --span=1,2 --onto=a.wav --threads=1
@@ -47,11 +58,16 @@ _SHARED_FLAGS = """
     --model=analysis|synthesis --redundancy=1|2|4 --content=music|speech
     --exact --no-exact --frame-ms=20 --patterns=tonal,rising --pattern-file=p.json
 """
+_DECLIP_FLAGS = "--levels=-0.3,0.3|none,0.3|-1,1/-1,1"
+_DENOISE_FLAGS = """
+    --method=block --sigma=0.01|0.01,0.02 --noise=n.wav --reduction=12 --wiener --no-wiener
+"""
 FLAGS = {
-    "declip in.wav -o out.wav": f"{_SHARED_FLAGS} --levels=-0.3,0.3|none,0.3|-1,1/-1,1",
-    "denoise in.wav -o out.wav": f"""{_SHARED_FLAGS}
-        --method=block --sigma=0.01|0.01,0.02 --noise=n.wav --reduction=12 --wiener --no-wiener
+    "repair in.wav -o out.wav": f"""{_SHARED_FLAGS} {_DECLIP_FLAGS} {_DENOISE_FLAGS}
+        --steps=declip|denoise,declip --preset=automatic
     """,
+    "declip in.wav -o out.wav": f"{_SHARED_FLAGS} {_DECLIP_FLAGS}",
+    "denoise in.wav -o out.wav": f"{_SHARED_FLAGS} {_DENOISE_FLAGS}",
     "inspect in.wav": "--json",
     "study in.wav -o t.csv": """
         --output=x --task=declip|denoise --levels=5,20 --methods=plain,social --models=analysis
@@ -59,6 +75,17 @@ FLAGS = {
         --rate=16000 --overwrite --json --qualities=draft,best --quality=draft
     """,
 }
+_WRITTEN_KEYS = """
+    input output task method levels clipped sigma subtype output_gain_db lost seconds warnings
+    steps offset unmended
+"""
+JSON_KEYS = {
+    **{f"{task} in.wav -o out.wav": _WRITTEN_KEYS for task in ("repair", "declip", "denoise")},
+    "inspect in.wav": """
+        input rate channels frames subtype peak levels clipped sigma task warnings steps offset
+    """,
+}
+COLUMNS = "input,status,found,output,subtype,output_gain_db,clipped,seconds,notes,steps"
 
 
 def test_names():
@@ -94,6 +121,16 @@ def test_commands_and_flags(call):
         flag, _, values = entry.partition("=")
         for value in values.split("|"):
             assert parse([*call.split(), flag, *value.split()]).command == call.split()[0]
+
+
+@pytest.mark.parametrize("call", JSON_KEYS, ids=lambda call: call.split()[0])
+def test_json_keys_and_columns(call, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("in.wav", np.zeros(800), 8000)
+    summary = ["--summary", "s.csv"] * ("-o" in call)
+    assert main([*call.split(), "--json", *summary]) == 0
+    assert set(JSON_KEYS[call].split()) <= json.loads(capsys.readouterr().out).keys()
+    assert not summary or Path("s.csv").read_text("utf-8-sig").startswith(COLUMNS)
 
 
 @pytest.mark.parametrize(

@@ -6,21 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from spare_engine.audio import Audio
+from spare_engine.chain.report import Report
+from spare_engine.chain.running import run_chain
+from spare_engine.chain.splice import Spliced
+from spare_engine.chain.steps import Steps
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
 from spare_engine.files.writing import Export, choose_subtype, export
 from spare_engine.monitor import Monitor
-from spare_engine.restore import Report, restore
-from spare_engine.settings import Settings
-from spare_engine.splice import Spliced
 
 
 @dataclass(frozen=True)
 class Recipe:
     """What is done to each file."""
 
-    settings: Settings
+    steps: Steps
     subtype: str | None = None  # By default, as the input.
     span: tuple[float, float] | None = None  # The seconds to restore, if not all.
     onto: Path | None = None  # Gives the audio around the span, in place of the input.
@@ -39,12 +40,11 @@ def restore_file(
             around = _twin(
                 recipe.onto, recorded.shape, format.rate, stack, monitor.part(0.01, 0.01)
             )
-        restored = stack.enter_context(DiskAudio(format.channels, format.dtype))
-        report = restore(
+        restored, report = run_chain(
             recorded,
             format.rate,
-            recipe.settings,
-            restored.append,
+            recipe.steps,
+            lambda _: stack.enter_context(DiskAudio(format.channels, format.dtype)),
             span=span,
             monitor=monitor.part(0.01, 0.99),
             threads=recipe.threads,

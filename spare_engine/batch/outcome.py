@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
+from spare_engine.chain.report import Report
 from spare_engine.files.csv_file import Cell, write_csv
+from spare_engine.files.words import describe_export
 from spare_engine.files.writing import Export
-from spare_engine.restore import Report
-from spare_engine.wording import describe_clipping, describe_export, describe_noise
 
 _COLUMNS = (
     *("input", "status", "found", "output", "subtype", "output_gain_db", "clipped", "seconds"),
-    "notes",
+    *("notes", "steps"),
 )
 
 
@@ -37,24 +37,26 @@ class Outcome:
 
     @property
     def found(self) -> str:
-        if self.report is None:
-            return ""
-        if self.report.clipping is not None:
-            return describe_clipping(self.report.clipping)
-        return describe_noise(self.report.sigma or ())
+        return self.report.words if self.report else ""
+
+    @property
+    def unmended(self) -> tuple[str, ...]:
+        return self.report.problems if self.report else ()
 
     @property
     def notes(self) -> str:
         """All that the user should know beyond what was found and where it went."""
         export = describe_export(self.written) if self.written else ""
-        return " ".join(filter(None, (self.problem, *self.warnings, export)))
+        return " ".join(filter(None, (self.problem, *self.unmended, *self.warnings, export)))
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
     """Such as "5 files: 4 done, 1 failed."."""
     counts = Counter(outcome.status for outcome in outcomes)
     parts = ", ".join(f"{counts[status]:,} {status}" for status in Status if counts[status])
-    return f"{count_of_files(len(outcomes))}: {parts}."
+    left = sum(bool(outcome.unmended) for outcome in outcomes)
+    unmended = f" Damage is left in {count_of_files(left)}." if left else ""
+    return f"{count_of_files(len(outcomes))}: {parts}.{unmended}"
 
 
 def count_of_files(count: int) -> str:
@@ -70,7 +72,8 @@ def _row(outcome: Outcome) -> list[Cell]:
     report, written = outcome.report, outcome.written
     done: list[Cell] = [""] * 5
     if report and written:
-        clipped = report.clipping.clipped if report.clipping else ""
+        clipped = report.facts.get("clipped", "")
         gain, seconds = round(written.gain_db, 2), round(report.seconds, 2)
         done = [str(written.path), written.subtype, gain, clipped, seconds]
-    return [str(outcome.source), outcome.status, outcome.found, *done, outcome.notes]
+    steps = " ".join(report.tasks if report else ())
+    return [str(outcome.source), outcome.status, outcome.found, *done, outcome.notes, steps]

@@ -112,4 +112,4 @@ def _both(own: Monitor, share: Monitor) -> Monitor:
         own.report(fraction)
         share.report(fraction)
 
-    return Monitor(report, share.cancelled)
+    return Monitor(report, share.cancelled, own.doing)

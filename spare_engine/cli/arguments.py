@@ -1,26 +1,27 @@
-"""The command line's grammar. The restoration's options come from `Settings`."""
+"""The command line's grammar. Each step declares its own options."""
 
 import argparse
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+from spare_engine.chain.steps import OPTIONS, options_of
+from spare_engine.damage.kinds import KINDS, METHOD_TASKS
 from spare_engine.errors import InputError
-from spare_engine.files.preset_file import built_in_presets, find_preset
 from spare_engine.files.writing import SUBTYPES
-from spare_engine.framework.patterns import BUILT_IN_NAMES
-from spare_engine.settings import METHODS, OPTIONS, Settings
+from spare_engine.presets.preset_file import built_in_presets, find_preset
 from spare_engine.study.design import Study
 from spare_engine.study.quality import METRICS
 from spare_engine.version import __version__
 
 COMMANDS = {
-    "declip": "rebuild clipped peaks",
-    "denoise": "take out steady noise",
-    "inspect": "tell the format of files, and the clipping and noise in them",
+    "repair": "find what is wrong, and repair that",
+    **{task: kind.summary for task, kind in KINDS.items()},
+    "inspect": "tell the format of files, the damage in them, and what repair would do",
     "study": "damage clean files, restore them, and tabulate the gains",
 }
 
@@ -41,7 +42,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="spare",
         usage="spare [FILE]\n       spare COMMAND IN... -o OUT [options]",
-        description="Repair clipped and noisy recordings. Without a command, open the window.",
+        description="Repair damaged recordings. Without a command, open the window.",
     )
     parser.add_argument("--version", action="version", version=f"SPARE {__version__}")
     commands = parser.add_subparsers(
@@ -86,33 +87,33 @@ def _add_files(command: argparse.ArgumentParser) -> None:
 
 
 def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
-    defaults = Settings(task=task)
-    command.set_defaults(task=task)
+    tasks = [task] if task in KINDS else list(KINDS)
     add = partial(command.add_argument, default=argparse.SUPPRESS)
-    for name, option in OPTIONS.items():
-        if name == "task" or task not in option.only.get("task", (task,)):
-            continue
-        flag, default = flag_of(name), getattr(defaults, name)
+    if task not in KINDS:
+        text = f"From {', '.join(KINDS)}, in the order to take them. By default, those found."
+        add("--steps", type=_names, metavar="STEP,...", help=text)
+    defaults = {name: v for one in tasks for name, v in KINDS[one].step().values.items()}
+    for name, option in options_of(tasks).items():
+        flag, default = flag_of(name), defaults[name]
         if option.choices:
             text = f"{option.help} (default: {default})"
-            choices = METHODS[task] if name == "method" else option.choices
-            add(flag, type=type(default), choices=choices, help=text)
+            add(flag, type=type(default), choices=option.choices, help=text)
         elif isinstance(default, bool):
             text = f"{option.help} (default: {'on' if default else 'off'})"
             add(flag, action=argparse.BooleanOptionalAction, help=text)
         else:
-            convert, form, hint = _VALUES[name]
-            add(flag, type=convert, metavar=form, help=f"{option.help} {hint}")
-    command.add_argument(
-        "--pattern-file", type=Path, metavar="FILE", help="a saved set of patterns"
-    )
+            forms: dict[str, Callable[[str], Any]] = {"FILE": Path, "NAME,...": _names}
+            convert = forms.get(option.form, _numbers)
+            add(flag, type=convert, metavar=option.form, help=f"{option.help} {option.hint}")
+    if "patterns" in defaults:
+        add("--pattern-file", type=Path, metavar="FILE", help="a saved set of patterns")
 
 
 def _add_study(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("inputs", metavar="FILE", nargs="+", type=Path, help="clean recordings")
     add("-o", "--output", metavar="TABLE", required=True, help="a .csv file; a rerun resumes it")
-    add("--task", choices=OPTIONS["task"].choices, default=Study.task, help="default: %(default)s")
+    add("--task", choices=METHOD_TASKS, default=Study.task, help="default: %(default)s")
     add("--levels", metavar="DB,...", help="input SDRs or SNRs; by default the paper's")
     for name, choices in (
         ("methods", OPTIONS["method"].choices),
@@ -174,13 +175,3 @@ def _numbers(text: str) -> Any:
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number, such as 0.3") from None
     return numbers[0] if len(numbers) == 1 else numbers
-
-
-_VALUES: dict[str, tuple[Any, str, str]] = {
-    "levels": (_numbers, "LOW,HIGH", "Full scale is 1; write none for a side that is whole."),
-    "sigma": (_numbers, "RMS", "Full scale is 1."),
-    "noise": (Path, "FILE", "The file holds the noise alone."),
-    "reduction": (_numbers, "DB", ""),
-    "frame_ms": (_numbers, "MS", ""),
-    "patterns": (_names, "NAME,...", f"From {', '.join(BUILT_IN_NAMES)}."),
-}

@@ -36,7 +36,10 @@ def progress_bar(name: str, wanted: bool = True) -> Iterator[Monitor]:
     layout = "{desc} {percentage:3.0f} % |{bar}| {remaining} left"
     hidden = None if wanted else True
     with tqdm(total=1.0, desc=name, bar_format=layout, leave=False, disable=hidden) as bar:
-        yield Monitor(lambda done: bar.update(max(done - bar.n, 0)))
+        yield Monitor(
+            lambda done: bar.update(max(done - bar.n, 0)),
+            doing=lambda words: bar.set_description_str(f"{name}: {words}"),
+        )
 
 
 class Interruption:

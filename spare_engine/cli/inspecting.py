@@ -4,14 +4,14 @@ import argparse
 import json
 from pathlib import Path
 
+from spare_engine.chain.report import NOTHING_TO_REPAIR, facts_of
 from spare_engine.cli.console import FILE_FAILED, complain, progress_bar
-from spare_engine.diagnosis.clipping import find_clipping
-from spare_engine.diagnosis.level import peak, to_db
-from spare_engine.diagnosis.noise import estimate_noise
+from spare_engine.damage.kinds import KINDS, diagnose, worth_repairing
 from spare_engine.errors import SpareError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
-from spare_engine.wording import describe_clipping, describe_format, describe_noise
+from spare_engine.files.words import describe_format
+from spare_engine.level import describe_offsets, offsets, peak, to_db
 
 
 def run(parsed: argparse.Namespace) -> int:
@@ -35,9 +35,8 @@ def _inspect(path: Path, *, as_json: bool) -> str:
         for chunk in reader.chunks(monitor.part(0, 0.5)):
             audio.append(chunk)
         top = peak(audio, monitor.part(0.5, 0.6))
-        clipping = find_clipping(audio, monitor=monitor.part(0.6, 0.9))
-        noise = estimate_noise(audio, format.rate, monitor.part(0.9, 1))
-    frames, task = audio.shape[0], "declip" if clipping.clipped else "denoise"
+        found, offset = diagnose(audio, format.rate, monitor.part(0.6, 1)), offsets(audio)
+    frames, steps = audio.shape[0], worth_repairing(found)
     if as_json:
         record = {
             "input": str(path),
@@ -46,19 +45,19 @@ def _inspect(path: Path, *, as_json: bool) -> str:
             "frames": frames,
             "subtype": format.subtype,
             "peak": top,
-            "clipped": clipping.clipped,
-            "levels": clipping.levels,
-            "sigma": noise.sigma,
-            "task": task,
+            **facts_of(found),
+            "offset": offset,
+            "steps": steps,
+            "task": "declip" if "declip" in steps else "denoise",  # The first release had no more.
             "warnings": reader.warnings,
         }
         return json.dumps(record)
     lines = [
         f"{describe_format(format)} · {frames / format.rate:.2f} s",
         f"Peak: {to_db(top):z.1f} dBFS" if top else "Silent",
-        describe_clipping(clipping),
-        describe_noise(noise.sigma),
-        f"Suggested task: {task}",
+        *(KINDS[task].describe(damage) for task, damage in found.items()),
+        *filter(None, [describe_offsets(offset)]),
+        f"Repair would {', then '.join(steps)}" if steps else NOTHING_TO_REPAIR,
         *reader.warnings,
     ]
     return "\n  ".join([str(path), *lines])

@@ -1,63 +1,85 @@
-"""From a preset and the flags beside it to `Settings`."""
+"""From a command, its preset and its flags to a list of steps."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from spare_engine.diagnosis.noise import learn_noise
+from spare_engine.audio import Audio
+from spare_engine.chain.steps import AUTOMATIC, OPTIONS, Steps, chained, step_named, with_options
+from spare_engine.cli.arguments import flag_of
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError, SpareError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.pattern_file import read_patterns
-from spare_engine.files.preset_file import read_preset
 from spare_engine.files.reading import Reader
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.settings import OPTIONS, Settings
+from spare_engine.level import peak
+from spare_engine.presets.preset_file import read_preset
 
 
-def settings_from(parsed: argparse.Namespace) -> Settings:
+def steps_from(parsed: argparse.Namespace) -> Steps:
     """A flag that was not given is absent from `parsed`, so it leaves the preset's value alone."""
     given = {name: value for name, value in vars(parsed).items() if name in OPTIONS}
-    if parsed.pattern_file:
+    if "pattern_file" in parsed:
         if "patterns" in given:
             raise InputError("Both --patterns and --pattern-file are given. Give one of them.")
         entries = read_patterns(parsed.pattern_file)
         given["patterns"] = [entry.pattern() for entry in entries if entry.used]
-    if given.get("noise"):
-        given["noise"] = read_noise(given["noise"])
-    if parsed.preset is None:
-        return Settings(**given)
-    preset = read_preset(parsed.preset, parsed.task).settings
-    if preset.task != parsed.task:
-        raise InputError(
-            f"The preset {parsed.preset.stem} is made to {preset.task}. "
-            f"Run `spare {preset.task}` with it, or choose one that is made to {parsed.task}."
-        )
-    if given.keys() & {"sigma", "noise"}:  # Either stands in for whichever the preset has.
-        given = {"sigma": None, "noise": None, **given}
-    return replace(preset, **given)
+    steps = _chosen(parsed)
+    for name, value in given.items():
+        if not any(name in step.declared() for step in steps):
+            tasks = " or ".join(step.task for step in steps) or "an empty list of steps"
+            raise InputError(f"{flag_of(name)} does not apply to {tasks}. Leave it out.")
+        if learn := OPTIONS[name].learn:
+            given[name] = _learnt(value, learn)
+    # Even `auto` stands in for whichever of two such options the preset has.
+    others = {OPTIONS[name].instead: None for name in given if OPTIONS[name].instead}
+    return with_options(steps, others | given)
 
 
-def idle_flags(parsed: argparse.Namespace, settings: Settings) -> list[str]:
-    """Those given that the method has no use for. `--content` is true whether it acts or not."""
-    given = [name for name in OPTIONS if name in parsed and name != "content"]
-    flags = [f"--{name.replace('_', '-')}" for name in given if not settings.uses(name)]
-    return flags + ["--pattern-file"] * bool(parsed.pattern_file and not settings.uses("patterns"))
-
-
-def read_noise(path: Path) -> NoiseProfile:
-    try:
-        with Reader(path) as reader, DiskAudio(reader.format.channels) as audio:
-            for chunk in reader.chunks():
-                audio.append(chunk)
-            profile = learn_noise(audio, reader.format.rate)
-    except SpareError as error:
-        raise InputError(f"{path}: {error}") from error
-    if not profile.power.any():
-        raise InputError(f"{path}: It is silent. Give a second or more of the noise alone.")
-    return profile
+def idle_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:
+    """Those given that no step has a use for. `--content` is true whether it acts or not."""
+    given = {name: name for name in OPTIONS if name != "content"} | {"pattern_file": "patterns"}
+    idle = (flag for flag, name in given.items() if not any(step.uses(name) for step in steps))
+    return [flag_of(flag) for flag in idle if flag in parsed]
 
 
 def files_read(parsed: argparse.Namespace) -> list[Path]:
     """The files that flags name, which are inputs as much as the recordings are."""
-    names = ("preset", "pattern_file", "noise", "onto")
+    names = ("preset", "pattern_file", "onto", *(name for name in OPTIONS if OPTIONS[name].learn))
     return [path for name in names if (path := getattr(parsed, name, None))]
+
+
+def _chosen(parsed: argparse.Namespace) -> Steps:
+    """Steps that are named run whatever is found, with the preset's options if it has any."""
+    single = parsed.command in KINDS
+    names = [parsed.command] if single else getattr(parsed, "steps", None)
+    offered = AUTOMATIC
+    if parsed.preset:
+        offered = read_preset(parsed.preset, *([parsed.command] if single else [])).steps
+    if names is None:
+        return offered
+    if not names:
+        raise InputError(f"--steps names no step. Use one or more of: {', '.join(KINDS)}.")
+    by_task = {step.task: step for step in offered}
+    if single and parsed.command not in by_task:
+        made = " and ".join(by_task) or "do nothing"
+        raise InputError(
+            f"The preset {parsed.preset.stem} is made to {made}. Run `spare "
+            f"{made if made in KINDS else 'repair'}` with it, or choose one that is made to "
+            f"{parsed.command}."
+        )
+    return chained(replace(by_task.get(name) or step_named(name), if_found=False) for name in names)
+
+
+def _learnt(path: Path, learn: Callable[[Audio, float], Any]) -> Any:
+    try:
+        with Reader(path) as reader, DiskAudio(reader.format.channels) as audio:
+            for chunk in reader.chunks():
+                audio.append(chunk)
+            if not peak(audio):
+                raise InputError("It is silent. Give a second or more of the noise alone.")
+            return learn(audio, reader.format.rate)
+    except SpareError as error:
+        raise InputError(f"{path}: {error}") from error

@@ -1,4 +1,4 @@
-"""`spare declip` and `spare denoise`."""
+"""`spare repair`, and the command of each step."""
 
 import argparse
 import json
@@ -9,21 +9,22 @@ from spare_engine.batch.finding import AUDIO_SUFFIXES, find_items
 from spare_engine.batch.one_file import Recipe
 from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
 from spare_engine.batch.running import Batch, make_folder
+from spare_engine.chain.steps import Steps
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
-from spare_engine.cli.options import files_read, idle_flags, settings_from
+from spare_engine.cli.options import files_read, idle_flags, steps_from
 from spare_engine.errors import FileError, InputError
+from spare_engine.files.words import describe_export
 from spare_engine.files.writing import check_target, choose_subtype
+from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Settings
-from spare_engine.wording import describe_export
 
 
 def run(parsed: argparse.Namespace) -> int:
     output, as_file = Path(parsed.output), _names_a_file(parsed)
     _check_call(parsed)
-    recipe = Recipe(settings_from(parsed), parsed.subtype, parsed.span, parsed.onto, parsed.threads)
-    if idle := idle_flags(parsed, recipe.settings):
-        method = recipe.settings.method
+    recipe = Recipe(steps_from(parsed), parsed.subtype, parsed.span, parsed.onto, parsed.threads)
+    if idle := idle_flags(parsed, recipe.steps):
+        method = _method(recipe.steps)
         complain(f"The method {method} ignores {', '.join(idle)}. Choose another with --method.")
     items, others = find_items(parsed.inputs, output), files_read(parsed)
     if not as_file:
@@ -38,7 +39,7 @@ def run(parsed: argparse.Namespace) -> int:
         watched = Monitor(bar.progress, lambda: bool(stop.status))
         for outcome in batch.run(watched, lambda item: progress_bar(item.source.name)):
             outcomes.append(outcome)
-            _tell(outcome, recipe.settings, parsed.json)
+            _tell(outcome, recipe.steps, parsed)
     if parsed.summary:
         write_summary(parsed.summary, outcomes)
     if len(items) > 1 and not parsed.json:
@@ -70,17 +71,17 @@ def _check_call(parsed: argparse.Namespace) -> None:
         raise InputError(f"{parsed.summary.name} cannot hold the summary. End the name in .csv.")
 
 
-def _tell(outcome: Outcome, settings: Settings, as_json: bool) -> None:
+def _tell(outcome: Outcome, steps: Steps, parsed: argparse.Namespace) -> None:
     source, report, written = outcome.source, outcome.report, outcome.written
     if outcome.problem:
         remedy = " Choose another name, or add --overwrite." * (outcome.status is Status.SKIPPED)
         complain(f"{source}: {outcome.problem}{remedy}")
-    for warning in outcome.warnings:
+    for warning in (*outcome.warnings, *outcome.unmended):
         complain(f"{source}: {warning}")
     if report is None or written is None:
         return
-    if not as_json:
-        unclipped = report.clipping is not None and not report.clipping.clipped
+    if not parsed.json:
+        unclipped = report.facts.get("clipped") == 0
         found = outcome.found + " (--levels sets it by hand)" * unclipped
         done = f"Wrote {written.path} in {report.seconds:.1f} s."
         say(f"{source}: {found}. {done} {describe_export(written)}".rstrip())
@@ -88,11 +89,13 @@ def _tell(outcome: Outcome, settings: Settings, as_json: bool) -> None:
     record = {
         "input": str(source),
         "output": str(written.path),
-        "task": settings.task,
-        "method": settings.method,
-        "levels": report.clipping.levels if report.clipping else None,
-        "clipped": report.clipping.clipped if report.clipping else None,
-        "sigma": report.sigma,
+        "task": parsed.command,
+        "steps": report.tasks,
+        "method": _method(steps),
+        **dict.fromkeys(("levels", "clipped", "sigma")),
+        **report.facts,
+        "offset": report.offsets,
+        "unmended": report.problems,
         "subtype": written.subtype,
         "output_gain_db": written.gain_db,
         "lost": written.lost,
@@ -100,3 +103,8 @@ def _tell(outcome: Outcome, settings: Settings, as_json: bool) -> None:
         "warnings": outcome.warnings,
     }
     say(json.dumps(record))
+
+
+def _method(steps: Steps) -> str | None:
+    """That of the first step which has one."""
+    return next((step.method for step in steps if isinstance(step, Settings)), None)

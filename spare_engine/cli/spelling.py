@@ -6,17 +6,19 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
+from spare_engine.chain.steps import Steps
 from spare_engine.cli.arguments import flag_of
-from spare_engine.settings import OPTIONS, Settings
 
 
-def flags_for(settings: Settings) -> list[str] | None:
-    """The flags that give `settings`, or `None` if only a preset can hold them."""
-    flags, defaults = [], Settings(task=settings.task)
-    for name in filter(settings.uses, OPTIONS):
-        value = getattr(settings, name)
-        if value == getattr(defaults, name) and name != "method":
-            continue
+def flags_for(steps: Steps) -> list[str] | None:
+    """The flags that give the options of `steps`, or `None` if only a preset can hold them."""
+    values: dict[str, Any] = {}
+    for step in steps:
+        values |= ({"method": step.values["method"]} if step.uses("method") else {}) | step.altered
+    flags = []
+    for name, value in values.items():
+        if any(step.uses(name) and getattr(step, name) != value for step in steps):
+            return None  # A flag goes to all the steps that have it.
         if isinstance(value, bool):
             flags.append(flag_of(name if value else f"no_{name}"))
         elif text := _text(value):

@@ -15,7 +15,6 @@ import soundfile
 from numpy.typing import NDArray
 
 from spare_engine.audio import Audio
-from spare_engine.diagnosis.level import from_db
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.containers import flac, ogg, speakers
 from spare_engine.files.containers.chunks import Order
@@ -25,6 +24,7 @@ from spare_engine.files.decoders import Undecodable, open_decoder
 from spare_engine.files.metadata import Metadata
 from spare_engine.files.quantising import quantised
 from spare_engine.files.section import Section
+from spare_engine.level import from_db
 from spare_engine.monitor import Monitor
 
 _CEILING = from_db(-0.1)  # Where a peak is put when the level has to come down.

@@ -1,7 +1,7 @@
 """Small versioned JSON files that a person may have edited: pattern sets and presets."""
 
 import json
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,7 +22,7 @@ class JsonFormat:
     version: int
 
     def read(self, path: Path, parse: Callable[[dict[str, Any]], _Value]) -> _Value:
-        """What `parse` makes of the file's other keys. A message names the file and the place."""
+        """What `parse` makes of the keys but `format`. A message names the file and the place."""
         try:
             with path.open("rb") as file:
                 return parse(self._content(self._decode(file.read(_MAX_BYTES + 1))))
@@ -66,21 +66,12 @@ class JsonFormat:
     def _content(self, document: Any) -> dict[str, Any]:
         if not isinstance(document, dict) or document.pop("format", None) != self.tag:
             raise InputError(f'It is not a {self.noun}: "format" must be "{self.tag}".')
-        version = document.pop("version", None)
+        version: Any = document.get("version")
         if type(version) not in (int, float) or not version >= 1:
             raise InputError(f'"version" is missing or is not a number. Set it to {self.version}.')
         if version > self.version:
             raise InputError(f"Its version is newer than {self.version}. Update SPARE to open it.")
         return document
-
-
-def check_keys(fields: Mapping[str, Any], known: Collection[str], place: str) -> None:
-    """Refuse a key that is not `known`, since a misspelt one would otherwise do nothing unseen."""
-    for key in fields:
-        if key not in known:
-            raise InputError(
-                f'{place} has the unknown key "{key[:40]}". Use one of: {", ".join(known)}.'
-            )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

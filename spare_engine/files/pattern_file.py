@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from spare_engine.errors import InputError
-from spare_engine.files.json_file import JsonFormat, check_keys
+from spare_engine.files.fields import check_keys
+from spare_engine.files.json_file import JsonFormat
 from spare_engine.framework.patterns import BUILT_IN_NAMES, MAX_SIDE, Pattern
 
 Grid = tuple[tuple[int, ...], ...]

@@ -9,7 +9,7 @@ from spare_engine.audio import Samples, check_limits
 from spare_engine.errors import FileError
 from spare_engine.files.containers.detection import read_header
 from spare_engine.files.decoders import Undecodable, open_decoder
-from spare_engine.missing import count_missing, describe_missing, fill_missing
+from spare_engine.files.missing import count_missing, describe_missing, fill_missing
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _NO_AUDIO = (

@@ -12,13 +12,13 @@ from pathlib import Path
 import soundfile
 
 from spare_engine.audio import Audio
-from spare_engine.diagnosis.level import to_db
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.containers import aiff, flac, mp3, ogg, speakers, wav
 from spare_engine.files.containers.pcm import Shape
 from spare_engine.files.decoders import Format
 from spare_engine.files.encoders import Encoder
 from spare_engine.files.paths import check_name, identity, move_over
+from spare_engine.level import to_db
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _WAV = ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE")

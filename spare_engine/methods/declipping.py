@@ -4,9 +4,9 @@ import numpy as np
 
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Floats, Indices
+from spare_engine.framework.bounds import Bounds
 from spare_engine.framework.projections import ClipBounds
 from spare_engine.methods.problem import Problem
-from spare_engine.overloads import Bounds
 
 _DECAY = 0.99
 

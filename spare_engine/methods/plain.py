@@ -6,9 +6,9 @@ from spare_engine.framework.models import Analysis, Model, SignalSynthesis, Synt
 from spare_engine.framework.shrinkages import HardThreshold
 from spare_engine.framework.transform import Transform
 from spare_engine.methods.problem import Problem
+from spare_engine.methods.settings import Settings
 from spare_engine.methods.solution import Solution
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Settings
 
 
 def restore_frames(

@@ -1,4 +1,4 @@
-"""What `restore.py` asks of a method.
+"""What `chain/pieces.py` asks of a method.
 
 A recording is restored in pieces that do not depend on each other. They lie on a fixed grid and
 overlap-add to the whole, so neither the number of threads, nor the way in which the audio is
@@ -15,19 +15,15 @@ from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import Monitor
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.overloads import Clipping
-from spare_engine.settings import Settings
 
-Damage = Clipping | NoiseProfile  # With an entry for each channel.
 _SILENT_SAMPLES = 256
 
 
 class Restored(NamedTuple):
     """What a task adds to some `channels` of a piece, as (frames, channels).
 
-    For declipping the `segment` is the signal, and for denoising the noise to take away. The
-    `choices` count in samples.
+    The `segment` is what to take away, unless `Restorer.finish` has it otherwise. The `choices`
+    count in samples.
     """
 
     channels: Sequence[int]
@@ -49,10 +45,7 @@ def digital_silence(signal: Samples) -> Mask:
 
 
 class Restorer(ABC):
-    """A method, for a recording whose `damage` is known."""
-
-    def __init__(self, settings: Settings, damage: Damage) -> None:
-        self._settings, self._damage = settings, damage
+    """A method, for a recording whose damage is known."""
 
     @abstractmethod
     def pieces(self, length: int, span: range) -> list[range]:
@@ -72,11 +65,4 @@ class Restorer(ABC):
 
     def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
         """The output for a stretch, once the segments of all its pieces are `summed`."""
-        if isinstance(self._damage, NoiseProfile):
-            return (recorded - summed).astype(recorded.dtype)
-        restored = np.array(recorded)
-        for channel, overloads in enumerate(self._damage.channels):
-            if overloads:
-                bounds = overloads.bounds(recorded[:, channel], frames)
-                restored[:, channel] = bounds.clamp(summed[:, channel])
-        return restored
+        return (recorded - summed).astype(recorded.dtype)

@@ -14,9 +14,9 @@ from spare_engine.framework.patterns import Pattern
 from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
 from spare_engine.framework.transform import Transform
 from spare_engine.methods.problem import Problem
+from spare_engine.methods.settings import Settings
 from spare_engine.methods.solution import Choice, Solution
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Settings
 
 _TRIAL_ITERATIONS = 10
 _MAX_ITERATIONS = 2500  # The slowest decay has by then taken μ under what float32 resolves.

@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spare_engine.audio import check_limits
+from spare_engine.chain.steps import step_named, with_options
+from spare_engine.damage.kind import MethodStep
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
-from spare_engine.settings import Settings
+from spare_engine.methods.settings import Settings
 from spare_engine.study.quality import METRICS
 
 PAPER_LEVELS = (0, 1, 3, 5, 10, 15, 20, 25, 30)
@@ -29,7 +32,7 @@ class Case(NamedTuple):
     path: Path
     excerpt: Excerpt
     input_db: float
-    settings: Settings
+    settings: MethodStep
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,9 @@ class Study:
         for level in self.input_levels:
             if not lowest <= level <= highest:
                 raise InputError(f"A level cannot be {level:g} dB. Give {lowest} to {highest}.")
-            if self.task == "declip" and level <= 0:
+            if level <= 0 and not _can_drown(self.task):
                 raise InputError(
-                    f"Clipping cannot bring the SDR to {level:g} dB. Give more than 0."
+                    f"This damage cannot bring the SDR to {level:g} dB. Give more than 0."
                 )
         for name in set(self.metrics) - set(METRICS):
             raise InputError(f"There is no metric {name!r}. Use one of: {', '.join(METRICS)}.")
@@ -80,13 +83,15 @@ class Study:
             default_levels(self.task) if self.levels is None else tuple(dict.fromkeys(self.levels))
         )
 
-    def variants(self) -> list[Settings]:
+    def variants(self) -> list[MethodStep]:
         """Each distinct restoration. A method comes once for each setting that acts on it."""
         variants = []
         axes = (self.methods, self.models, self.redundancies, self.qualities)
         for method, model, redundancy, quality in itertools.product(*axes):
             values: dict[str, Any] = {"model": model, "redundancy": redundancy, "quality": quality}
-            whole = Settings(self.task, method, content=self.content, exact=self.exact, **values)
+            rest = {"method": method, "content": self.content, "exact": self.exact}
+            (whole,) = with_options([step_named(self.task)], rest | values)
+            assert isinstance(whole, MethodStep)
             idle = (name for name in (*values, "exact") if not whole.uses(name))
             variants.append(replace(whole, **{name: getattr(Settings, name) for name in idle}))
         return list(dict.fromkeys(variants))
@@ -97,7 +102,7 @@ class Study:
 
 
 def default_levels(task: str) -> tuple[float, ...]:
-    return tuple(level for level in PAPER_LEVELS if level or task != "declip")
+    return tuple(level for level in PAPER_LEVELS if level or _can_drown(task))
 
 
 def parse_levels(text: str) -> tuple[float, ...]:
@@ -113,3 +118,8 @@ def variant_name(settings: Settings) -> str:
     if not settings.uses("model"):
         return settings.method.capitalize()
     return f"{settings.method.capitalize()} {settings.model}, R = {settings.redundancy}"
+
+
+def _can_drown(task: str) -> bool:
+    """Whether its damage can be as loud as the signal."""
+    return KINDS[task].spoilings[0].limits[0] <= 0

@@ -7,7 +7,7 @@ import numpy as np
 from spare_engine.audio import Audio, Samples, read_mirrored
 from spare_engine.framework.framing import Framing
 from spare_engine.framework.patterns import Pattern
-from spare_engine.settings import Settings
+from spare_engine.methods.settings import Settings
 
 
 class Shrunk(NamedTuple):

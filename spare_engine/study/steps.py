@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Mask
+from spare_engine.framework.bounds import Levels
 from spare_engine.framework.patterns import Pattern
-from spare_engine.settings import Levels, Settings
+from spare_engine.methods.settings import Settings
 
 
 class Step(NamedTuple):

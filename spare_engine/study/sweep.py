@@ -5,21 +5,19 @@ import time
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spare_engine.audio import Samples
+from spare_engine.chain.pieces import mend
+from spare_engine.chain.warming import warm_up
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.files.reading import Reader
-from spare_engine.methods.restorer import Damage
+from spare_engine.methods.settings import Settings
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.overloads import Clipping
-from spare_engine.restore import repair, warm_up
-from spare_engine.settings import Levels, Settings
 from spare_engine.study import quality
-from spare_engine.study.degrade import add_noise, level_for_sdr, sigma_for_snr
 from spare_engine.study.design import Case, Excerpt, Study
 from spare_engine.study.metrics import sdr
 from spare_engine.study.table import VERSION, Row, Table
@@ -91,15 +89,10 @@ def load(path: Path, excerpt: Excerpt, monitor: Monitor = UNWATCHED) -> Clean:
     return Clean(audio.astype(np.float32), rate, reader.warnings)
 
 
-def degrade(clean: Samples, rate: int, task: str, input_db: float) -> tuple[Samples, Damage]:
-    """The damaged signal, and its true clip levels or σ."""
-    channels = clean.shape[1]
-    if task == "declip":
-        level = level_for_sdr(clean, input_db)
-        return clean.clip(-level, level), Clipping.at([Levels(-level, level)] * channels)
-    sigma = sigma_for_snr(clean, input_db)
-    noisy = add_noise(clean, sigma, np.random.default_rng(SEED))
-    return noisy, NoiseProfile.white(rate, (sigma,) * channels)
+def degrade(clean: Samples, rate: int, task: str, input_db: float) -> tuple[Samples, Any]:
+    """The damaged signal, and the truth about its damage."""
+    spoiled = KINDS[task].spoilings[0].prepare(clean, rate, input_db, SEED, UNWATCHED)
+    return spoiled.apply(clean), spoiled.damage
 
 
 def _run_file(
@@ -161,7 +154,7 @@ def _restore(case: Case, clean: Clean, monitor: Monitor) -> tuple[Samples, Row]:
     damaged, damage = degrade(clean.audio, clean.rate, case.settings.task, case.input_db)
     chunks: list[Samples] = []
     started = time.perf_counter()
-    work = repair(damaged, clean.rate, case.settings, damage, chunks.append, monitor=monitor)
+    work = mend(damaged, clean.rate, case.settings, damage, chunks.append, monitor=monitor)
     seconds = time.perf_counter() - started
     restored = np.vstack(chunks)
     return restored, {

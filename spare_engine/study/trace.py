@@ -1,21 +1,23 @@
 """Watching the real loop at work on one frame."""
 
+from typing import Any
+
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, mirrored_frames, read_mirrored
+from spare_engine.damage.kind import MethodStep
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
-from spare_engine.methods.restorer import Damage
+from spare_engine.methods.settings import ITERATIVE
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.overloads import Clipping
-from spare_engine.settings import ITERATIVE, Levels, Settings
 from spare_engine.study.steps import Trace
 
 
 def trace(
     audio: Audio,
     rate: float,
-    settings: Settings,
-    damage: Damage,
+    settings: MethodStep,
+    damage: Any,
     *,
     sample: int,
     channel: int,
@@ -30,7 +32,8 @@ def trace(
 
     if settings.method not in ITERATIVE:
         raise InputError("Only Plain and Social run the paper's loop. Choose one of them.")
-    restorer = Framewise(settings, rate, damage)
+    restorer = KINDS[settings.task].restorer(settings, rate, damage, audio.shape[0])
+    assert isinstance(restorer, Framewise)
     framing, length = restorer.framing, audio.shape[0]
     frame = framing.nearest(min(max(sample, 0), length - 1))
     piece = range(framing.count(length))[frame - frame % PIECE_FRAMES :][:PIECE_FRAMES]
@@ -44,23 +47,15 @@ def trace(
         frames = np.array([own])
 
     span = framing.span(frame, frame + 1)
-    whitening = restorer.whitening
 
     def as_the_loop_sees(source: Audio) -> Samples:
-        margin = whitening.margin if whitening else 0
-        part = read_mirrored(source, span[0] - margin, span[1] + margin)[:, channel]
-        return whitening.whiten(part, channel) if whitening else part
+        part = read_mirrored(source, span[0] - restorer.margin, span[1] + restorer.margin)
+        return restorer.filtered(part[:, channel], channel)
 
-    observed = as_the_loop_sees(audio)
+    known = restorer.known(as_the_loop_sees(audio), mirrored_frames(length, *span), channel)
     clean = None if original is None else as_the_loop_sees(original)
-    levels, clipped = None, np.zeros(len(observed), bool)
-    if isinstance(damage, Clipping):
-        overloads = damage.channels[channel]
-        bounds = overloads.bounds(observed, mirrored_frames(length, *span))
-        sides = overloads.levels_along(np.array([sample]))[:, 0].tolist()
-        levels = Levels(*(side if np.isfinite(side) else None for side in sides))
-        observed, clipped = bounds.signal, bounds.unknown
-    result = Trace(settings, rate, span[0], observed, clean, levels, clipped, TOLERANCE)
+    levels = restorer.levels_at(sample, channel)
+    result = Trace(settings, rate, span[0], known.signal, clean, levels, known.unknown, TOLERANCE)
     block = np.arange(frames[0] - settings.context, frames[-1] + settings.context + 1)
     restorer.solve(problem, frames, monitor, Recorder(result, problem, block, own, framing.window))
     return result

@@ -108,8 +108,9 @@ class BatchDialog(QDialog):
         self._refresh()
 
     def _start(self) -> None:
-        workspace, settings, preset = self._workspace, self.form.settings, self.form.box.path
-        problem = "" if preset or not settings.uses("patterns") else workspace.patterns.problem
+        workspace, preset = self._workspace, self.form.box.path
+        social = any(step.uses("patterns") for step in self.form.steps)
+        problem = workspace.patterns.problem if social and not preset else ""
         self.message.emit(problem, True)
         if not (problem or self.form.box.reading):
             others = [*workspace.document.inputs, *filter(None, [preset])]

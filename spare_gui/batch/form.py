@@ -7,9 +7,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from spare_engine.batch.one_file import Recipe
-from spare_engine.files.preset_file import Preset
-from spare_engine.settings import OPTIONS, Settings
+from spare_engine.chain.steps import Steps
+from spare_engine.damage.kind import MethodStep, Step
+from spare_engine.presets.preset_file import Preset
 from spare_gui.controls import ElidedLabel, button, row_of
+from spare_gui.document.repairing import title_of
 from spare_gui.repairs.preset_box import PresetBox
 from spare_gui.shell import dialogs
 from spare_gui.text import tooltip
@@ -63,12 +65,12 @@ class BatchForm(QWidget):
             self.box.load(workspace.shelf.paths[0])
 
     @property
-    def settings(self) -> Settings:
-        return self._preset.settings if self._preset else self._workspace.plan.settings()
+    def steps(self) -> Steps:
+        return self._preset.steps if self._preset else self._workspace.plan.recipe
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(self.settings, _DEPTHS[self.subtype.currentText()])
+        return Recipe(self.steps, _DEPTHS[self.subtype.currentText()])
 
     @property
     def output(self) -> Path | None:
@@ -94,21 +96,31 @@ class BatchForm(QWidget):
         self.changed.emit()
 
     def _describe(self) -> None:
-        text = f"{self._preset.description if self._preset else ''} {_in_words(self.settings)}"
+        text = f"{self._preset.description if self._preset else ''} {_in_words(self.steps)}"
         self.description.setText(text.strip())
         self.description.setToolTip(tooltip(text))
 
 
-def _in_words(settings: Settings) -> str:
+def _in_words(steps: Steps) -> str:
     """Levels that were set for one recording must not reach a hundred others unseen."""
-    defaults = Settings(task=settings.task)
     fixed = [
         option.label.lower()
-        for name, option in OPTIONS.items()
-        if settings.uses(name)
-        and not option.choices
-        and getattr(settings, name) != getattr(defaults, name)
+        for step in steps
+        for name, option in step.declared().items()
+        if name in step.altered and not option.choices
     ]
-    how = f"for {settings.content}" if settings.uses("content") else f"{settings.quality} quality"
-    basics = f"{settings.method.capitalize()} {settings.task}, {how}."
-    return f"{basics} Set alike for all files: {', '.join(fixed)}." if fixed else basics
+    always = [_basics(step) for step in steps if step.told or not step.if_found]
+    needed = [title_of(step) for step in steps if step.if_found and not step.told]
+    parts = [
+        *always,
+        *[f"Where needed: {', '.join(needed)}."] * bool(needed),
+        *[f"Set alike for all files: {', '.join(dict.fromkeys(fixed))}."] * bool(fixed),
+    ]
+    return " ".join(parts) or "No card is ticked, so nothing is repaired."
+
+
+def _basics(step: Step) -> str:
+    if not isinstance(step, MethodStep):
+        return f"{title_of(step)}."
+    how = f"for {step.content}" if step.uses("content") else f"{step.quality} quality"
+    return f"{title_of(step)}, {how}."

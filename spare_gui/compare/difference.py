@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from spare_engine.splice import Difference
+from spare_engine.chain.splice import Difference
 from spare_gui.drawing.spectra import DIFFERENCE_DB, difference_palette
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.colour_bar import Gradient

@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from spare_engine.audio import Samples
+from spare_engine.damage.kinds import KINDS
 from spare_engine.files.decoders import Format
 from spare_engine.monitor import Monitor
 from spare_engine.study import examples, sweep
 from spare_engine.study.design import Case
-from spare_gui.document.making import Degradation, Draft, degrade_take, diagnosed, restore_take
+from spare_gui.document.making import Degradation, Draft, degrade_take, diagnosed
+from spare_gui.document.repairing import restore_take
 from spare_gui.document.take import Take
 
 
@@ -20,7 +22,7 @@ def case_takes(case: Case, monitor: Monitor) -> list[Take]:
     """The original, the damaged copy and the restoration that a study measured."""
     audio, rate, _ = sweep.load(case.path, case.excerpt, monitor.part(0, 0.05))
     pair = _pair(audio, rate, case.path, case.settings.task, case.input_db, monitor.part(0.05, 0.1))
-    return [*pair, restore_take(pair[1], case.settings, None, monitor.part(0.1, 1))]
+    return [*pair, restore_take(pair[1], (case.settings,), None, monitor.part(0.1, 1))]
 
 
 def _pair(
@@ -28,5 +30,5 @@ def _pair(
 ) -> list[Take]:
     draft = Draft("Original", Format(rate, clean.shape[1], "FLOAT"), path)
     original = diagnosed(draft.fill([clean]), monitor.part(0, 0.3))
-    damage = Degradation("sdr" if task == "declip" else "snr", input_db, sweep.SEED)
+    damage = Degradation(task, KINDS[task].spoilings[0], input_db, sweep.SEED)
     return [original, degrade_take(original, damage, monitor.part(0.3, 1))]

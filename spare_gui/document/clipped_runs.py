@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from spare_engine.damage.clipping.overloads import Clipping
 from spare_engine.framework.arrays import Mask
-from spare_engine.overloads import Clipping
 from spare_gui.document.summary import BUCKET
 from spare_gui.document.take import Take
 

@@ -1,6 +1,6 @@
 """The takes of the open recording, which of them is heard, and undo."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from weakref import WeakSet
@@ -8,7 +8,6 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 
 from spare_engine.audio import Audio
-from spare_engine.splice import Difference
 from spare_gui.document.history import History
 from spare_gui.document.take import Take
 
@@ -41,6 +40,7 @@ class Document(QObject):
         self._before_preview = State()
         self._kept = State()  # As it was opened or last saved.
         self._removed = False
+        self._share: str | None = None
         self._exported: WeakSet[Take] = WeakSet()
 
     @property
@@ -97,10 +97,13 @@ class Document(QObject):
     @property
     def removed(self) -> Audio | None:
         """What the current take lacks of its source, if that is what the user wants to hear."""
-        take = self.current
-        if self._removed and take and take.source:
-            return Difference(take.source.audio, take.audio)
-        return None
+        return self.current.removed(self.share) if self._removed and self.current else None
+
+    @property
+    def share(self) -> str | None:
+        """The one step of the current take whose work is heard as `removed`, if not all."""
+        tasks = self.current.tasks if self.current else ()
+        return self._share if self._share in tasks and len(tasks) > 1 else None
 
     @property
     def peak(self) -> float:
@@ -113,21 +116,21 @@ class Document(QObject):
     def name(self, take: Take) -> str:
         return "Preview" if take is self.preview else self._state.names.get(take, take.name)
 
-    def likely_source(self, task: str, selection: range | None) -> Take | None:
+    def likely_source(self, unticked: Collection[str], selection: range | None) -> Take | None:
         """The take that the user means to restore.
 
-        After a result they want another try on its source, unless they have moved on to the other
-        task or to another selection. They never mean the clean original.
+        After a result they want another try on its source, unless they have `unticked` all of its
+        steps or moved on to another selection. They never mean the clean original.
         """
         take = self.chosen
         if take is None:
             return None
-        if take.settings and take.source in self.takes:
+        if take.steps and take.source in self.takes:
             moved_on = take.span and selection and take.span != selection
-            if take.settings.task == task and not moved_on:
+            if not (moved_on or set(take.tasks) <= set(unticked)):
                 return take.source
         if take is self.original:
-            damaged = [one for one in self.takes if one is not take and not one.settings]
+            damaged = [one for one in self.takes if one is not take and not one.steps]
             return damaged[-1] if damaged else take
         return take
 
@@ -161,7 +164,7 @@ class Document(QObject):
     def add(self, take: Take, *, against: Take | None = None) -> None:
         """Add a result, and put it on B, `against` its source on A."""
         names, original = dict(self._state.names), self.original
-        if take.source and not take.settings and original is None:  # It was degraded.
+        if take.source and not take.steps and original is None:  # It was degraded.
             original = take.source
             if original.path and names.get(original) == original.name:
                 names[original] = "Original"
@@ -215,8 +218,8 @@ class Document(QObject):
     def pick_side(self, side: int) -> None:
         self._set(replace(self._state, side=side))
 
-    def hear_removed(self, removed: bool) -> None:
-        self._removed = removed
+    def hear_removed(self, removed: bool, share: str | None = None) -> None:
+        self._removed, self._share = removed, share
         self.changed.emit()
 
     def show_preview(self, take: Take | None) -> None:

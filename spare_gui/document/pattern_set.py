@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from spare_engine.errors import InputError
 from spare_engine.files.pattern_file import MAX_PATTERNS, Entry, Grid
 from spare_engine.framework.patterns import BUILT_IN_NAMES, Pattern
-from spare_engine.settings import Settings
+from spare_engine.methods.settings import Settings
 from spare_gui.document.history import History
 
 BUILT_IN = tuple(Entry(name, built_in=name) for name in BUILT_IN_NAMES)

@@ -9,20 +9,20 @@ import numpy as np
 import platformdirs
 
 from spare_engine.batch.running import make_folder
+from spare_engine.chain.steps import Steps
 from spare_engine.cli.spelling import command_line, flags_for, span_text
-from spare_engine.files.preset_file import Preset, write_preset
-from spare_engine.files.settings_data import to_data
-from spare_engine.settings import Settings
-from spare_gui.document.levels import lasting_levels, shortened
+from spare_engine.damage.kinds import KINDS
+from spare_engine.presets.preset_file import Preset, write_preset
+from spare_engine.presets.steps_data import step_data
 from spare_gui.document.take import Take
 
 
 @dataclass(frozen=True)
 class Remake:
-    """A `line` of as many commands as there are `steps`, which may read `presets`."""
+    """A `line` of so many `commands`, which may read `presets`."""
 
     line: str
-    steps: int
+    commands: int
     presets: tuple[Path, ...]
 
 
@@ -39,57 +39,49 @@ def float_subtype(take: Take) -> str:
 def remake(take: Take, origin: Path, target: Path) -> Remake:
     """From the file `origin`, which holds `take.damaged`, to `target`. It runs in a job.
 
-    Settings that no flags can give are written to a preset.
+    Options that no flags can give are written to a preset.
     """
-    steps = _steps(take)
-    files = {step: target.with_stem(f"{target.stem}-step-{n}") for n, step in enumerate(steps, 1)}
+    runs = _runs(take)
+    files = {run: target.with_stem(f"{target.stem}-step-{n}") for n, run in enumerate(runs, 1)}
     files |= {take.damaged: origin, take: target}
     commands, presets = [], []
-    for step in steps:
-        assert step.source is not None
-        settings, base = _as_run(step), _base(step)
-        flags = flags_for(settings)
+    for run in runs:
+        assert run.source is not None and run.base is not None
+        steps, chain = _as_run(run.steps, run.base), len(run.steps) > 1
+        flags = flags_for(steps)
         if flags is None:
-            presets.append(_stored(settings))
+            presets.append(_stored(steps))
             flags = ["--preset", str(presets[-1])]
-        if step.span:
-            flags += ["--span", span_text(step.span, step.format.rate)]
-            flags += ["--onto", str(files[step.source])] if base is not step.source else []
-        output = ["-o", str(files[step]), "--subtype", float_subtype(step)]
-        commands.append(["spare", settings.task, str(files[base]), *output, *flags])
-    return Remake(command_line(commands), len(steps), tuple(dict.fromkeys(presets)))
+        elif chain:
+            flags = ["--steps", ",".join(run.tasks), *flags]
+        if run.span:
+            flags += ["--span", span_text(run.span, run.format.rate)]
+            flags += ["--onto", str(files[run.source])] if run.base is not run.source else []
+        output = ["-o", str(files[run]), "--subtype", float_subtype(run)]
+        command = "repair" if chain else run.tasks[0]
+        commands.append(["spare", command, str(files[run.base]), *output, *flags])
+    return Remake(command_line(commands), len(runs), tuple(dict.fromkeys(presets)))
 
 
-def _base(take: Take) -> Take:
-    """What the engine was given."""
-    assert take.source is not None and take.settings is not None
-    return take.source.clipped_source if take.settings.task == "declip" else take.source
-
-
-def _steps(take: Take) -> list[Take]:
+def _runs(take: Take) -> list[Take]:
     """The restorations that `take` depends on, and then itself."""
-    if take.settings is None or take.source is None:
+    if take.base is None or take.source is None:
         return []
-    return [*_steps(take.source if take.span else _base(take)), take]
+    return [*_runs(take.source if take.span else take.base), take]
 
 
-def _as_run(take: Take) -> Settings:
-    """The take's settings, with whatever the window knew that a command could not find out."""
-    settings, base = take.settings, _base(take)
-    assert settings is not None
-    known = base.settings is None and base.path is None  # The window did the damage itself.
-    if settings.task == "declip" and (known or settings.levels):
-        return replace(settings, levels=shortened(lasting_levels(take.clipping)))
-    if settings.task == "denoise" and known and not (settings.sigma or settings.noise):
-        white = base.noise.is_white
-        return replace(settings, sigma=base.noise.sigma) if white else settings
-    return settings
+def _as_run(steps: Steps, base: Take) -> Steps:
+    """With the damage that the window did itself, which a command could not find so exactly."""
+    first = steps[0]
+    if base.steps or base.path or first.told:
+        return steps
+    return replace(first, **KINDS[first.task].telling(base.found[first.task])), *steps[1:]
 
 
-def _stored(settings: Settings) -> Path:
+def _stored(steps: Steps) -> Path:
     """A preset that is named for its content, so a later one never spoils an earlier command."""
-    digest = hashlib.sha256(json.dumps(to_data(settings)).encode()).hexdigest()[:12]
+    digest = hashlib.sha256(json.dumps(list(map(step_data, steps))).encode()).hexdigest()[:12]
     path = platformdirs.user_data_path("spare", appauthor=False) / "commands" / f"{digest}.json"
     make_folder(path.parent)
-    write_preset(path, Preset(settings))
+    write_preset(path, Preset(steps))
     return path

@@ -30,7 +30,7 @@ class Scores(QObject):
     def gain(self, take: Take) -> float | None:
         """A restored take's SDR over that of the damaged take that it comes from, in dB."""
         after, before = self.sdr(take), self.sdr(take.damaged)
-        return None if after is None or before is None or not take.settings else after - before
+        return None if after is None or before is None or not take.steps else after - before
 
     def _measure_next(self) -> None:
         original = self._document.original

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.files.preset_file import built_in_presets, saved_folder, saved_presets
+from spare_engine.presets.preset_file import built_in_presets, saved_folder, saved_presets
 
 
 class Shelf(QObject):

@@ -1,13 +1,16 @@
 """One version of the audio."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from spare_engine.audio import Audio
+from spare_engine.chain.splice import Difference
+from spare_engine.chain.steps import Steps
+from spare_engine.damage.clipping.overloads import Clipping
+from spare_engine.damage.kinds import KINDS, Findings
 from spare_engine.files.decoders import Format
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.overloads import Clipping
-from spare_engine.settings import Levels, Settings
+from spare_engine.framework.bounds import Levels
 from spare_gui.document.choices import Choices
 from spare_gui.document.summary import Summary
 
@@ -16,22 +19,25 @@ from spare_gui.document.summary import Summary
 class Take:
     """Audio with the record of how it came about. It never changes.
 
-    A take is read from a `path`, restored from a `source` with `settings`, or degraded from a
-    `source`. A declipped take keeps the `clipping` that it was repaired of.
+    A take is read from a `path`, repaired from a `source` by `steps`, or degraded from a `source`.
+    Of damage that is mended only once, `found` keeps what it was mended of.
     """
 
     name: str  # The first one; the document knows the present one.
     audio: Audio
     summary: Summary
     format: Format
-    clipping: Clipping
-    noise: NoiseProfile
+    found: Findings = field(default_factory=dict)  # Nothing until all of it is read.
+    offsets: tuple[float, ...] = ()
     path: Path | None = None
     source: "Take | None" = None
-    settings: Settings | None = None
+    steps: Steps = ()
+    base: "Take | None" = None  # What the steps were given: the source, or one that it came from.
+    between: tuple[Audio, ...] = ()  # After each step but the last.
+    problems: tuple[str, ...] = ()  # What the steps could not mend.
     span: range | None = None  # The frames that were restored, if not all.
     seconds: float = 0.0
-    choices: Choices | None = None  # Of a social run.
+    choices: Choices | None = None  # Of the first social step.
     note: str = ""  # How it was degraded.
 
     @property
@@ -39,23 +45,59 @@ class Take:
         return self.audio.shape[0]
 
     @property
-    def levels(self) -> tuple[Levels, ...]:
-        return self.clipping.levels
+    def tasks(self) -> tuple[str, ...]:
+        return tuple(step.task for step in self.steps)
 
     @property
     def damaged(self) -> "Take":
         """The take with which this line of restorations began."""
-        return self.source.damaged if self.settings and self.source else self
+        return self.source.damaged if self.steps and self.source else self
+
+    def removed(self, task: str | None = None) -> Audio | None:
+        """What it lacks of its source: all of it, or the share of one of its steps."""
+        if self.source is None:
+            return None
+        if task not in self.tasks:
+            return Difference(self.source.audio, self.audio)
+        step = self.tasks.index(task)
+        return Difference(*(self.source.audio, *self.between, self.audio)[step : step + 2])
+
+    def base_for(self, tasks: Collection[str]) -> "Take":
+        """What these steps must start from, so that they mend nothing a second time."""
+        again = [task for task in self.tasks if task in tasks]
+        redone = self.span and len(again) == len(self.steps)
+        if self.source and again and (redone or any(KINDS[task].once for task in again)):
+            return self.source.base_for(tasks)
+        return self
+
+    def mended(self, task: str) -> tuple[range, ...]:
+        """The spans that `task` has been over, in this take and in those straight before it."""
+        if self.source is None or task not in self.tasks:
+            return ()
+        return (*self.source.mended(task), self.span or range(self.length))
+
+    def needs(self, task: str) -> bool:
+        """Whether it has such damage left that is worth repairing."""
+        kind = KINDS[task]
+        done = kind.once and range(self.length) in self.mended(task)
+        return task in self.found and not done and kind.worth(self.found[task])
+
+    # Each waveform marks the clipped samples and the rebuilt ones.
+
+    @property
+    def clipping(self) -> Clipping:
+        found: Clipping | None = self.found.get("declip")
+        return found or Clipping.at([Levels(None, None)] * self.format.channels)
 
     @property
     def clipped_source(self) -> "Take":
-        """The take that still has the flat tops. Declipping always starts from it."""
-        declipped = self.settings and self.settings.task == "declip"
-        return self.source.clipped_source if declipped and self.source else self
+        """The take that still has the flat tops."""
+        return self.base_for(["declip"])
 
     @property
     def repaired(self) -> tuple[range, ...]:
-        """The spans in which samples past the `levels` are rebuilt ones, and not clipped ones."""
-        if self.source is None or self.clipped_source is self:
-            return ()
-        return (*self.source.repaired, self.span or range(self.length))
+        """The spans in which samples past the clip levels are rebuilt ones."""
+        return self.mended("declip")
+
+    def marked(self, clipping: Clipping) -> "Take":
+        return replace(self, found=self.found | {"declip": clipping})

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
+from spare_engine.damage.clipping.overloads import Overloads
 from spare_engine.monitor import Monitor
-from spare_engine.overloads import Overloads
 from spare_gui.document.summary import BUCKET
 from spare_gui.document.take import Take
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb

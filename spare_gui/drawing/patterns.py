@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.diagnosis.level import from_db
+from spare_engine.chain.splice import Spliced
 from spare_engine.framework.patterns import Pattern
+from spare_engine.level import from_db
+from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Settings
-from spare_engine.splice import Spliced
 from spare_engine.study.shrink import Shrunk, shrink_once
 from spare_gui.document.choices import Choices
 from spare_gui.document.display import Style

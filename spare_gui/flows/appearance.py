@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtCore import QObject
 
-from spare_engine.diagnosis.level import to_db
+from spare_engine.level import to_db
 from spare_gui.look import theme
 from spare_gui.workspace import Workspace
 

@@ -53,7 +53,9 @@ class Copying(QObject):
 
         def done(result: Remake) -> None:
             QApplication.clipboard().setText(result.line)
-            what = "the command" if result.steps == 1 else f"{result.steps} commands as one line"
+            what = (
+                "the command" if result.commands == 1 else f"{result.commands} commands as one line"
+            )
             text = f"Copied {what}, to remake this take as {target.name}."
             if result.presets:
                 kept = " and ".join(map(str, result.presets))

@@ -76,8 +76,8 @@ class Editing(QObject):
             listed = listed and workspace.takes_shown
             actions.enable(listed, "rename")
             actions.enable(listed and len(document.takes) > 1, "delete")
-        actions.enable(take and take.settings, "reuse")
-        actions.enable(free and take and take.settings, "copy_command")
+        actions.enable(take and take.steps, "reuse")
+        actions.enable(free and take and take.steps, "copy_command")
         actions.enable(take and take.source, "removed")
         actions.enable(take and len(set(document.pair)) == 2, "swap", "abx")
         history, usable = self._edited.history, take or self._edited is workspace.patterns

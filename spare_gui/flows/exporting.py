@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import FileError
 from spare_engine.files.decoders import Format
+from spare_engine.files.words import describe_export
 from spare_engine.files.writing import (
     SUBTYPES,
     Export,
@@ -19,7 +20,6 @@ from spare_engine.files.writing import (
     replacing,
 )
 from spare_engine.monitor import Monitor
-from spare_engine.wording import describe_export
 from spare_gui.document.take import Take
 from spare_gui.shell import dialogs
 from spare_gui.text import file_label

@@ -1,9 +1,10 @@
 """Playing, switching between takes, and the output device."""
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
+from spare_engine.damage.kinds import KINDS
 from spare_gui.listen.abx import AbxDialog
 from spare_gui.shell import dialogs
 from spare_gui.text import menu_text
@@ -26,7 +27,10 @@ class Listening(QObject):
         actions["stop"].triggered.connect(player.stop)
         actions["loop"].toggled.connect(player.set_looping)
         actions["match"].toggled.connect(player.set_matching)
-        actions["removed"].triggered.connect(lambda: document.hear_removed(not document.removed))
+        actions["removed"].triggered.connect(
+            lambda: document.hear_removed(not document.removed, document.share)
+        )
+        self._shares = {task: self._share_action(task) for task in (None, *KINDS)}
         actions["swap"].triggered.connect(lambda: document.pick_side(1 - document.side))
         actions["abx"].triggered.connect(lambda: dialogs.show(AbxDialog(window, workspace)))
         self._numbered = [actions.menus["numbered"].addAction("") for _ in range(_NUMBER_KEYS)]
@@ -41,9 +45,20 @@ class Listening(QObject):
         player.find_devices()
         self._show_takes()
 
+    def _share_action(self, task: str | None) -> QAction:
+        action = self._actions.menus["shares"].addAction((task or "all steps").capitalize())
+        action.setCheckable(True)
+        action.triggered.connect(lambda: self._document.hear_removed(True, task))
+        return action
+
     def _show_takes(self) -> None:
         document = self._document
         self._actions["removed"].setChecked(document.removed is not None)
+        tasks = document.current.tasks if document.current else ()
+        self._actions.menus["shares"].setEnabled(bool(tasks))
+        for task, action in self._shares.items():
+            action.setVisible(task is None or task in tasks)
+            action.setChecked(task == document.share)
         self._actions.menus["numbered"].setEnabled(document.ready)
         for index, action in enumerate(self._numbered):
             action.setVisible(index < len(document.takes))

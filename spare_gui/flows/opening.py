@@ -136,8 +136,8 @@ class Opening(QObject):
         def done(takes: list[Take]) -> None:
             self._timeline.reset(takes[0].length, takes[0].format.rate)
             self._document.open(path, takes)
-            if takes[-1].settings:
-                self._workspace.plan.wanted.emit(takes[-1].settings)
+            if takes[-1].steps:
+                self._workspace.plan.wanted.emit(takes[-1].steps)
             self._leave_study()
 
         self.replace_work(path, work, done)

@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from spare_engine.settings import Settings
-from spare_gui.document.making import preview_take
+from spare_engine.chain.steps import Steps
+from spare_gui.document.repairing import preview_take
 from spare_gui.document.take import Take
 from spare_gui.workspace import Workspace
 
@@ -19,7 +19,7 @@ class Previewing(QObject):
         self._workspace, self._plan = workspace, workspace.plan
         self._document, self._timeline = workspace.document, workspace.timeline
         self._action = workspace.actions["preview"]
-        self._asked: tuple[Take, Settings, range] | None = None
+        self._asked: tuple[Take, Steps, range] | None = None
         self._action.toggled.connect(self._toggled)
         for signal in (self._plan.changed, self._timeline.selected, self._timeline.sought):
             signal.connect(self._redo)
@@ -64,8 +64,8 @@ class Previewing(QObject):
         source = self._plan.source
         if not self._action.isChecked() or source is None:
             return
-        request = (source, self._plan.settings(), self._span())
-        if not self._workspace.can_run(request[1].method):
+        request = (source, self._plan.steps, self._span())
+        if not self._workspace.can_repair():
             self._end()
         elif request != self._asked:
             self._asked = request

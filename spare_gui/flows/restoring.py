@@ -1,25 +1,28 @@
 """Making takes: Restore, Restore selection, Compare and Degrade."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from spare_engine.restore import warm_up
-from spare_engine.settings import ITERATIVE, METHODS, Settings
+from spare_engine.chain.warming import warm_up
+from spare_engine.methods.settings import ITERATIVE
 from spare_gui.document.comparison import SLOTS
-from spare_gui.document.making import degrade_take, restore_take
+from spare_gui.document.making import degrade_take
+from spare_gui.document.repairing import Unchanged, restore_take
 from spare_gui.document.take import Take
+from spare_gui.repairs.card import Card
 from spare_gui.shell import dialogs
 from spare_gui.takes.degrade import DegradeDialog
 from spare_gui.workspace import Workspace
 
 
 class Restoring(QObject):
-    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+    def __init__(self, workspace: Workspace, window: QWidget, cards: Mapping[str, Card]) -> None:
         super().__init__(window)
         self._workspace, self._window, self._plan = workspace, window, workspace.plan
-        self._document = workspace.document
+        self._document, self._cards = workspace.document, cards
         self._warming = workspace.jobs.lane()
         self._warm = False
         actions = workspace.actions
@@ -40,15 +43,30 @@ class Restoring(QObject):
             self._warming.submit(warm_up, lambda _: None)
 
     def _restore(self, span: range | None) -> None:
-        source, settings = self._plan.source, self._plan.settings()
-        if source and self._workspace.can_run(settings.method):
-            work = partial(restore_take, source, settings, span)
-            self._workspace.start("Restoring", work, self._document.add)
+        source, steps = self._plan.source, self._plan.steps
+        if source and self._workspace.can_repair():
+            work = partial(restore_take, source, steps, span)
+            self._workspace.start("Restoring", work, self._add, self._failed)
+
+    def _add(self, take: Take) -> None:
+        self._document.add(take)
+        if take.problems:
+            self._workspace.warn(" ".join(take.problems))
+
+    def _failed(self, error: Exception) -> None:
+        if isinstance(error, Unchanged) and error.report.stages:
+            reasons = (
+                stage.problem or self._cards[stage.step.task].nothing_done(stage.step, stage.damage)
+                for stage in error.report.stages
+            )
+            self._workspace.warn(" ".join(reasons))
+        else:
+            self._workspace.jobs.report(error)
 
     def _compare(self) -> None:
         """Plain, social, and the panel's method if it is another. A cancel keeps those done."""
         source = self._plan.source
-        if source is None or not self._workspace.can_run("social"):
+        if source is None or not self._workspace.can_run([self._plan.settings(method="social")]):
             return
         methods = dict.fromkeys((*ITERATIVE, self._plan.settings().method))
         variants = [self._plan.settings(method=method) for method in methods]
@@ -57,7 +75,8 @@ class Restoring(QObject):
         def run_next() -> None:
             settings = variants[len(made)]
             label = f"{settings.method.capitalize()} ({len(made) + 1} of {len(variants)})"
-            self._workspace.start(label, partial(restore_take, source, settings, None), done)
+            work = partial(restore_take, source, (settings,), None)
+            self._workspace.start(label, work, done, self._failed)
 
         def done(take: Take) -> None:
             self._document.add(take, against=made[-1] if made else None)
@@ -77,11 +96,7 @@ class Restoring(QObject):
         def accepted() -> None:
             assert dialog.source.take is not None
             damage = dialog.degradation()
-            task = "denoise" if damage.kind == "snr" else "declip"
-            present = self._plan.settings()
-            method = present.method if present.method in METHODS[task] else Settings.method
-            if task != present.task:
-                self._plan.wanted.emit(self._plan.settings(task=task, method=method))
+            self._plan.task_wanted.emit(damage.task)
             work = partial(degrade_take, dialog.source.take, damage)
             self._workspace.start("Degrading", work, self._document.add)
 
@@ -90,5 +105,5 @@ class Restoring(QObject):
 
     def _reuse(self) -> None:
         take = self._document.current
-        if take and take.settings:
-            self._plan.wanted.emit(take.settings)
+        if take and take.steps:
+            self._plan.wanted.emit(take.steps)

@@ -1,12 +1,15 @@
 """Saving a project, putting one on the screen, and knowing whether it has changed since."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from spare_engine.damage.kind import MethodStep
+from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_gui.document.project.container import SUFFIX
 from spare_gui.document.project.snapshot import Panel, Snapshot, View
 from spare_gui.document.project.storing import save_project
@@ -110,23 +113,21 @@ class Saving(QObject):
         )
 
     def _settings(self) -> Panel:
-        values, patterns = self._panel.form.values(), self._workspace.patterns
-        del values["patterns"]
-        return Panel(values, patterns.entries, patterns.row if patterns.forced else None)
+        plan, patterns = self._workspace.plan, self._workspace.patterns
+        options = {
+            task: replace(step, patterns=BUILT_IN_NAMES) if isinstance(step, MethodStep) else step
+            for task, step in plan.options.items()
+        }
+        forced = patterns.row if patterns.forced else None
+        return Panel(options, plan.ticks, plan.opened, patterns.entries, forced)
 
     def _show_panel(self, snapshot: Snapshot) -> None:
-        panel, form, patterns = snapshot.panel, self._panel.form, self._workspace.patterns
+        panel, patterns = snapshot.panel, self._workspace.patterns
         patterns.load(panel.patterns)
         if panel.forced is not None:
             patterns.select(panel.forced)
             patterns.force(True)
-        for name in ("sigma", "noise"):  # The form must never hold both.
-            form.editors[name].set_value(None)
-        for name, value in panel.values.items():
-            form.editors[name].set_value(value)
-        if snapshot.source:
-            self._panel.source_box.fill(snapshot.source)
-            form.changed.emit()
+        self._panel.show_plan(snapshot.source, panel.options, panel.ticks, panel.opened)
 
     def _show_view(self, view: View) -> None:
         timeline, display = self._workspace.timeline, self._workspace.display

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPen
 
 from spare_engine.audio import Samples
-from spare_engine.diagnosis.level import to_db
+from spare_engine.level import to_db
 from spare_engine.study.steps import Step, Trace
 from spare_gui.look.theme import faded
 from spare_gui.views.figure import AXIS_WIDTH, Figure

@@ -7,7 +7,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 
 from spare_engine.errors import SpareError
-from spare_engine.settings import ITERATIVE
+from spare_engine.methods.settings import ITERATIVE
 from spare_engine.study.steps import Trace
 from spare_gui.controls import ElidedLabel, button, tool_button
 from spare_gui.inside.column import TraceColumn

@@ -1,22 +1,20 @@
 """Tracing the loop on a take. This runs in jobs."""
 
-from dataclasses import replace
-
+from spare_engine.damage.clipping.overloads import Clipping, Overloads
+from spare_engine.damage.kind import MethodStep
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
-from spare_engine.overloads import Clipping, Overloads
-from spare_engine.settings import Settings
 from spare_engine.study.steps import Trace
 from spare_engine.study.trace import trace
-from spare_gui.document.clipped_runs import neighbouring_run
-from spare_gui.document.making import damage_of
+from spare_gui.document.clipped_runs import clipped_buckets, neighbouring_run
 from spare_gui.document.take import Take
 
 
 def trace_take(
     source: Take,
     original: Take | None,
-    variants: tuple[Settings, ...],
+    variants: tuple[MethodStep, ...],
     sample: int,
     channels: tuple[int, ...],
     monitor: Monitor,
@@ -25,13 +23,15 @@ def trace_take(
 
     Declipping leaves whole frames alone, so it moves on to the nearest clipped run.
     """
-    declipping = variants[0].task == "declip"
-    take = source.clipped_source if declipping else source
-    damage = damage_of(take, variants[0])
+    task = variants[0].task
+    take = source.base_for([task])
+    damage = KINDS[task].find(take.audio, take.format.rate, variants[0], monitor, take.found[task])
     channel = channels[0]
     if isinstance(damage, Clipping):
+        if not clipped_buckets(take, damage).any():
+            raise InputError("No clipping found. Set levels in the Declip card, or open another.")
         shown = (one if n in channels else Overloads() for n, one in enumerate(damage.channels))
-        sample, channel = _nearest_clipped(replace(take, clipping=Clipping(tuple(shown))), sample)
+        sample, channel = _nearest_clipped(take.marked(Clipping(tuple(shown))), sample)
     clean = original.audio if original and original is not take else None
     return channel, [
         trace(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spare_engine.diagnosis.level import to_db
+from spare_engine.level import to_db
 from spare_engine.study.steps import Step, Trace
 
 PROJECT, SHRINK, CHECK = PHASES = range(3)

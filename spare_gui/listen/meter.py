@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from spare_engine.diagnosis.level import to_db
+from spare_engine.level import to_db
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 

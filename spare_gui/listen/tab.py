@@ -38,5 +38,6 @@ class ListenView(QSplitter):
         if document.current is None or document.loading:
             return "", ()
         if document.removed:
-            return "Removed signal", (document.removed,)
+            caption = f"Removed by {document.share}" if document.share else "Removed signal"
+            return caption, (document.removed,)
         return "", (document.current.audio,)

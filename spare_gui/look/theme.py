@@ -7,6 +7,7 @@ colour blindness.
 import itertools
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
@@ -69,9 +70,10 @@ _PATTERN_COLOURS = (
     *("#56b4e9", "#d55e00", "#0072b2", "#f0e442", "#009e73", "#999999"),
     *("#cc79a7", "#e69f00", "#882255", "#44aa99", "#6f5fd0"),
 )
+_TICKED = Path(__file__).with_name("ticked.svg")  # Qt's own box does not show on a card.
 _STYLE = """
 QLabel[muted="true"] {{ color: {muted}; }}
-QLabel[heading="true"] {{ font-weight: 600; }}
+*[heading="true"] {{ font-weight: 600; }}
 QToolBar {{ border: 0; border-bottom: 1px solid {border}; padding: 3px; spacing: 4px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 5px; }}
 QToolButton[outlined="true"] {{ border-color: {border}; }}
@@ -86,11 +88,14 @@ QPushButton#primary {{
 }}
 QPushButton#primary:hover, QPushButton#primary:focus {{ border-color: {text}; }}
 QPushButton#primary:disabled {{ background: {control}; color: {muted}; border-color: {border}; }}
-QCheckBox::indicator:unchecked {{
+QCheckBox::indicator:unchecked, QTreeView::indicator:unchecked {{
     border: 1px solid {muted}; border-radius: 2px; background: {plot};
 }}
-QListView::item:selected, QTableView::item:selected {{ background: {lit}; color: {text}; }}
+QAbstractItemView::item:selected {{ background: {lit}; color: {text}; }}
 QFrame#card {{ background: {plot}; border: 1px solid {border}; border-radius: 4px; }}
+QFrame#card QCheckBox::indicator:checked, QFrame#card QTreeView::indicator:checked {{
+    image: url("{ticked}");
+}}
 QFrame#banner {{ background: {control}; border-left: 4px solid {accent}; }}
 QFrame#banner[problem="true"] {{ border-left-color: {clipped}; }}
 QMenu {{ border: 1px solid {border}; }}
@@ -121,7 +126,7 @@ def apply(theme: Theme) -> None:
     for one in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, one, faded(theme.muted, 0.6))
     application.setPalette(palette)
-    application.setStyleSheet(_STYLE.format(**asdict(theme)))
+    application.setStyleSheet(_STYLE.format(**asdict(theme), ticked=_TICKED.as_posix()))
 
 
 def pattern_colours(names: Sequence[str]) -> list[str]:

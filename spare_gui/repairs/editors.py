@@ -1,9 +1,8 @@
 """An editor for each kind of setting. Each has a `value` and tells when the user `changed` it."""
 
-from typing import Any, cast
+from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -11,9 +10,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.diagnosis.level import from_db, to_db
 from spare_engine.framework.patterns import Pattern
-from spare_engine.settings import FRAME_MS_LIMITS, OPTIONS
+from spare_engine.methods.settings import FRAME_MS_LIMITS
+from spare_engine.options import Option
 from spare_gui.controls import ElidedLabel, NumberBox, button, row_of
 from spare_gui.workspace import Workspace
 
@@ -21,7 +20,11 @@ DECIBEL_LIMITS = (-160, 100)
 
 
 class Editor(QWidget):
+    """One that is `folded` lies under Advanced. Its `chart`, if it has one, is in the open."""
+
     changed = Signal()
+    folded = True
+    chart: QWidget | None = None
 
     def __init__(self) -> None:
         super().__init__()
@@ -39,12 +42,32 @@ class Editor(QWidget):
         """Show what an automatic setting stands for at present."""
 
 
-class ChoiceEditor(Editor):
-    def __init__(self, name: str) -> None:
+class HeldEditor(Editor):
+    """It has no control of its own, and holds what its card gives it."""
+
+    folded = False
+
+    def __init__(self) -> None:
         super().__init__()
-        self._choices = OPTIONS[name].choices
+        self._value: Any = None
+
+    def value(self) -> Any:
+        return self._value
+
+    def set_value(self, value: Any) -> None:
+        if value != self._value:
+            self._value = value
+            self.changed.emit()
+
+
+class ChoiceEditor(Editor):
+    folded = False
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        self._choices = option.choices
         self.box = QComboBox()
-        self.box.setAccessibleName(OPTIONS[name].label)
+        self.box.setAccessibleName(option.label)
         self.box.addItems([str(choice).capitalize() for choice in self._choices])
         self.box.currentIndexChanged.connect(self.changed)
         self.form.addRow(self.box)
@@ -55,19 +78,11 @@ class ChoiceEditor(Editor):
     def set_value(self, value: Any) -> None:
         self.box.setCurrentIndex(self._choices.index(value))
 
-    def offer(self, usable: tuple[Any, ...], fallback: Any) -> None:
-        """Grey out the other choices, and leave one of them for the `fallback`."""
-        model = cast(QStandardItemModel, self.box.model())
-        for row, choice in enumerate(self._choices):
-            model.item(row).setEnabled(choice in usable)
-        if self.value() not in usable:
-            self.set_value(fallback)
-
 
 class SwitchEditor(Editor):
-    def __init__(self, name: str) -> None:
+    def __init__(self, option: Option) -> None:
         super().__init__()
-        self.box = QCheckBox(OPTIONS[name].label)
+        self.box = QCheckBox(option.label)
         self.box.toggled.connect(self.changed)
         self.form.addRow(self.box)
 
@@ -81,9 +96,9 @@ class SwitchEditor(Editor):
 class OverrideEditor(Editor):
     """A setting that is automatic, and `None`, until the user ticks it."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, option: Option) -> None:
         super().__init__()
-        self.manual = QCheckBox(f"Set {OPTIONS[name].label.lower()}")
+        self.manual = QCheckBox(f"Set {option.label.lower()}")
         self.manual.toggled.connect(self.changed)
         self.numbers: list[NumberBox] = []
 
@@ -122,8 +137,8 @@ class OverrideEditor(Editor):
 
 
 class FrameEditor(OverrideEditor):
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, option: Option) -> None:
+        super().__init__(option)
         self.form.addRow(self.manual)
         self.form.addRow("Length", self._number("Frame length", "ms", FRAME_MS_LIMITS, 0))
 
@@ -132,19 +147,6 @@ class FrameEditor(OverrideEditor):
 
     def _write(self, value: float) -> None:
         self.numbers[0].setValue(value)
-
-
-class SigmaEditor(OverrideEditor):
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self.form.addRow(self.manual)
-        self.form.addRow("RMS", self._number("Noise level", "dBFS", DECIBEL_LIMITS, 1))
-
-    def _read(self) -> float:
-        return from_db(self.numbers[0].value())
-
-    def _write(self, value: tuple[float, ...]) -> None:
-        self.numbers[0].setValue(to_db(max(value, default=0)))
 
 
 class PatternsEditor(Editor):

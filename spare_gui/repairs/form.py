@@ -1,127 +1,120 @@
-"""The form that edits a `Settings`. Its rows come from the engine's options."""
+"""The form that edits a step. Its rows come from the options that the step declares."""
 
-from typing import Any
+from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QToolButton, QVBoxLayout, QWidget
 
-from spare_engine.settings import METHODS, OPTIONS, Settings
-from spare_gui.document.plan import settings_from
-from spare_gui.document.take import Take
-from spare_gui.repairs.clipping.level_editor import LevelsEditor
+from spare_engine.damage.kind import MethodStep, Step
+from spare_engine.options import Option
 from spare_gui.repairs.editors import (
     ChoiceEditor,
     Editor,
     FrameEditor,
     PatternsEditor,
-    SigmaEditor,
     SwitchEditor,
 )
-from spare_gui.repairs.noise.editors import NoiseEditor, ReductionEditor
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
 
-class SettingsForm(QWidget):
-    """The choices, a plot and the reduction are in the open, and the rest under Advanced.
+class StepForm(QWidget):
+    """The choices and the charts are in the open, and the rest under Advanced.
 
     Only what applies is shown.
     """
 
     changed = Signal()
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, step: type[Step], own: Mapping[str, Editor]) -> None:
         super().__init__()
-        self.levels, self.noise = LevelsEditor(workspace), NoiseEditor(workspace)
-        own = {"levels": self.levels, "noise": self.noise, "reduction": ReductionEditor()}
-        self.editors = {name: own.get(name) or _editor_for(name, workspace) for name in OPTIONS}
-        self._in_the_open = {"noise": self.noise.chart, "reduction": own["reduction"]}
-        # These come before `_edited`, which must never see both.
-        self.editors["sigma"].changed.connect(lambda: self._exclude("sigma", "noise"))
-        self.editors["noise"].changed.connect(lambda: self._exclude("noise", "sigma"))
-        self.noise.automatic.clicked.connect(lambda: self.editors["sigma"].set_value(None))
+        self._type, self._options = step, step.declared()
+        self.editors = {
+            name: own.get(name) or _editor_for(name, option, workspace)
+            for name, option in self._options.items()
+        }
         self.advanced = QToolButton()
-        self.advanced.setText("Advanced")
         self.advanced.setCheckable(True)
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.advanced.toggled.connect(self._show_what_applies)
-        self.choices = QFormLayout()
+        self._choices = QFormLayout()
+        self._lay_out()
+        for name, editor in self.editors.items():
+            editor.setToolTip(tooltip(self._options[name].help))
+            editor.changed.connect(partial(self._edited, name))
+        self._quiet = False
+        self.set_step(step(), everything=True)
+
+    def step(self) -> Step:
+        """With each value, whether it acts or not."""
+        return self._type(**{name: editor.value() for name, editor in self.editors.items()})
+
+    def set_step(self, step: Step, *, everything: bool = False) -> None:
+        """Take the values that act, or `everything` but the patterns, which the gallery keeps."""
+        self._quiet = True
+        for name, editor in self.editors.items():
+            if name != "patterns" if everything else step.uses(name):
+                editor.set_value(getattr(step, name))
+        self._quiet = False
+        self._show_what_applies()
+        self.changed.emit()
+
+    def forget_the_recording(self) -> None:
+        for name, option in self._options.items():
+            if option.own:
+                self.editors[name].set_value(getattr(self._type, name))
+
+    def _lay_out(self) -> None:
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(8)
-        layout.addLayout(self.choices)
-        layout.addWidget(self.levels.chart, 1)
-        layout.addWidget(self.noise.chart, 1)
-        layout.addWidget(own["reduction"])
+        layout.setSpacing(6)
+        layout.addLayout(self._choices)
+        self._choices.setVerticalSpacing(4)
+        for name, editor in self.editors.items():
+            if self._options[name].choices:
+                self._choices.addRow(self._options[name].label, editor)
+                self._choices.labelForField(editor).setToolTip(tooltip(self._options[name].help))
+            elif editor.chart:
+                layout.addWidget(editor.chart, int(editor.chart is not editor))
         layout.addWidget(self.advanced)
-        for name, editor in self.editors.items():
-            option = OPTIONS[name]
-            editor.setToolTip(tooltip(option.help))
-            editor.changed.connect(self._edited)
-            if option.choices:
-                self.choices.addRow(option.label, editor)
-                self.choices.labelForField(editor).setToolTip(editor.toolTip())
-            elif name not in self._in_the_open:
+        for editor in self.editors.values():
+            if editor.folded:
                 layout.addWidget(editor)
-        layout.addStretch()
-        self._quiet = True
-        for name in OPTIONS.keys() - {"patterns"}:  # The gallery keeps its own state.
-            self.editors[name].set_value(getattr(Settings(), name))
-        self._quiet = False
-        self._edited()
+            elif editor.parent() is None:
+                editor.setParent(self)
+                editor.hide()
 
-    def values(self) -> dict[str, Any]:
-        return {name: editor.value() for name, editor in self.editors.items()}
-
-    def set_settings(self, settings: Settings) -> None:
-        self._quiet = True
-        for name, editor in self.editors.items():
-            if settings.uses(name):
-                editor.set_value(getattr(settings, name))
-        self._quiet = False
-        self._edited()
-
-    def suggest(self, source: Take) -> None:
-        """Show what the automatic settings come to for `source`."""
-        self.levels.suggest(source.clipped_source)
-        self.editors["sigma"].suggest(source.noise.sigma)
-
-    def _exclude(self, name: str, other: str) -> None:
-        if self.editors[name].value() is not None:
+    def _edited(self, name: str) -> None:
+        if self._quiet:
+            return
+        if (other := self._options[name].instead) and self.editors[name].value() is not None:
             self.editors[other].set_value(None)
-
-    def _edited(self) -> None:
-        if not self._quiet:
-            method = self.editors["method"]
-            assert isinstance(method, ChoiceEditor)
-            method.offer(METHODS[self.editors["task"].value()], Settings.method)
-            self._show_what_applies()
-            self.changed.emit()
+        self._show_what_applies()
+        self.changed.emit()
 
     def _show_what_applies(self) -> None:
-        settings, unfolded = settings_from(self.values()), self.advanced.isChecked()
-        self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
-        self.editors["frame_ms"].suggest(settings.frame_duration)
-        self.levels.chart.setVisible(settings.uses("levels"))
-        self.noise.automatic.setEnabled(bool(settings.noise or settings.sigma))
-        # A setting that is folded away must not act unseen.
-        defaults = Settings()
-        altered = 0
+        step, unfolded = self.step(), self.advanced.isChecked()
+        if isinstance(step, MethodStep):
+            self.editors["frame_ms"].suggest(step.frame_duration)
+        folded = [name for name, editor in self.editors.items() if editor.folded]
         for name, editor in self.editors.items():
-            if OPTIONS[name].choices:
-                self.choices.setRowVisible(editor, settings.uses(name))
-            elif name in self._in_the_open:
-                self._in_the_open[name].setVisible(settings.uses(name))
-            else:
-                editor.setVisible(unfolded and settings.uses(name))
-                altered += getattr(settings, name) != getattr(defaults, name)
+            if self._options[name].choices:
+                self._choices.setRowVisible(editor, step.uses(name))
+            if editor.chart:
+                editor.chart.setVisible(step.uses(name))
+            if editor.folded:
+                editor.setVisible(unfolded and step.uses(name))
+        # A setting that is folded away must not act unseen.
+        altered = len(step.altered.keys() & folded)
         self.advanced.setText(f"Advanced ({altered} changed)" if altered else "Advanced")
+        self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
+        self.advanced.setVisible(bool(folded))
 
 
-def _editor_for(name: str, workspace: Workspace) -> Editor:
-    if OPTIONS[name].choices:
-        return ChoiceEditor(name)
+def _editor_for(name: str, option: Option, workspace: Workspace) -> Editor:
+    if option.choices:
+        return ChoiceEditor(option)
     if name == "patterns":
         return PatternsEditor(workspace)
-    editor: Editor = {"sigma": SigmaEditor, "frame_ms": FrameEditor}.get(name, SwitchEditor)(name)
-    return editor
+    return FrameEditor(option) if name == "frame_ms" else SwitchEditor(option)

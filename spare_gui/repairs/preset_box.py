@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox
 
-from spare_engine.files.preset_file import Preset, read_preset, saved_folder, title_of
+from spare_engine.presets.preset_file import Preset, read_preset, saved_folder, title_of
 from spare_gui.shell import dialogs
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace

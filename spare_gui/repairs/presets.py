@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from spare_engine.batch.running import make_folder
-from spare_engine.files.preset_file import Preset, saved_folder, title_of, write_preset
+from spare_engine.chain.steps import Steps
 from spare_engine.files.writing import check_target
 from spare_engine.monitor import Monitor
-from spare_engine.settings import OPTIONS, Settings
+from spare_engine.presets.preset_file import Preset, saved_folder, title_of, write_preset
 from spare_gui.controls import row_of
 from spare_gui.repairs.preset_box import PRESETS, PresetBox
 from spare_gui.shell import dialogs
@@ -26,7 +26,7 @@ class PresetRow(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._plan = workspace, workspace.plan
-        self._named: Settings | None = None
+        self._named: Steps | None = None
         self._lane = workspace.jobs.lane()
         self.box = PresetBox(workspace, "No preset")
         self.box.setToolTip(tooltip(_TIP))
@@ -53,34 +53,39 @@ class PresetRow(QWidget):
         if preset is None or path is None:
             self._name(None)
             return
-        self._plan.wanted.emit(preset.settings)
+        self._plan.wanted.emit(preset.steps)
         self._name(path, preset.description)
-        shown = self._plan.settings()
         altered = [
             option.label.lower()
-            for name, option in OPTIONS.items()
-            if shown.uses(name) and not _alike(getattr(shown, name), getattr(preset.settings, name))
+            for step in preset.steps
+            for name, option in step.declared().items()
+            if step.uses(name)
+            and not _alike(self._plan.step(step.task).values[name], step.values[name])
         ]
+        if [step.task for step in preset.steps] != [step.task for step in self._plan.recipe]:
+            altered.append("order of steps")
         if altered:
             self._workspace.warn(
                 f"The panel cannot hold this preset's {' and '.join(altered)} exactly. "
-                "See Advanced for what it will use; a batch uses the preset as it is."
+                "See the cards for what it will use; a batch uses the preset as it is."
             )
 
     def _name(self, path: Path | None, description: str = "") -> None:
-        self._named = self._plan.settings() if path else None
+        self._named = self._plan.recipe if path else None
         self.box.show_preset(path)
         self.box.setToolTip(tooltip(description or _TIP))
 
     def _follow(self) -> None:
-        if self._named and self._named != self._plan.settings():
+        if self._named is not None and self._named != self._plan.recipe:
             self._name(None)
 
     def _choose_target(self) -> None:
-        settings = self._plan.settings()
+        steps = self._plan.recipe
 
         def ask(_: None) -> None:
-            suggestion = saved_folder() / f"My {settings.task}.json"
+            suggestion = (
+                saved_folder() / f"My {steps[0].task if len(steps) == 1 else 'repair'}.json"
+            )
             dialogs.choose_target(self.window(), "Save as preset", suggestion, [PRESETS], save)
 
         def save(path: Path, _: int) -> None:
@@ -88,11 +93,11 @@ class PresetRow(QWidget):
 
             def write(_: Monitor) -> None:
                 check_target(path, 0, inputs)
-                write_preset(path, Preset(settings))
+                write_preset(path, Preset(steps))
 
             self._lane.submit(write, lambda _: self._saved(path))
 
-        if self._workspace.can_run(settings.method):
+        if self._workspace.can_run(steps):
             self._lane.submit(lambda _: make_folder(saved_folder()), ask)
 
     def _saved(self, path: Path) -> None:

@@ -9,7 +9,7 @@ from spare_gui.document.take import Take
 from spare_gui.views.plot import Plot, Request
 from spare_gui.workspace import Workspace
 
-_HEIGHTS = (104, 220)
+_LEAST_HEIGHT = 104
 
 
 class SourcePlot(Plot):
@@ -20,8 +20,7 @@ class SourcePlot(Plot):
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name)
         self._shown: WeakSet[Take] = WeakSet()  # It must not keep a deleted take on the disk.
-        self.setMinimumHeight(_HEIGHTS[0])
-        self.setMaximumHeight(_HEIGHTS[1])
+        self.setMinimumHeight(_LEAST_HEIGHT)
         self.plotItem.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("−100") + 8)
         workspace.plan.changed.connect(self.refresh)
 
@@ -41,7 +40,7 @@ class SourcePlot(Plot):
         return self.request_for(take) if take else None
 
     def sizeHint(self) -> QSize:
-        return QSize(self.minimumWidth(), _HEIGHTS[0])
+        return QSize(self.minimumWidth(), _LEAST_HEIGHT)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # It scrolls the panel.

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from spare_engine.wording import describe_format
+from spare_engine.files.words import describe_format
 from spare_gui.controls import ActionButton, ElidedLabel
 from spare_gui.jobs import Job
 from spare_gui.text import clock, tooltip
@@ -70,7 +70,7 @@ class StatusBar(QStatusBar):
 def progress_text(job: Job) -> str:
     if job.cancelled.is_set():
         return "Cancelling…"
-    text, elapsed = f"{job.label}: {100 * job.fraction:.0f} %", time.monotonic() - job.started_at
+    text, elapsed = f"{job.doing}: {100 * job.fraction:.0f} %", time.monotonic() - job.started_at
     if job.fraction < 0.02 or elapsed < 0.5:  # Too early to tell.
         return text
     left = elapsed * (1 - job.fraction) / job.fraction

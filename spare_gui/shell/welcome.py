@@ -13,7 +13,7 @@ from spare_gui.workspace import Workspace
 
 _RECENT_SHOWN = 5
 _STEPS = (
-    "1   Drop a clipped or noisy recording here, or open one.\n"
+    "1   Drop a damaged recording here, or open one.\n"
     "2   Press Restore, and switch between A and B as you listen.\n"
     "3   Export the take that you like. Your file is never changed."
 )

@@ -15,7 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.settings import METHODS, OPTIONS
+from spare_engine.chain.steps import OPTIONS, options_of
+from spare_engine.damage.kinds import METHOD_TASKS
+from spare_engine.options import Option
 from spare_engine.study.design import Excerpt, Study, default_levels, parse_levels
 from spare_engine.study.quality import METRICS, unavailable
 from spare_gui.controls import NumberBox, button, row_of
@@ -25,6 +27,7 @@ from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
 _PAPER_RATE = 16000
+_TASK = Option("Task", "The repair to measure.", METHOD_TASKS)
 _SWEPT = {
     "methods": "method",
     "models": "model",
@@ -45,7 +48,7 @@ class StudyForm(QWidget):
         self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.add = button("Add clean files…", "The study damages each one itself.", self._choose)
         self.remove = button("Remove", "Take the selected files out of the study.", self._remove)
-        self.task, self.content = ChoiceEditor("task"), ChoiceEditor("content")
+        self.task, self.content = ChoiceEditor(_TASK), ChoiceEditor(OPTIONS["content"])
         self.levels = QLineEdit()
         self.levels.setAccessibleName("Input levels")
         self.levels.setToolTip(tooltip("The SDR or SNR of each damaged copy, in dB."))
@@ -144,12 +147,12 @@ class StudyForm(QWidget):
 
     def _suit_the_task(self) -> None:
         task = self.task.value()
-        usual = {one: ", ".join(map(str, default_levels(one))) for one in METHODS}
+        usual = {one: ", ".join(map(str, default_levels(one))) for one in METHOD_TASKS}
         if self.levels.text() in ("", *usual.values()):
             self.levels.setText(usual[task])
             self.levels.setCursorPosition(0)
         for method, box in self.ticks["methods"].items():
-            box.setEnabled(method in METHODS[task])
+            box.setEnabled(method in options_of([task])["method"].choices)
         self._enable()
 
     def _explain_metrics(self) -> None:

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from spare_engine.settings import Settings
+from spare_engine.methods.settings import Settings
 from spare_engine.study.design import variant_name
 from spare_engine.study.summary import curves, value_of
 from spare_engine.study.sweep import Measured

@@ -11,18 +11,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.diagnosis.level import to_db
+from spare_engine.damage.kinds import KINDS
+from spare_engine.level import to_db
 from spare_gui.document.document import Document
 from spare_gui.document.making import Degradation
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.take_box import TakeBox
 
-# For each kind: its name, its number's name and unit, and that number's limits.
-_KINDS = {
-    "sdr": ("Clip to a target SDR", "SDR", " dB", (0.1, 80)),
-    "level": ("Clip at a level", "Level", " dBFS", (-120, 40)),
-    "snr": ("Add white noise", "SNR", " dB", (-20, 100)),
-}
+_WAYS = [(task, spoiling) for task, kind in KINDS.items() for spoiling in kind.spoilings]
 
 
 class DegradeDialog(QDialog):
@@ -33,13 +29,13 @@ class DegradeDialog(QDialog):
         self.source.fill(document.original or document.current)
         self.kind = QComboBox()
         self.kind.setAccessibleName("Damage")
-        self.kind.addItems([name for name, *_ in _KINDS.values()])
+        self.kind.addItems([spoiling.title for _, spoiling in _WAYS])
         self.amount = QDoubleSpinBox(decimals=1)
         self.amount.setAccessibleName("Amount")
         self.amount.setToolTip(tooltip("The lower, the worse the damage."))
         self.seed = QSpinBox(maximum=999999)
         self.seed.setAccessibleName("Seed")
-        self.seed.setToolTip(tooltip("The same seed gives the same noise."))
+        self.seed.setToolTip(tooltip("The same seed gives the same damage."))
         self._amount_label = plain_label()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = buttons.addButton("Degrade", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -60,15 +56,13 @@ class DegradeDialog(QDialog):
         self._suit_the_kind()
 
     def degradation(self) -> Degradation:
-        kind = list(_KINDS)[self.kind.currentIndex()]
-        return Degradation(kind, self.amount.value(), self.seed.value())
+        return Degradation(*_WAYS[self.kind.currentIndex()], self.amount.value(), self.seed.value())
 
     def _suit_the_kind(self) -> None:
-        kind, take = self.degradation().kind, self.source.take
-        _, label, unit, limits = _KINDS[kind]
-        self._amount_label.setText(label)
-        self.amount.setSuffix(unit)
-        self.amount.setRange(*limits)
+        spoiling, take = self.degradation().spoiling, self.source.take
+        self._amount_label.setText(spoiling.amount)
+        self.amount.setSuffix(f" {spoiling.unit}")
+        self.amount.setRange(*spoiling.limits)
         peak = to_db(take.summary.peak or 1) if take else 0
-        self.amount.setValue(round(peak) - 12 if kind == "level" else 10)
-        self._form.setRowVisible(self.seed, kind == "snr")
+        self.amount.setValue(round(peak) - 12 if spoiling.unit == "dBFS" else 10)
+        self._form.setRowVisible(self.seed, spoiling.seeded)

@@ -22,7 +22,7 @@ from spare_gui.workspace import Workspace
 
 _Index = QModelIndex | QPersistentModelIndex
 _FIGURES = Qt.ItemDataRole.AccessibleDescriptionRole
-_SIDE = Qt.ItemDataRole.UserRole
+_SIDE, STEPS = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 
 
 class TakesPanel(QWidget):
@@ -34,6 +34,7 @@ class TakesPanel(QWidget):
         self.list = QListWidget()
         self.list.setAccessibleName("Takes")
         self.list.setItemDelegate(_TakeDelegate(workspace, self.list))
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -82,8 +83,10 @@ class TakesPanel(QWidget):
             item.setText(document.name(take))
             item.setToolTip(tooltip(f"{document.name(take)}\n{record(document, take)}"))
             item.setData(_FIGURES, figures(self._workspace, take))
+            item.setData(STEPS, ", ".join(take.tasks) if len(take.steps) > 1 else "")
             sides = [side for side, one in zip("AB", document.pair, strict=True) if one is take]
             item.setData(_SIDE, sides[0] if len(sides) == 1 else "")
+        self.list.doItemsLayout()  # A row's height depends on its take.
         current = document.current
         self.list.setCurrentRow(takes.index(current) if current in takes else -1)
         self.record.setText(record(document, current) if current else "")
@@ -91,14 +94,27 @@ class TakesPanel(QWidget):
 
 
 class _TakeDelegate(QStyledItemDelegate):
-    """Two lines: the number key, the name and the A/B side; then the figures."""
+    """The number key, the name and the A/B side; the steps of a chain; and the figures."""
 
-    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+    def __init__(self, workspace: Workspace, parent: QListWidget) -> None:
         super().__init__(parent)
-        self._workspace = workspace
+        self._workspace, self._list = workspace, parent
 
     def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
-        return QSize(0, 2 * option.fontMetrics.height() + 14)
+        return QSize(
+            0, (2 + len(self._steps(option, index))) * (option.fontMetrics.height() + 2) + 10
+        )
+
+    def _steps(self, option: QStyleOptionViewItem, index: _Index) -> list[str]:
+        """In as many lines as they need."""
+        metrics, lines = option.fontMetrics, list[str]()
+        room = self._list.viewport().width() - metrics.height() - 16
+        for word in (index.data(STEPS) or "").split():
+            if lines and metrics.horizontalAdvance(f"{lines[-1]} {word}") < room:
+                lines[-1] += f" {word}"
+            else:
+                lines.append(word)
+        return lines
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
         theme, box, line = self._workspace.theme, option.rect, option.fontMetrics.height()
@@ -107,11 +123,12 @@ class _TakeDelegate(QStyledItemDelegate):
             painter.fillRect(box, faded(theme.accent, 0.2))
             painter.fillRect(QRect(box.left(), box.top(), 3, box.height()), QColor(theme.accent))
         name_left, side_left = box.left() + line + 12, box.right() - line
+        below = enumerate([*self._steps(option, index), index.data(_FIGURES)], 1)
         for text, left, right, row, colour, bold in (
             (str(index.row() + 1), box.left() + 8, name_left, 0, theme.muted, False),
             (index.data(), name_left, side_left - 2, 0, theme.text, False),
             (index.data(_SIDE), side_left, box.right(), 0, theme.accent, True),
-            (index.data(_FIGURES), name_left, box.right() - 2, 1, theme.muted, False),
+            *((text, name_left, box.right() - 2, row, theme.muted, False) for row, text in below),
         ):
             font = QFont(option.font)
             font.setBold(bold)

@@ -1,5 +1,7 @@
 """A plot on the shared time axis, with its selection, playhead and mouse."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QWheelEvent
 
@@ -174,7 +176,10 @@ class TimePlot(Plot):
 
 
 class LanePlot(TimePlot):
-    """A lane for each channel. y runs from 0 at the top of the first to 1 under the last."""
+    """A lane for each channel. y runs from 0 at the top of the first to 1 under the last.
+
+    Each of the `layers` draws over the plot's area, under the selection and the playhead.
+    """
 
     def __init__(self, workspace: Workspace, name: str, axis_label: str) -> None:
         super().__init__(workspace, name)
@@ -182,6 +187,7 @@ class LanePlot(TimePlot):
         self.view.setYRange(0, 1, padding=0)
         self.plotItem.setLabel("left", axis_label)
         self._ticks: Ticks = []
+        self.layers: list[Callable[[QPainter, QRectF], None]] = []
 
     @property
     def lane_pixels(self) -> float:
@@ -204,6 +210,8 @@ class LanePlot(TimePlot):
             self.plotItem.getAxis("left").setTicks([ticks])
 
     def annotate(self, painter: QPainter, area: QRectF) -> None:
+        for layer in self.layers:
+            layer(painter, area)
         take = self.workspace.document.current
         count = take.format.channels if take else 1
         for lane, channel in enumerate(self.channels):

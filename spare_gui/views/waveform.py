@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from spare_engine.diagnosis.level import to_db
+from spare_engine.level import to_db
 from spare_engine.monitor import Monitor
 from spare_gui.document.summary import BUCKET
 from spare_gui.document.take import Take

@@ -12,8 +12,9 @@ import soundfile
 from scipy.signal import correlate, resample_poly
 
 import spare_engine
-from spare_engine.restore import warm_up
-from spare_engine.study.degrade import level_for_sdr, sigma_for_snr
+from spare_engine.chain.warming import warm_up
+from spare_engine.damage.clipping.simulation import level_for_sdr
+from spare_engine.level import from_db, rms
 from tests.signals import gain
 
 
@@ -35,7 +36,7 @@ def degrade(clean, task, input_db):
     if task == "declip":
         level = level_for_sdr(columns, input_db)
         return clean.clip(-level, level), {"levels": (-level, level)}
-    sigma = sigma_for_snr(columns, input_db)
+    sigma = rms(columns) * from_db(-input_db)
     noise = np.random.default_rng(0).standard_normal(clean.shape)
     return clean + sigma * noise / noise.std(), {"sigma": sigma}
 

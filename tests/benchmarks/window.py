@@ -17,7 +17,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from spare_engine.settings import Settings
+from spare_engine.damage.clipping.options import Declip
+from spare_engine.damage.noise.options import Denoise
 from spare_gui.application import start
 from spare_gui.playback.mixer import FADE_SECONDS
 from spare_gui.views.plot import Plot
@@ -156,7 +157,7 @@ def make_takes(window):
     dialog.accept()
     run_until(lambda: len(workspace.document.takes) == 2)
     stalls = Stalls()
-    window.panel.form.set_settings(Settings(method="social"))
+    window.workspace.plan.wanted.emit((Declip(method="social"),))
     workspace.actions["compare"].trigger()
     run_until(lambda: len(workspace.document.takes) == 4 and not workspace.jobs.busy)
     stalls.timer.stop()
@@ -179,7 +180,7 @@ print(sum(after - before > 0.05 for before, after in zip(times, times[1:])))
 def measure_playback(window):
     """A minute of playing under a denoise, with an A/B switch twice a second."""
     workspace, player = window.workspace, window.workspace.player
-    window.panel.form.set_settings(Settings("denoise"))
+    window.workspace.plan.wanted.emit((Denoise(),))
     workspace.actions["restore"].trigger()
     player.play()
     run_until(

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import Cancelled, InputError, Pattern, declip, denoise
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.restore import repair, warm_up
-from spare_engine.settings import Settings
+from spare_engine.chain.pieces import mend
+from spare_engine.chain.warming import warm_up
+from spare_engine.damage.noise.options import Denoise
+from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from tests.signals import RATE, gain, noisy, stereo, tones
 
 PAPERS = [{"method": m, "model": d} for m in ("plain", "social") for d in ("analysis", "synthesis")]
@@ -168,11 +169,11 @@ def test_frames_without_clipping_cost_nothing():
 def test_a_span_equals_that_part_of_a_whole_run(start, length):
     signal, chunks = noisy(stereo(2), 0.05), []
     span = range(16000)[start : start + length]
-    repair(
+    mend(
         signal,
         RATE,
-        Settings("denoise", "social"),
-        NoiseProfile.white(RATE, (0.05, 0.05)),
+        Denoise(method="social"),
+        Noise(NoiseProfile.white(RATE, (0.05, 0.05))),
         chunks.append,
         span=span,
     )

@@ -6,8 +6,9 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication
 
 from spare_engine import SpareError
-from spare_engine.restore import warm_up
-from spare_gui.document import making
+from spare_engine.chain.warming import warm_up
+from spare_engine.damage.kinds import METHOD_TASKS
+from spare_gui.document import repairing
 from spare_gui.window import Window
 from tests.gui.fake_sound import FakeSound
 from tests.gui.user import User
@@ -39,8 +40,8 @@ def launch(application, qtbot, sound, tmp_path):
     def start(method="social"):
         """Social takes have the most to show. With `None`, the method is left at the default."""
         window = Window()
-        if method:
-            window.panel.form.editors["method"].set_value(method)
+        for task in METHOD_TASKS if method else ():
+            window.panel.cards[task].form.editors["method"].set_value(method)
         windows.append(window)
         window.workspace.jobs.failed.connect(errors.append)
         window.resize(1366, 700)
@@ -75,12 +76,12 @@ def clipped(user):
 @pytest.fixture
 def gate(monkeypatch):
     """Holds each restoration half way until it is `set`, or cancelled."""
-    event, repair = threading.Event(), making.repair
+    event, repair = threading.Event(), repairing.run_chain
 
     def held(*arguments, monitor, **keywords):
         while not event.wait(0.005):
             monitor.report(0.5)
         return repair(*arguments, monitor=monitor, **keywords)
 
-    monkeypatch.setattr(making, "repair", held)
+    monkeypatch.setattr(repairing, "run_chain", held)
     return event

@@ -8,21 +8,23 @@ from pathlib import Path
 
 import numpy as np
 
+from spare_engine.chain.splice import Patched
+from spare_engine.damage.clipping.options import Declip
+from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
+from spare_engine.damage.noise.options import Denoise
+from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.files.decoders import Format
 from spare_engine.files.metadata import Block, Marker, Metadata, Picture
 from spare_engine.files.pattern_file import Entry
 from spare_engine.framework.patterns import Pattern
 from spare_engine.methods.solution import Choice
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.overloads import Ceiling, Clipping, Overloads, Wraps
-from spare_engine.settings import OPTIONS, Settings
-from spare_engine.splice import Patched
 from spare_gui.document.choices import Choices
 from spare_gui.document.document import State
 from spare_gui.document.making import Draft
 from spare_gui.document.project.snapshot import Panel, Snapshot, View
 
-SAMPLE = Path(__file__).resolve().parents[1] / "samples" / "project-1.spare"
+SAMPLES = [Path(__file__).resolve().parents[1] / "samples" / f"project-{n}.spare" for n in (1, 2)]
+SAMPLE = SAMPLES[-1]
 HEAD = struct.Struct("<8sIQII")
 
 # Sixty-fourths are exact in any float, so the sample's audio is the same everywhere.
@@ -41,14 +43,15 @@ FORMAT = Format(8000, 2, "PCM_24", "WAV", 20, METADATA)
 CEILINGS = (Ceiling(-1, -0.5), Ceiling(1, 0.5, 0.5, 0.015625, 0, 300))
 NOISE = NoiseProfile(8000, np.array([[1, 2, 3], [4, 5, 6]]) / 2**20)
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
-SOCIAL = Settings(method="social", patterns=("tonal", GLIDE), levels=(-0.5, 0.5))
-BLOCK = Settings(task="denoise", method="block", noise=NOISE, reduction=12)
+SOCIAL = Declip(method="social", patterns=("tonal", GLIDE), levels=(-0.5, 0.5))
+BLOCK = Denoise(method="block", noise=NOISE, reduction=12)
 PATTERNS = (Entry("tonal", None, "tonal", False), Entry("glide", GLIDE.grid))
+PROBLEM = "Denoise took out next to nothing."
 VIEW = View(50.0, 350.0, range(100, 200), 150, "Compare", 1, -100, -20)
 
 
 def sample_snapshot():
-    """What the sample holds. The take that `SOCIAL` made is deleted, and the last one needs it."""
+    """What the newest sample holds. The take "Social" is deleted, and the last one needs it."""
 
     def take(name, format, signal, **record):
         return replace(Draft(name, format).fill([signal]), **record)
@@ -57,16 +60,19 @@ def sample_snapshot():
     wraps = Wraps(1.0, np.array([10, 12]), np.array([1, 0], np.int8))
     clipping = Clipping((Overloads(CEILINGS), Overloads(CEILINGS[:1], wraps)), 300, 800)
     original = take("Original", Format(8000, 2, "DOUBLE"), CLEAN, note="By formula")
-    opened = take("Input", FORMAT, CLIPPED, path=path, clipping=clipping, noise=NOISE)
+    found = {"declip": clipping, "denoise": Noise(NOISE)}
+    opened = take("Input", FORMAT, CLIPPED, path=path, found=found)
     blocks = [Choice(range(100), (1.0, 2.0)), Choice(range(100, 400), (3.0, 0.5))]
     choices = Choices(["tonal", "glide"], [blocks, blocks], range(400))
-    how = {"clipping": clipping, "seconds": 1.5}
-    social = take("Social", FORMAT, CLEAN, source=opened, settings=SOCIAL, choices=choices, **how)
-    last = take("Block", FORMAT, CLEAN[100:200] / 2, source=social, settings=BLOCK, **how)
-    last = replace(last, audio=Patched(social.audio, last.audio, 100), span=range(100, 200))
+    how = {"found": found, "seconds": 1.5, "source": opened, "base": opened}
+    social = take("Social", FORMAT, CLEAN, steps=(SOCIAL,), choices=choices, **how)
+    how |= {"source": social, "steps": (SOCIAL, BLOCK), "problems": (PROBLEM,)}
+    last = take("Repaired", FORMAT, CLEAN[100:200] / 2, span=range(100, 200), **how)
+    between = Patched(social.audio, CLEAN[100:200] / 4, 100)
+    last = replace(last, audio=Patched(social.audio, last.audio, 100), between=(between,))
     names = {original: "Original", opened: "Input", last: "Verse <b>&"}
-    values = {name: getattr(BLOCK, name) for name in OPTIONS if name != "patterns"}
-    panel = Panel(values | {"levels": SOCIAL.levels}, PATTERNS, 1)
+    options = {"declip": Declip(levels=SOCIAL.levels), "denoise": BLOCK}
+    panel = Panel(options, {"declip": False, "denoise": True}, "denoise", PATTERNS, 1)
     state = State(names, original, (opened, last), 1)
     return Snapshot(path, (path,), state, (last, None, opened, None), last, panel, VIEW)
 
@@ -85,7 +91,7 @@ def table_of(parts):
     return [[len(part), zlib.crc32(part)] for part in parts]
 
 
-def put_together(index, parts, version=1):
+def put_together(index, parts, version=2):
     text, body = index if isinstance(index, bytes) else json.dumps(index).encode(), b"".join(parts)
     head = HEAD.pack(b"SPAREPRJ", version, HEAD.size + len(body), len(text), zlib.crc32(text))
     return head + body + text

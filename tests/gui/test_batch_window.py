@@ -29,7 +29,7 @@ def folder(user):
 @pytest.fixture
 def held(monkeypatch):
     """The second good file stays half way until this is `set`, or it is cancelled."""
-    restore, first, go = one_file.restore, threading.Event(), threading.Event()
+    restore, first, go = one_file.run_chain, threading.Event(), threading.Event()
 
     def slow(*arguments, monitor, **keywords):
         while first.is_set() and not go.wait(0.005):
@@ -37,7 +37,7 @@ def held(monkeypatch):
         first.set()
         return restore(*arguments, monitor=monitor, **keywords)
 
-    monkeypatch.setattr(one_file, "restore", slow)
+    monkeypatch.setattr(one_file, "run_chain", slow)
     return go
 
 
@@ -68,14 +68,14 @@ def test_a_folder_is_restored_with_no_recording_open(user, folder):
     user.click(batch.list.add_folder)
     user.choose_file(folder)
     assert column(batch, 0) == ["a.wav", "b.wav", "c.wav"]
-    assert batch.form.box.currentText() == "Clipped interview"
+    assert batch.form.box.currentText() == "Automatic"
     user.click(batch.start)
     user.wait()
     assert column(batch, 1) == ["Done", "Failed", "Done"]
     assert "-6.0 dBFS" in column(batch, 2)[0]
     assert batch.state.text() == "3 files: 2 done, 1 failed."
     result = soundfile.read(folder / "restored/c.wav")[0]
-    assert_array_equal(result, declip(CLIPPED, RATE, content="speech").audio)
+    assert_array_equal(result, declip(CLIPPED, RATE).audio)
     assert "No audio can be read" in column(batch, 3)[1]
     assert batch.list.table.rowHeight(1) > batch.list.table.rowHeight(0)  # Its text is not cut.
 
@@ -108,7 +108,7 @@ def test_dropped_files_take_the_panels_settings_and_spare_the_open_file(user, fo
     before = opened.read_bytes()
     user.set(method="Plain")
     batch = drop(user, *(folder / name for name in ("a.wav", "b.wav", "c.wav")))
-    assert batch.form.description.text() == "Plain declip, for music."
+    assert batch.form.description.text().startswith("Where needed: Plain declip, ")
     click_row(batch, 1)
     user.click(batch.list.remove)
     user.click(batch.form.choose)

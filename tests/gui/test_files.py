@@ -27,12 +27,12 @@ def test_the_empty_window_says_what_to_do_and_opens_a_file(user):
     user.choose_file(user.write(stereo().clip(-0.5, 0.5), "<b>Take & [*].wav", subtype="PCM_24"))
     assert user.window.windowHandle().title() == "<b>Take & [*].wav — SPARE"
     assert user.window.status.format.text() == "8 kHz · 24 bit · stereo · 0:01.0"
-    assert "% at -6.0 dBFS" in user.window.panel.findings.text()
-    assert user.workspace.plan.settings().task == "declip"
+    assert "% at -6.0 dBFS" in user.cards["declip"].found.text()
+    assert user.ticked == ["declip"]
     assert user.window.takes.record.textFormat() == Qt.TextFormat.PlainText
 
 
-def test_a_dropped_file_opens_and_a_clean_one_suggests_denoising(user):
+def test_a_dropped_file_opens_and_a_clean_one_ticks_no_card(user):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(user.write(tones(), "dropped.wav"))])
     rest = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier(0))
@@ -40,7 +40,7 @@ def test_a_dropped_file_opens_and_a_clean_one_suggests_denoising(user):
     QApplication.sendEvent(user.window, QDropEvent(QPointF(300, 300), *rest))
     user.wait()
     assert user.window.windowTitle().startswith("dropped.wav")
-    assert user.workspace.plan.settings().task == "denoise"
+    assert user.ticked == []
 
 
 def test_the_program_opens_its_argument(tmp_path):
@@ -95,6 +95,7 @@ def test_a_cut_off_file_opens_with_a_warning(user):
 @pytest.mark.parametrize("shape", [(1, 1), (40, 2), (3000, 64)])
 def test_odd_shapes_are_drawn_restored_and_played(user, shape):
     user.open(np.random.default_rng(0).uniform(-0.5, 0.5, shape))
+    user.degrade("Add white noise", 10)
     user.run("compare")
     for tab in range(4):
         user.window.stage.compare.tabs.setCurrentIndex(tab)

@@ -74,7 +74,7 @@ def test_it_moves_on_to_the_nearest_clipping_in_any_channel(user):
 
 def test_block_thresholding_is_explained(user):
     user.open(tones())
-    user.set(method="Block")
+    user.set(task="Denoise", method="Block")
     tab = enter(user)
     assert "Only Plain and Social run" in tab.message.text()
     assert not tab.slider.isEnabled()

@@ -8,10 +8,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QLineEdit
 
 from spare_engine import Pattern, declip
+from spare_engine.chain.pieces import mend
+from spare_engine.damage.clipping.options import Declip
+from spare_engine.damage.clipping.overloads import Clipping
+from spare_engine.framework.bounds import Levels
 from spare_engine.framework.patterns import BUILT_IN_NAMES, built_in
-from spare_engine.overloads import Clipping
-from spare_engine.restore import repair
-from spare_engine.settings import Levels, Settings
 from spare_engine.study.shrink import shrink_once
 from spare_gui.listen.choice_strip import EntropyPopup
 from tests.gui.user import LEFT
@@ -122,7 +123,7 @@ def test_painting_updates_the_picture_and_the_sound(user, clipped, tab, sound):
     assert (tab.after.picture.values <= tab.before.picture.values).all()
     pattern, level = Pattern("edited", tab.grid.grid), 10 ** (tab.level.value() / 20)
     expected = shrink_once(
-        clipped, RATE, Settings(), pattern, level=level, span=range(4000, 8000), channel=1
+        clipped, RATE, Declip(), pattern, level=level, span=range(4000, 8000), channel=1
     )
     cue = user.player.cue
     assert (cue.playing, cue.loop, cue.span) == (True, True, range(4000, 8000))
@@ -166,8 +167,8 @@ def test_the_strip_shows_the_winners_and_a_click_their_entropies(user):
     listen = user.window.stage.listen
     assert not listen.strip.isVisible()
     user.run()
-    (blocks,) = repair(
-        signal, RATE, Settings(method="social"), Clipping.at([Levels(-0.4, 0.4)]), lambda _: None
+    (blocks,) = mend(
+        signal, RATE, Declip(method="social"), Clipping.at([Levels(-0.4, 0.4)]), lambda _: None
     ).choices
     winners = {BUILT_IN_NAMES[block.winner] for block in blocks}
     shares = dict(text.split()[:2] for text, _ in listen.key.entries())

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QApplication
 
 from spare_engine import Pattern
 from spare_engine.cli.commands import main
-from spare_engine.diagnosis.noise import learn_noise
-from spare_engine.files.preset_file import Preset, read_preset, saved_folder, write_preset
-from spare_engine.settings import Settings
+from spare_engine.damage.clipping.options import Declip
+from spare_engine.damage.noise.finding import learn_noise
+from spare_engine.damage.noise.options import Denoise
+from spare_engine.presets.preset_file import Preset, read_preset, saved_folder, write_preset
 from tests.signals import RATE, noisy, stereo, tones
 
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
@@ -23,9 +24,9 @@ def row(user):
     return user.window.panel.presets
 
 
-def load(user, settings):
+def load(user, *steps):
     row = user.window.panel.presets
-    write_preset(user.folder / "sent.json", Preset(settings))
+    write_preset(user.folder / "sent.json", Preset(steps))
     user.click(row.more)
     user.menu(row.menu, "Load")
     user.choose_file(user.folder / "sent.json")
@@ -67,13 +68,14 @@ def test_a_saved_preset_is_offered_at_the_next_start(launch, user, row):
     user.menu(row.menu, "as preset")
     user.choose_file("<b>Mine & more")
     assert row.box.currentText() == "<b>Mine & more"
-    saved = read_preset(saved_folder() / "<b>Mine & more.json").settings
-    assert saved == Settings(method="plain", redundancy=4)
+    saved = read_preset(saved_folder() / "<b>Mine & more.json").steps
+    assert saved == user.workspace.plan.recipe
+    assert saved[0] == Declip(method="plain", redundancy=4, if_found=True)
     assert launch().window.panel.presets.box.findText("<b>Mine & more") > 0
 
 
 def test_a_preset_from_a_file_brings_its_patterns(user, row):
-    settings = Settings("denoise", "social", patterns=("tonal", GLIDE), frame_ms=40)
+    settings = Denoise(method="social", patterns=("tonal", GLIDE), frame_ms=40)
     load(user, settings)
     assert user.workspace.plan.settings() == settings
     assert (row.box.currentText(), user.message) == ("sent", "")
@@ -92,11 +94,11 @@ def test_a_damaged_preset_changes_nothing(user, row):
 
 def test_the_copied_command_remakes_a_take_and_a_chain(user, row):
     assert not user.workspace.actions["copy_command"].isEnabled()
-    load(user, Settings(method="plain", model="synthesis", levels=0.45, frame_ms=20))
+    load(user, Declip(method="plain", model="synthesis", levels=0.45, frame_ms=20))
     user.run()
     (command,) = check_remake(user)
     assert "--preset" not in command
-    load(user, Settings("denoise", "social", patterns=(GLIDE,), wiener=False))
+    load(user, Denoise(method="social", patterns=(GLIDE,), wiener=False))
     user.run()
     first, second = check_remake(user)
     assert (first[1], second[1]) == ("declip", "denoise")
@@ -105,10 +107,10 @@ def test_the_copied_command_remakes_a_take_and_a_chain(user, row):
 
 def test_the_copied_command_keeps_a_learnt_noise_profile(user, row):
     noise = learn_noise(noisy(0 * stereo(), 0.03), RATE)
-    load(user, Settings("denoise", "plain", noise=noise, reduction=12))
+    load(user, Denoise(method="plain", noise=noise, reduction=12))
     user.drag(0.2, 0.6)
     user.run("restore_selection")
-    assert user.document.current.settings.noise == noise
+    assert user.document.current.steps[0].noise == noise
     assert {"--preset", "--span"} <= set(check_remake(user)[0])
 
 

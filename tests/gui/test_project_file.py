@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import Cancelled, FileError, SpareError
 from spare_engine.files.writing import export
 from spare_engine.monitor import Monitor
@@ -25,7 +26,7 @@ TRIES = 120 * ROUNDS
 ODD = (*ODD_VALUES, 1, 3, 64, 2**31, 2**63, "/", "..", "\0", "FLAC", "x" * 5000, [0, 0])
 
 
-def check_sample(snapshot):
+def check_sample(snapshot, version=2):
     original, opened, last = snapshot.state.names
     social = last.source
     assert list(snapshot.state.names.values()) == ["Original", "Input", "Verse <b>&"]
@@ -42,13 +43,20 @@ def check_sample(snapshot):
         assert_array_equal(take.audio[:], signal)
         assert take.summary.peak == np.abs(signal).max()
     assert (original.audio[:].dtype, last.audio[:].dtype) == (np.float64, np.float32)
-    assert (original.note, last.format, opened.noise) == (
+    assert (original.note, last.format, opened.found["denoise"].profile) == (
         "By formula",
         projects.FORMAT,
         projects.NOISE,
     )
-    assert (social.name, social.source, social.settings) == ("Social", opened, projects.SOCIAL)
-    assert (last.settings, last.span, last.seconds) == (projects.BLOCK, range(100, 200), 1.5)
+    assert (social.name, social.source, social.steps[0]) == ("Social", opened, projects.SOCIAL)
+    assert (last.steps[-1], last.span, last.seconds) == (projects.BLOCK, range(100, 200), 1.5)
+    assert all(take.found.keys() == KINDS.keys() for take in (original, opened, social, last))
+    if version == 1:
+        assert (social.base, last.base, len(last.steps)) == (opened, social, 1)
+    else:
+        assert (last.base, last.steps[0]) == (opened, projects.SOCIAL)
+        assert last.problems == (projects.PROBLEM,)
+        assert_array_equal(last.removed("declip")[100:200], projects.CLEAN[100:200] * 3 / 4)
 
     left, right = opened.clipping.channels
     assert (left.ceilings, left.wraps, opened.clipping.share) == (projects.CEILINGS, None, 0.375)
@@ -56,15 +64,20 @@ def check_sample(snapshot):
     assert (social.choices.names, list(social.choices.shares)) == (("tonal", "glide"), [0.75, 0.25])
     assert social.choices.at(1, 150) == (range(100, 400), (3.0, 0.5))
 
-    values = snapshot.panel.values
-    assert (values["task"], values["method"], values["reduction"]) == ("denoise", "block", 12)
-    assert (values["noise"], values["levels"]) == (projects.NOISE, projects.SOCIAL.levels)
+    panel = snapshot.panel
+    assert (panel.opened, panel.ticks["declip"], panel.ticks["denoise"]) == ("denoise", False, True)
+    assert panel.options["denoise"] == projects.BLOCK
+    assert panel.options["declip"].levels == projects.SOCIAL.levels
     assert (snapshot.panel.patterns, snapshot.panel.forced) == (projects.PATTERNS, 1)
     assert snapshot.view == projects.VIEW
 
 
-def test_the_sample_of_version_1_opens():
-    check_sample(open_project(SAMPLE))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_of_each_version_opens_whole_and_saves_as_the_newest(tmp_path, version):
+    snapshot = open_project(projects.SAMPLES[version - 1])
+    check_sample(snapshot, version)
+    save_project(tmp_path / "a.spare", snapshot)
+    check_sample(open_project(tmp_path / "a.spare"), version)
 
 
 def test_what_is_saved_opens_the_same(tmp_path):
@@ -91,7 +104,7 @@ def flipped(place):
     ("make", "words"),
     [
         (lambda: b"", "not a project"),
-        (lambda: put_together(*taken_apart(SAMPLE.read_bytes()), 2), "newer than 1. Update"),
+        (lambda: put_together(*taken_apart(SAMPLE.read_bytes()), 3), "newer than 2. Update"),
         (lambda: SAMPLE.read_bytes()[:-1], "cut off"),
         (lambda: flipped(100), "checksum"),
         (lambda: flipped(-50), "checksum"),
@@ -103,7 +116,9 @@ def flipped(place):
         (lambda: changed("takes", to=[{}] * 501), "1 to 500"),
         (lambda: changed("takes", 1, "source", to=3), "an earlier take"),
         (lambda: changed("takes", 2, "samples", to=2), "nothing else uses"),
-        (lambda: changed("takes", 2, "settings", "method", to="magic"), "cannot be 'magic'"),
+        (lambda: changed("takes", 2, "steps", 0, "method", to="magic"), "cannot be 'magic'"),
+        (lambda: changed("takes", 3, "base", to=0), "not among its sources"),
+        (lambda: changed("takes", 3, "between", to=[]), "between must be a list of 1"),
         (lambda: changed("pair", 0, to=2), "a take in the list"),
     ],
 )
@@ -148,9 +163,9 @@ def places_in(value):
             yield from places_in(value[key])
 
 
-def mangled(chance):
+def mangled(chance, version):
     """Mostly under true checksums, or nothing would get past them."""
-    index, parts = taken_apart(SAMPLE.read_bytes())
+    index, parts = taken_apart(projects.SAMPLES[version - 1].read_bytes())
     move = chance.random()
     if move < 0.25:
         number = chance.randrange(len(parts))
@@ -162,18 +177,19 @@ def mangled(chance):
         places = list(places_in(index))
         for holder, key in chance.sample(places, chance.choice((1, 1, 2))):
             holder[key] = chance.choice(ODD)
-    data = bytearray(put_together(index, parts))
+    data = bytearray(put_together(index, parts, version))
     if move >= 0.9:
         data[chance.randrange(chance.choice((28, len(data))))] = chance.randrange(256)
     return data
 
 
-def test_a_mangled_project_opens_or_is_refused(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_mangled_project_opens_or_is_refused(tmp_path, version):
     path, opened, most_calls = tmp_path / "a.spare", 0, 0
     tracemalloc.start()
     try:
         for seed in range(TRIES):
-            path.write_bytes(mangled(random.Random(seed)))
+            path.write_bytes(mangled(random.Random(seed), version))
             try:
                 with Effort() as effort:
                     snapshot = open_project(path)

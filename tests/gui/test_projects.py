@@ -72,7 +72,7 @@ def test_a_project_reopens_whole_elsewhere_without_its_recording(launch, tmp_pat
 
 
 def test_the_sample_is_shown_and_exported_with_its_metadata(user):
-    reopen(user, projects.SAMPLE)
+    reopen(user, projects.SAMPLES[0])
     assert user.names == ["Original", "Input", "Verse <b>&"]
     assert user.window.stage.compare.isVisible()
     assert user.window.stage.channel.currentText() == "Right"
@@ -136,8 +136,8 @@ def test_a_cancelled_save_keeps_the_old_project(user, monkeypatch):
 
 
 def test_a_damaged_project_costs_nothing(user):
-    reopen(user, projects.SAMPLE)
-    data = bytearray(projects.SAMPLE.read_bytes())
+    reopen(user, projects.SAMPLES[0])
+    data = bytearray(projects.SAMPLES[0].read_bytes())
     data[100] ^= 1
     (user.folder / "bad.spare").write_bytes(data)
     reopen(user, user.folder / "bad.spare")
@@ -161,7 +161,7 @@ document.opened.connect(lambda: document.rename(document.current, "Unsaved"))
 window.opening.open(Path(sys.argv[1]))
 application.exec()
 """
-    with subprocess.Popen([sys.executable, "-c", code, projects.SAMPLE, own_folders]) as child:
+    with subprocess.Popen([sys.executable, "-c", code, projects.SAMPLES[0], own_folders]) as child:
         try:
             qtbot.waitUntil(lambda: bool(journals(own_folders)), timeout=60_000)
             beside = launch()

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 from spare_engine import declip, denoise
-from spare_engine.settings import OPTIONS
+from spare_engine.damage.clipping.options import Declip
 from spare_engine.study.examples import EXAMPLES
 from tests.signals import RATE, gain, noisy, sdr, stereo, tones
 
@@ -24,9 +24,9 @@ def test_restore_gives_what_the_engine_gives(user, clipped):
 
 
 def test_advanced_settings_reach_the_engine(user, clipped):
-    form = user.window.panel.form
+    form = user.form
     editors = form.editors
-    assert all(editors[name].toolTip() for name in OPTIONS)
+    assert all(editors[name].toolTip() for name in Declip.declared())
     assert not editors["frame_ms"].isVisible()
     user.click(form.advanced)
     user.click(editors["levels"].manual)
@@ -46,6 +46,10 @@ def test_advanced_settings_reach_the_engine(user, clipped):
     declipped = user.audio
     user.set(task="Denoise")
     assert not editors["levels"].isVisible()
+    editors = user.form.editors
+    user.click(user.form.advanced)
+    user.click(editors["frame_ms"].manual)
+    user.type(editors["frame_ms"].numbers[0], "20")
     user.click(editors["sigma"].manual)
     user.type(editors["sigma"].numbers[0], "-40")
     user.click(editors["wiener"].box)
@@ -81,6 +85,7 @@ def test_another_try_starts_from_the_source_unless_the_user_says_otherwise(user)
     user.run()
     user.run()
     user.choose(user.window.panel.source_box, "Social denoise")
+    user.tick("denoise")
     user.run()
     opened, first, second, third = user.document.takes
     assert (first.source, second.source, third.source) == (opened, opened, first)
@@ -129,7 +134,7 @@ def test_a_changed_setting_redoes_the_preview_and_drops_the_stale_answer(user, c
     user.workspace.work.wait()  # Its answer is complete, and on its way.
     user.set(method="Plain")
     user.wait()
-    assert [take.settings.method for take in shown if take] == ["plain"]
+    assert [take.steps[0].method for take in shown if take] == ["plain"]
     assert user.document.preview.span == user.timeline.selection
     user.run()
     assert (user.document.preview, user.names) == (None, ["Input", "Plain declip"])
@@ -212,12 +217,12 @@ def test_reuse_a_takes_settings(user, clipped):
     user.run()
     user.set(method="Social", redundancy="4", content="Speech")
     user.press("Ctrl+U")
-    assert user.workspace.plan.settings() == user.document.current.settings
+    assert user.workspace.plan.settings() == user.document.current.steps[0]
 
 
 def test_a_number_counts_without_enter_and_letters_stay_shortcuts(user):
     user.open(noisy(tones(), 0.05))
-    form = user.window.panel.form
+    form = user.form
     user.click(form.advanced)
     user.click(form.editors["sigma"].manual)
     box = form.editors["sigma"].numbers[0]
@@ -225,7 +230,7 @@ def test_a_number_counts_without_enter_and_letters_stay_shortcuts(user):
     box.selectAll()
     QTest.keyClicks(box, "-40")
     user.run()
-    assert user.document.current.settings.sigma == (0.01,)
+    assert user.document.current.steps[0].sigma == (0.01,)
     user.press("X")
     assert user.document.side == 0
 
@@ -245,8 +250,8 @@ def test_a_preview_builds_on_the_last_repair(user, clipped):
 def test_one_level_does_not_hide_a_channel_that_clips_lower(user):
     signal = stereo().clip([-0.3, -0.6], [0.3, 0.6]).astype("float32")
     user.open(signal)
-    user.click(user.window.panel.form.advanced)
-    user.click(user.window.panel.form.editors["levels"].manual)
+    user.click(user.form.advanced)
+    user.click(user.form.editors["levels"].manual)
     user.run()
     assert_array_equal(user.audio[:, 0], declip(signal[:, 0], RATE, method="social").audio)
 
@@ -279,11 +284,10 @@ def test_block_thresholding_is_offered_for_denoising_only(user):
     signal = noisy(tones(), 0.05).astype("float32")
     user.open(signal)
     user.set(method="Block")
-    assert not user.window.panel.form.editors["model"].isVisible()
+    assert not user.form.editors["model"].isVisible()
     user.run()
     assert_array_equal(user.audio[:, 0], denoise(signal, RATE, method="block").audio)
-    user.set(task="Declip")
-    assert user.workspace.plan.settings().method == "fusion"
+    assert user.unfold("declip").form.editors["method"].box.findText("Block") < 0
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -304,10 +308,10 @@ def test_fusion_is_the_default_and_shows_only_its_own_controls(launch):
     user = launch(method=None)
     signal = stereo(2).clip(-0.5, 0.5).astype("float32")
     user.open(signal)
-    user.click(user.window.panel.form.advanced)
-    editors = user.window.panel.form.editors
+    user.click(user.form.advanced)
+    editors = user.form.editors
     shown = {name for name, editor in editors.items() if editor.isVisible()}
-    assert shown == {"task", "method", "quality", "levels"}
+    assert shown == {"method", "quality", "levels"}
     user.set(quality="Draft")
     expected = declip(signal, RATE, quality="draft").audio
     user.run("preview")

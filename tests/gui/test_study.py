@@ -90,7 +90,7 @@ def test_a_click_on_a_point_opens_its_case(user, tab, task):
 
 
 def test_finished_rows_survive_a_cancel_and_a_rerun_resumes(user, tab, monkeypatch):
-    calls, repair = [], sweep.repair
+    calls, repair = [], sweep.mend
 
     def counted(*arguments, monitor):
         calls.append(1)
@@ -98,7 +98,7 @@ def test_finished_rows_survive_a_cancel_and_a_rerun_resumes(user, tab, monkeypat
             monitor.report(0)
         return repair(*arguments, monitor=monitor)
 
-    monkeypatch.setattr(sweep, "repair", counted)
+    monkeypatch.setattr(sweep, "mend", counted)
     user.click(tab.buttons["Run"])
     user.until(lambda: len(calls) == 4)
     user.press("Esc")

@@ -223,7 +223,7 @@ def test_many_redraws(user, clipped):
 
 def test_the_window_fits_a_small_screen_and_names_its_controls(user, clipped):
     user.run("compare")
-    user.click(user.window.panel.form.advanced)
+    user.click(user.form.advanced)
     least = user.window.minimumSizeHint()
     assert least.width() <= 1000
     assert least.height() <= 540

@@ -17,7 +17,7 @@ class User:
         self.qtbot, self.window, self.folder = qtbot, window, folder
         self.workspace = workspace = window.workspace
         self.document, self.timeline = workspace.document, workspace.timeline
-        self.player = workspace.player
+        self.player, self.cards = workspace.player, window.panel.cards
         self.waveform = window.stage.listen.waveform
 
     @property
@@ -33,6 +33,14 @@ class User:
     @property
     def audio(self):
         return self.document.current.audio[:]
+
+    @property
+    def form(self):
+        return self.cards[self.workspace.plan.opened].form
+
+    @property
+    def ticked(self):
+        return [task for task, card in self.cards.items() if card.tick.isChecked()]
 
     def figures(self, row):
         return self.window.takes.list.item(row).data(Qt.ItemDataRole.AccessibleDescriptionRole)
@@ -94,9 +102,25 @@ class User:
             QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
         assert box.currentText() == text
 
-    def set(self, **settings):
+    def unfold(self, task):
+        card = self.cards[task]
+        if card.form.isHidden():
+            self.click(card.arrow)
+        return card
+
+    def tick(self, *tasks):
+        """Leave exactly these cards ticked."""
+        for task, card in self.cards.items():
+            if card.tick.isChecked() != (task in tasks):
+                self.click(card.tick)
+
+    def set(self, task=None, **settings):
+        """Make choices in the open card, or in that of `task`, and tick that one alone."""
+        if task:
+            self.tick(task.lower())
+            self.unfold(task.lower())
         for name, text in settings.items():
-            self.choose(self.window.panel.form.editors[name].box, text)
+            self.choose(self.form.editors[name].box, text)
 
     def menu(self, menu, text):
         action = next(action for action in menu.actions() if text in action.text())

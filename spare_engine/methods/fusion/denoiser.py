@@ -1,39 +1,44 @@
 """Fusion's denoiser: a social pilot, then a Wiener gain from it, each at several frame lengths."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.diagnosis.level import from_db
-from spare_engine.framework.arrays import Floats
+from spare_engine.framework.arrays import Floats, Power
 from spare_engine.framework.framing import fast_size
 from spare_engine.framework.stft import Stft
+from spare_engine.level import from_db
 from spare_engine.methods.fusion.resolution import Resolution, Tiles
 from spare_engine.monitor import Monitor
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.settings import Settings
 
 _SHORTEST_SECONDS = 0.0116
 # The frame lengths of each quality, as multiples of the shortest.
 _LENGTHS = {"draft": (2, 12), "standard": (1, 4, 16), "best": (1, 2, 3, 5, 8, 12, 20)}
 # Only these can part hum and rumble from the bass. Under white noise they would smear for nothing.
 _LONG_LENGTHS = {"draft": (40,), "standard": (48,), "best": (32, 48)}
-_COLOURED = 10  # A noise's highest bin over its median one.
 _REDUCTION = 28  # dB. A deeper one uncovers the peaks that stray through in a pause.
 _PREFERENCE = 2  # A length's weight is its expected error to the power of minus this.
 
 
 class Denoiser:
-    def __init__(self, noise: NoiseProfile, rate: float, settings: Settings) -> None:
-        reduction = _REDUCTION if settings.reduction is None else settings.reduction
-        self._least_gain = from_db(-reduction)
+    """`noise` gives the noise's power in each bin under a window, as (channels, bins)."""
+
+    def __init__(
+        self,
+        noise: Callable[[Samples], Power],
+        rate: float,
+        quality: str,
+        reduction: float | None,
+        *,
+        coloured: bool,
+    ) -> None:
+        self._least_gain = from_db(-(_REDUCTION if reduction is None else reduction))
         shortest = 4 * fast_size(round(_SHORTEST_SECONDS * rate / 4))
-        multiples = _LENGTHS[settings.quality]
-        if np.any(noise.power.max(axis=1) > _COLOURED * np.median(noise.power, axis=1)):
-            multiples += _LONG_LENGTHS[settings.quality]
+        multiples = _LENGTHS[quality] + (_LONG_LENGTHS[quality] if coloured else ())
         self._lengths = [shortest * multiple for multiple in multiples]
-        self._noise = [noise.through(np.hanning(n + 1)[:-1], rate) for n in self._lengths]
+        self._noise = [noise(np.hanning(length + 1)[:-1]) for length in self._lengths]
 
     def noise_in(self, signal: Samples, channels: list[int], monitor: Monitor) -> Samples:
         """The noise in `signal`, which holds these `channels` as (samples, channels)."""

@@ -4,10 +4,10 @@ import numpy as np
 
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Floats, Indices
+from spare_engine.framework.bounds import Bounds
 from spare_engine.framework.compiled import kernel
 from spare_engine.framework.projections import ClipBounds
 from spare_engine.framework.stft import Stft
-from spare_engine.overloads import Bounds
 
 _ONLY_BLOCK = np.zeros(1, np.int64)
 

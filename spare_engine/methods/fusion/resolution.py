@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spare_engine.framework.arrays import Floats, Indices
+from spare_engine.framework.arrays import Floats, Indices, Power
 from spare_engine.framework.axes import Axes
 from spare_engine.framework.compiled import kernel
 from spare_engine.framework.patterns import Pattern
 from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
 from spare_engine.framework.stft import Stft, energies
-from spare_engine.noise_profile import Power
 
 _NEIGHBOURHOOD = Pattern("pilot", np.ones((3, 5)))
 _PILOT_THRESHOLD = 1.4  # For the neighbourhood's mean energy, over the noise's.

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from spare_engine.errors import FileError
+from spare_engine.files.fields import Field, damaged, past_limit
 from spare_engine.files.writing import replacing
 from spare_engine.monitor import Monitor
-from spare_gui.document.project.fields import Field, damaged
-from spare_gui.document.project.parts import Part, Stretch, blocks_of, past_limit
+from spare_gui.document.project.migrating import from_version_1
+from spare_gui.document.project.parts import Part, Stretch, blocks_of
 
 SUFFIX = ".spare"
-VERSION = 1
+VERSION = 2
 _MAGIC = b"SPAREPRJ"
 _HEAD = struct.Struct("<8sIQII")  # Magic, version, and the index's start, size and checksum.
 _MAX_INDEX_BYTES = 8 << 20
@@ -80,6 +81,8 @@ def read_container(path: Path) -> tuple[Field, list[Stretch]]:
         stretches.append(Stretch(path, place, size, checksum))
         place += size
     index["parts"].require(place == start, "do not add up to the file's length")
+    if version < 2:
+        from_version_1(index)
     return index, stretches
 
 

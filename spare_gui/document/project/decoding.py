@@ -1,43 +1,45 @@
 """A project's index and parts as a snapshot."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from spare_engine.audio import MAX_CHANNELS, MAX_RATE, MIN_RATE, Samples
+from spare_engine.chain.splice import Patched
+from spare_engine.damage.kinds import KINDS
 from spare_engine.files.decoders import Format
+from spare_engine.files.fields import Field
 from spare_engine.monitor import Monitor
-from spare_engine.splice import Patched
 from spare_gui.document.comparison import SLOTS
 from spare_gui.document.document import State
-from spare_gui.document.making import Draft
+from spare_gui.document.making import Draft, diagnosed
+from spare_gui.document.project.choices_data import choices_from
 from spare_gui.document.project.encoding import MAX_INPUTS, MAX_NAME_LETTERS, MAX_TAKES
-from spare_gui.document.project.fields import Field
-from spare_gui.document.project.findings_data import (
-    choices_from,
-    clipping_from,
-    noise_from,
-    options_from,
-)
 from spare_gui.document.project.format_data import format_from
 from spare_gui.document.project.panel_data import panel_from, view_from
 from spare_gui.document.project.parts import ENCODINGS, StoredParts, Stretch
 from spare_gui.document.project.places import places_from
 from spare_gui.document.project.snapshot import Snapshot
+from spare_gui.document.project.steps_data import step_from
 from spare_gui.document.take import Take
 
 
 @dataclass(frozen=True)
 class _StoredTake:
     format: Format
-    samples: Stretch
+    samples: tuple[Stretch, ...]  # After each step.
     encoding: str
     source: int | None
+    base: int | None
     span: range | None
     record: dict[str, Any]  # The other fields of its `Take`.
+
+    @property
+    def size(self) -> int:
+        return sum(one.size for one in self.samples)
 
 
 class Decoded:
@@ -53,7 +55,9 @@ class Decoded:
             for one in index["formats"].each(1, MAX_TAKES)
         ]
         takes = index["takes"].each(1, MAX_TAKES)
-        self._takes = [self._stored_take(one, number) for number, one in enumerate(takes)]
+        self._takes: list[_StoredTake] = []
+        for take in takes:
+            self._takes.append(self._stored_take(take))
         self.names = {
             one["take"].integer(0, len(takes) - 1): one["name"].text(MAX_NAME_LETTERS)
             for one in index["list"].each(1, len(takes))
@@ -74,11 +78,11 @@ class Decoded:
     def load(self, monitor: Monitor) -> Snapshot:
         """Copy the samples to the cache, so that the file is free to be replaced or to go."""
         takes: list[Take] = []
-        total, done = sum(one.samples.size for one in self._takes), 0
+        total, done = sum(one.size for one in self._takes), 0
         for stored in self._takes:
-            share = monitor.part(done / total, (done + stored.samples.size) / total)
+            share = monitor.part(done / total, (done + stored.size) / total)
             takes.append(self._take(stored, takes, share))
-            done += stored.samples.size
+            done += stored.size
         original, source, *slots = (
             None if number is None else takes[number]
             for number in (self._original, self._source, *self._slots)
@@ -94,43 +98,76 @@ class Decoded:
         field.require(field.integer() in self.names, "must name a take in the list")
         return field.integer()
 
-    def _stored_take(self, field: Field, number: int) -> _StoredTake:
+    def _stored_take(self, field: Field) -> _StoredTake:
         parts, channels, frames = self._parts, self._channels, self._frames
         source = field["source"].integer() if field["source"] else None
-        # That rules out a cycle.
-        field["source"].require(source is None or source < number, "must name an earlier take")
+        earlier = source is None or source < len(self._takes)  # That rules out a cycle.
+        field["source"].require(earlier, "must name an earlier take")
         span = field["span"].span(frames) if field["span"] else None
-        field.require(source is not None or not (span or field["settings"]), "lacks its source")
+        steps = tuple(step_from(one, parts) for one in field["steps"].each(0, len(KINDS)))
+        field.require(source is not None or not (span or steps), "lacks its source")
+        base = field["base"].integer() if steps else None
+        field["base"].require(
+            not steps or base in set(self._line(source)), "is not among its sources"
+        )
         format = self._formats[field["format"].integer(0, len(self._formats) - 1)]
-        encoding, samples = field["encoding"].choice(ENCODINGS), parts.claim(field["samples"])
+        encoding = field["encoding"].choice(ENCODINGS)
         field["encoding"].require(np.dtype(encoding) == format.dtype, "does not suit the format")
         size = (len(span) if span else frames) * channels * np.dtype(encoding).itemsize
-        field["samples"].require(samples.size == size, "has the wrong length")
-        noise, choices = noise_from(field["noise"], parts), field["choices"]
-        field["noise"].require(len(noise.power) == channels, "must have a row for each channel")
+        samples = []
+        for number in (*field["between"].exactly(max(len(steps) - 1, 0)), field["samples"]):
+            samples.append(parts.claim(number))
+            number.require(samples[-1].size == size, "has the wrong length")
+        found, choices = field["found"], field["choices"]
         record = {
             "name": field["name"].text(MAX_NAME_LETTERS),
             "path": places_from(field["file"], self._folder)[0] if field["file"] else None,
-            "settings": options_from(field["settings"], parts) if field["settings"] else None,
+            "steps": steps,
+            "problems": tuple(
+                one.text(MAX_NAME_LETTERS) for one in field["problems"].each(0, len(steps))
+            ),
             "seconds": field["seconds"].number(0, 1e9),
             "note": field["note"].text(MAX_NAME_LETTERS),
-            "clipping": clipping_from(field["clipping"], channels, parts),
-            "noise": noise,
+            "found": {
+                task: kind.from_project(found[task], channels, parts)
+                for task, kind in KINDS.items()
+                if found[task]
+            },
             "choices": choices_from(choices, channels, frames, parts) if choices else None,
         }
-        return _StoredTake(format, samples, encoding, source, span, record)
+        return _StoredTake(format, tuple(samples), encoding, source, base, span, record)
+
+    def _line(self, number: int | None) -> Iterator[int]:
+        """A take, and those that it was repaired from."""
+        while number is not None:
+            yield number
+            take = self._takes[number]
+            number = None if take.base is None else take.source
 
     def _take(self, stored: _StoredTake, earlier: Sequence[Take], monitor: Monitor) -> Take:
-        def samples() -> Iterator[Samples]:
-            done = 0
-            for chunk in stored.samples.samples(self._channels, stored.encoding):
+        done, span = 0, stored.span
+
+        def samples(stretch: Stretch) -> Iterator[Samples]:
+            nonlocal done
+            for chunk in stretch.samples(self._channels, stored.encoding):
                 yield chunk
                 done += chunk.nbytes
-                monitor.report(done / stored.samples.size)
+                monitor.report(done / stored.size)
 
-        source = None if stored.source is None else earlier[stored.source]
-        take = Draft("", stored.format).fill(samples())
-        if source and stored.span:
-            audio = Patched(source.audio, take.audio, stored.span.start)
-            take = replace(take, audio=audio, summary=source.summary.patched(audio, stored.span))
-        return replace(take, source=source, span=stored.span, **stored.record)
+        source, base = (None if n is None else earlier[n] for n in (stored.source, stored.base))
+        drafts = [Draft("", stored.format).fill(samples(one)) for one in stored.samples]
+        audios, summary = [draft.audio for draft in drafts], drafts[-1].summary
+        if source and span:
+            audios = [Patched(source.audio, audio, span.start) for audio in audios]
+            summary = source.summary.patched(audios[-1], span)
+        take = Take(
+            audio=audios[-1],
+            summary=summary,
+            format=stored.format,
+            source=source,
+            base=base,
+            between=tuple(audios[:-1]),
+            span=span,
+            **stored.record,
+        )
+        return diagnosed(take, monitor.part(1, 1))

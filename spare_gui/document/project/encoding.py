@@ -4,17 +4,15 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from spare_gui.document.project.findings_data import (
-    choices_data,
-    clipping_data,
-    noise_data,
-    options_data,
-)
+from spare_engine.damage.kinds import KINDS
+from spare_engine.files.fields import past_limit
+from spare_gui.document.project.choices_data import choices_data
 from spare_gui.document.project.format_data import format_data
 from spare_gui.document.project.panel_data import panel_data, span_data, view_data
-from spare_gui.document.project.parts import Part, PartList, Sound, past_limit
+from spare_gui.document.project.parts import Part, PartList, Sound
 from spare_gui.document.project.places import place_data
 from spare_gui.document.project.snapshot import Snapshot
+from spare_gui.document.project.steps_data import step_data
 from spare_gui.document.take import Take
 
 MAX_TAKES = 500  # It also keeps a line of sources within Python's depth of recursion.
@@ -32,7 +30,7 @@ def encode(snapshot: Snapshot, folder: Path | None) -> tuple[dict[str, Any], lis
     formats = list(dict.fromkeys(take.format for take in takes))
 
     def take_data(take: Take) -> dict[str, Any]:
-        sound = Sound(take)
+        sound = Sound(take, take.audio)
         return {
             "name": take.name,
             "format": formats.index(take.format),
@@ -41,11 +39,13 @@ def encode(snapshot: Snapshot, folder: Path | None) -> tuple[dict[str, Any], lis
             "source": numbers.get(take.source),
             "span": span_data(take.span),
             "file": take.path and place_data(take.path, folder),
-            "settings": take.settings and options_data(take.settings, parts),
+            "steps": [step_data(step, parts) for step in take.steps],
+            "base": numbers.get(take.base),
+            "between": [parts.add(Sound(take, audio)) for audio in take.between],
+            "problems": list(take.problems),
             "seconds": take.seconds,
             "note": take.note,
-            "clipping": clipping_data(take.clipping, parts),
-            "noise": noise_data(take.noise, parts),
+            "found": {task: KINDS[task].to_project(one, parts) for task, one in take.found.items()},
             "choices": take.choices and choices_data(take.choices, parts),
         }
 

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from spare_engine.files.decoders import Format
+from spare_engine.files.fields import Field
 from spare_engine.files.metadata import Block, Marker, Metadata, Picture
-from spare_gui.document.project.fields import Field
 from spare_gui.document.project.parts import PartList, StoredParts
 
 _CHUNK_NAME = "[ -~]{4}"

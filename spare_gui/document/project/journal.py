@@ -60,7 +60,7 @@ class Journal:
         if isinstance(part, bytes):
             return _store(part, folder / f"{hashlib.sha256(part).hexdigest()}{_OWN}", monitor)
         if part not in self._sounds:
-            audio = part.take.audio
+            audio = part.audio
             if isinstance(audio, DiskAudio) and audio.path and audio.path.parent == folder:
                 audio.sync()
                 self._sounds[part] = audio.path.name

@@ -2,42 +2,42 @@
 
 from typing import Any
 
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
+from spare_engine.files.fields import Field
 from spare_engine.files.pattern_file import entries_data, entries_from
-from spare_engine.settings import METHODS, OPTIONS, Settings
-from spare_gui.document.project.fields import Field
-from spare_gui.document.project.findings_data import options_data, options_from, refused
 from spare_gui.document.project.parts import PartList, StoredParts
 from spare_gui.document.project.snapshot import Panel, View
+from spare_gui.document.project.steps_data import refused, step_data, step_from
 
 _TABS = {"listen": "Listen", "compare": "Compare", "patterns": "Patterns", "inside": "Inside"}
 _DECIBELS = (-180, 40)
 
 
 def panel_data(panel: Panel, parts: PartList) -> dict[str, Any]:
-    """Settings for each task, since a learnt noise profile must outlast a spell of declipping."""
     return {
-        "task": panel.values["task"],
-        **{task: options_data(_settings_for(task, panel), parts) for task in METHODS},
+        "cards": {task: step_data(step, parts) for task, step in panel.options.items()},
+        "ticks": dict(panel.ticks),
+        "open": panel.opened,
         "patterns": entries_data(panel.patterns),
         "forced": panel.forced,
     }
 
 
 def panel_from(field: Field, parts: StoredParts) -> Panel:
-    chosen = field["task"].choice(METHODS)
-    settings = {task: options_from(field[task], parts) for task in METHODS}
-    values = {}
-    for name, option in OPTIONS.items():
-        tasks = option.only.get("task", (chosen,))
-        values[name] = getattr(settings[chosen if chosen in tasks else tasks[0]], name)
-    del values["patterns"]
+    options = {}
+    for task, kind in KINDS.items():
+        card = field["cards"][task]
+        options[task] = step_from(card, parts) if card else kind.step()
+        card.require(options[task].task == task, "is for another task")
+    ticks = {task: field["ticks"][task].switch() for task in KINDS if field["ticks"][task]}
+    opened = field["open"].choice(KINDS) if field["open"] else None
     try:
         patterns = entries_from(field["patterns"].value)
     except InputError as error:
         raise refused(field["patterns"], error) from error
     forced = field["forced"].integer(0, len(patterns) - 1) if field["forced"] else None
-    return Panel(values, patterns, forced)
+    return Panel(options, ticks, opened, patterns, forced)
 
 
 def view_data(view: View) -> dict[str, Any]:
@@ -69,17 +69,3 @@ def view_from(field: Field, channels: int, frames: int) -> View:
 
 def span_data(span: range | None) -> list[int] | None:
     return [span.start, span.stop] if span else None
-
-
-def _settings_for(task: str, panel: Panel) -> Settings:
-    values = {
-        name: value
-        for name, value in panel.values.items()
-        if task in OPTIONS[name].only.get("task", (task,))
-    }
-    if values["method"] not in METHODS[task]:
-        del values["method"]
-    if values.get("noise"):
-        values["sigma"] = None
-    values["task"] = task
-    return Settings(**values)

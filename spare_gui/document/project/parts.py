@@ -9,24 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spare_engine.audio import CHUNK_SAMPLES, Samples, chunks
-from spare_engine.errors import FileError
-from spare_gui.document.project.fields import Field, damaged
+from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, chunks
+from spare_engine.files.fields import Field, damaged, past_limit
 from spare_gui.document.take import Take
 
 MAX_HELD_BYTES = 1 << 30  # Of all parts but the samples, which alone stay on disk.
 ENCODINGS = {"float32": "<f4", "float64": "<f8"}
 
 
-def past_limit(what: str) -> FileError:
-    return FileError(f"A project holds at most {what}. Delete some takes, or split the recording.")
-
-
 @dataclass(frozen=True)
 class Sound:
-    """The samples of a take that are its own: all of them, or those of its span."""
+    """A take's own samples, all or those of its span: of its audio, or of one `between` steps."""
 
     take: Take
+    audio: Audio
 
     @property
     def encoding(self) -> str:
@@ -38,7 +34,7 @@ class Sound:
         return samples * np.dtype(self.encoding).itemsize
 
     def blocks(self) -> Iterator[bytes]:
-        for chunk in chunks(self.take.audio, self.take.span):
+        for chunk in chunks(self.audio, self.take.span):
             yield np.asarray(chunk, ENCODINGS[self.encoding]).tobytes()
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from spare_gui.document.project.fields import Field
+from spare_engine.files.fields import Field
 
 _MAX_LETTERS = 4096
 

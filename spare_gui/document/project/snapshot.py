@@ -1,10 +1,10 @@
 """All that a project holds, as it is at one moment. A job can read it while the window goes on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
+from spare_engine.damage.kind import Step
 from spare_engine.files.pattern_file import Entry
 from spare_gui.document.document import State
 from spare_gui.document.take import Take
@@ -12,9 +12,11 @@ from spare_gui.document.take import Take
 
 @dataclass(frozen=True)
 class Panel:
-    """The value of each setting, whether it acts or not, and the gallery of patterns."""
+    """The cards as in `Plan`, but with the patterns apart, as a gallery."""
 
-    values: Mapping[str, Any]
+    options: Mapping[str, Step]
+    ticks: Mapping[str, bool]
+    opened: str | None = field(compare=False)  # Looking changes nothing.
     patterns: tuple[Entry, ...]
     forced: int | None  # The row of the pattern that alone takes part.
 

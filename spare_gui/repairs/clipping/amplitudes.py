@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
-from spare_engine.diagnosis.level import from_db, to_db
+from spare_engine.level import from_db, to_db
 from spare_gui.controls import claims
 from spare_gui.document.levels import SIDES, lasting_levels, outermost
 from spare_gui.document.take import Take

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
+from spare_engine.framework.bounds import Levels
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Levels
 from spare_gui.document.levels import ChannelLevels
 from spare_gui.document.take import Take
 

@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from spare_engine.diagnosis.level import from_db, to_db
+from spare_engine.damage.clipping.options import Declip
+from spare_engine.level import from_db, to_db
 from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.document.levels import (
     SIDES,
@@ -25,7 +26,7 @@ class LevelsEditor(OverrideEditor):
     """It holds each channel's levels exactly. Boxes and handles act on the channels on show."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("levels")
+        super().__init__(Declip.declared()["levels"])
         self._workspace = workspace
         self._given: ChannelLevels = ()
         self._found: ChannelLevels = ()

@@ -1,12 +1,12 @@
-"""The noise profile with its plot, and the reduction."""
+"""The noise profile with its plot, the noise level and the reduction."""
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QSlider, QVBoxLayout, QWidget
 
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.settings import OPTIONS
+from spare_engine.level import from_db, to_db
+from spare_engine.options import Option
 from spare_gui.controls import ActionButton, button, claims, row_of
-from spare_gui.repairs.editors import Editor
+from spare_gui.repairs.editors import DECIBEL_LIMITS, Editor, HeldEditor, OverrideEditor
 from spare_gui.repairs.noise.spectrum import NoiseSpectrum
 from spare_gui.text import plain_label
 from spare_gui.workspace import Workspace
@@ -19,12 +19,11 @@ _SLIDER_KEYS = {
 }
 
 
-class NoiseEditor(Editor):
+class NoiseEditor(HeldEditor):
     """It holds a profile that was learnt, or that came with a preset. All it shows is `chart`."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._profile: NoiseProfile | None = None
         self.plot = NoiseSpectrum(workspace)
         self.learn = ActionButton(workspace.actions["learn_noise"])
         self.automatic = button(
@@ -33,8 +32,6 @@ class NoiseEditor(Editor):
             lambda: self.set_value(None),
         )
         self.chart = QWidget()
-        self.setParent(self.chart)
-        self.hide()
         column = QVBoxLayout(self.chart)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
@@ -43,13 +40,18 @@ class NoiseEditor(Editor):
         row.setStretch(0, 1)
         column.addLayout(row)
 
-    def value(self) -> NoiseProfile | None:
-        return self._profile
 
-    def set_value(self, value: NoiseProfile | None) -> None:
-        if value != self._profile:
-            self._profile = value
-            self.changed.emit()
+class SigmaEditor(OverrideEditor):
+    def __init__(self, option: Option) -> None:
+        super().__init__(option)
+        self.form.addRow(self.manual)
+        self.form.addRow("RMS", self._number("Noise level", "dBFS", DECIBEL_LIMITS, 1))
+
+    def _read(self) -> float:
+        return from_db(self.numbers[0].value())
+
+    def _write(self, value: tuple[float, ...]) -> None:
+        self.numbers[0].setValue(to_db(max(value, default=0)))
 
 
 class _Slider(QSlider):
@@ -60,10 +62,13 @@ class _Slider(QSlider):
 class ReductionEditor(Editor):
     """The slider's top end is Auto. A preset's value is kept even if no step has it."""
 
-    def __init__(self) -> None:
+    folded = False
+
+    def __init__(self, option: Option) -> None:
         super().__init__()
+        self.chart = self
         self._decibels: float | None = None
-        label = OPTIONS["reduction"].label
+        label = option.label
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, _MOST_DB + 1)
         self.slider.setPageStep(6)

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
-from spare_engine.diagnosis.noise import learn_noise
+from spare_engine.damage.noise.finding import learn_noise
+from spare_engine.damage.noise.profile import NoiseProfile
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
-from spare_engine.noise_profile import NoiseProfile
 from spare_gui.document.take import Take
 from spare_gui.workspace import Workspace
 
@@ -16,6 +16,8 @@ _SHORTEST_SECONDS = 0.05
 
 class Learning(QObject):
     """It has a lane of its own, so that a preview goes on and takes the profile up."""
+
+    learnt = Signal(object)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -29,10 +31,7 @@ class Learning(QObject):
         if source and span:
             self._workspace.tell("")
             self._lane.drop()
-            self._lane.submit(partial(_profile, source, span), self._use)
-
-    def _use(self, noise: NoiseProfile) -> None:
-        self._plan.wanted.emit(self._plan.settings(task="denoise", sigma=None, noise=noise))
+            self._lane.submit(partial(_profile, source, span), self.learnt.emit)
 
 
 def _profile(take: Take, span: range, monitor: Monitor) -> NoiseProfile:

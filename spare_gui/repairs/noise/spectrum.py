@@ -7,7 +7,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 
-from spare_gui.document.making import noise_of
+from spare_engine.damage.noise.kind import given_noise
+from spare_engine.damage.noise.options import Denoise
+from spare_engine.damage.noise.profile import Noise
+from spare_gui.document.plan import Plan
 from spare_gui.document.take import Take
 from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.look.theme import faded
@@ -20,6 +23,14 @@ from spare_gui.workspace import Workspace
 
 _DEPTHS_DB = (40, 120)
 _ROOM_FOR_THE_KEY = 0.2
+
+
+def planned_noise(take: Take, plan: Plan) -> Noise:
+    """What the card gives, or else what was found."""
+    step = plan.options[Denoise.task]
+    assert isinstance(step, Denoise)
+    found: Noise = take.found[step.task]
+    return given_noise(step, take.format.rate, take.format.channels) or found
 
 
 class NoiseSpectrum(SourcePlot):
@@ -49,7 +60,7 @@ class NoiseSpectrum(SourcePlot):
         self._draw()
         ticks = frequency_ticks(self._scale, min(self.area.width(), 170))
         self.plotItem.getAxis("bottom").setTicks([ticks])
-        return noise_curves, take, noise_of(take, self.workspace.plan.settings()), self.channels
+        return noise_curves, take, planned_noise(take, self.workspace.plan).profile, self.channels
 
     def present(self, answer: NoiseCurves | None) -> None:
         self.curves = answer
@@ -87,7 +98,7 @@ class NoiseSpectrum(SourcePlot):
         fill = {"fillLevel": bottom, "brush": faded(theme.wave, 0.3)}
         self.signal.setData(curves.places, curves.signal, pen=theme.wave, **fill)
         self.noise.setData(curves.places, curves.noise, pen=pg.mkPen(theme.clipped, width=1.5))
-        reduction = self.workspace.plan.settings().reduction
+        reduction = self.workspace.plan.options[Denoise.task].values["reduction"]
         if reduction is not None:
             pen = pg.mkPen(theme.clipped, style=Qt.PenStyle.DashLine)
             self.left.setData(curves.places, curves.noise - reduction, pen=pen)

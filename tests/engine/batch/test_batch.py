@@ -18,9 +18,10 @@ from spare_engine.batch.one_file import Recipe
 from spare_engine.batch.running import Batch
 from spare_engine.cli.commands import main
 from spare_engine.cli.spelling import command_line
-from spare_engine.files.preset_file import Preset, write_preset
+from spare_engine.damage.clipping.options import Declip
+from spare_engine.damage.noise.options import Denoise
 from spare_engine.monitor import Monitor
-from spare_engine.settings import Settings
+from spare_engine.presets.preset_file import Preset, write_preset
 from tests.signals import RATE, noisy, tones
 
 QUICK = ["--method", "plain"]
@@ -115,7 +116,7 @@ def test_the_summary_tells_of_each_file_and_nothing_stops_the_rest(monkeypatch, 
 def test_progress_rises_to_the_end_over_all_files():
     record("a.wav", "b.wav")
     seen = []
-    batch = Batch(find_items([Path()]), Recipe(Settings(method="plain")), Path("out"))
+    batch = Batch(find_items([Path()]), Recipe((Declip(method="plain"),)), Path("out"))
     halves = [seen[-1] for _ in batch.run(Monitor(seen.append))]
     assert halves == pytest.approx([0.5, 1], abs=0.01)
     assert [round(one, 9) for one in seen] == sorted(round(one, 9) for one in seen)
@@ -147,8 +148,8 @@ def test_a_signal_in_mid_write_leaves_no_half_file(monkeypatch, capsys, request,
 
 def test_flags_override_a_preset():
     record("a.wav", subtype="FLOAT")
-    settings = Settings("denoise", "plain", "synthesis", sigma=(0.2,), frame_ms=20, wiener=False)
-    write_preset(Path("p.json"), Preset(settings))
+    step = Denoise(method="plain", model="synthesis", sigma=(0.2,), frame_ms=20, wiener=False)
+    write_preset(Path("p.json"), Preset((step,)))
     flags = "--preset p.json --model analysis --wiener --frame-ms auto"
     assert main(f"denoise a.wav -o b.wav {flags}".split()) == 0
     assert_array_equal(read("b.wav"), denoise(read("a.wav"), RATE, method="plain", sigma=0.2).audio)
@@ -190,7 +191,7 @@ def test_a_built_in_preset_goes_by_its_name():
     ("flags", "status", "words"),
     [
         ("--preset tape-hiss", 2, "Run `spare denoise`"),
-        ("--preset tape-his", 2, "one of: clipped-interview"),
+        ("--preset tape-his", 2, "one of: automatic, clipped-interview"),
         ("--preset a.wav", 1, "a.wav: "),
         ("--span 2,1", 2, "a later stop"),
         ("--span 5,6", 1, "none of its 0.20 s"),

@@ -12,8 +12,8 @@ from spare_engine import SpareError
 from spare_engine.files.containers.detection import read_header
 from spare_engine.files.decoders import Format
 from spare_engine.files.metadata import Marker, Metadata, Picture
+from spare_engine.files.words import describe_export
 from spare_engine.files.writing import choose_subtype, export
-from spare_engine.wording import describe_export
 from tests.engine.files.helpers import append_chunks, chunks_in, copy, decoded, encode, read
 from tests.mangling import ROUNDS, Effort
 from tests.signals import RATE, sdr, stereo, tones

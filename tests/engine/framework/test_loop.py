@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from spare_engine.damage.clipping.overloads import Overloads
+from spare_engine.framework.bounds import Levels
 from spare_engine.framework.framing import Framing
 from spare_engine.framework.loop import iterate
 from spare_engine.framework.models import Analysis, SignalSynthesis, Synthesis
@@ -15,9 +17,8 @@ from spare_engine.framework.transform import Transform
 from spare_engine.methods import social
 from spare_engine.methods.declipping import Declipping
 from spare_engine.methods.denoising import Denoising
+from spare_engine.methods.settings import Settings
 from spare_engine.monitor import UNWATCHED
-from spare_engine.overloads import Overloads
-from spare_engine.settings import Levels, Settings
 from tests.engine.framework import reference
 from tests.signals import noisy, tones
 

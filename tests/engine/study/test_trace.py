@@ -3,12 +3,16 @@ import pytest
 from numpy.testing import assert_allclose
 
 from spare_engine import InputError
+from spare_engine.chain.pieces import mend
+from spare_engine.damage.clipping.options import Declip
+from spare_engine.damage.clipping.overloads import Clipping
+from spare_engine.damage.kinds import KINDS
+from spare_engine.damage.noise.options import Denoise
+from spare_engine.damage.noise.profile import Noise, NoiseProfile
+from spare_engine.framework.bounds import Levels
 from spare_engine.framework.patterns import built_in
 from spare_engine.methods.framewise import Framewise
-from spare_engine.noise_profile import NoiseProfile
-from spare_engine.overloads import Clipping
-from spare_engine.restore import repair
-from spare_engine.settings import Levels, Settings
+from spare_engine.methods.settings import Settings
 from spare_engine.study.shrink import shrink_once
 from spare_engine.study.trace import trace
 from tests.signals import RATE, noisy, tones
@@ -16,7 +20,7 @@ from tests.signals import RATE, noisy, tones
 CLEAN = tones()[:, None]
 DAMAGED = {
     "declip": (CLEAN.clip(-0.4, 0.4), Clipping.at([Levels(-0.4, 0.4)])),
-    "denoise": (noisy(CLEAN, 0.05), NoiseProfile.white(RATE, (0.05,))),
+    "denoise": (noisy(CLEAN, 0.05), Noise(NoiseProfile.white(RATE, (0.05,)))),
 }
 
 
@@ -29,7 +33,7 @@ def traced(settings, sample=2000):
 @pytest.mark.parametrize("method", ["plain", "social"])
 @pytest.mark.parametrize("task", DAMAGED)
 def test_a_trace_ends_where_the_real_run_does(task, method, model, monkeypatch):
-    settings = Settings(task, method, model)
+    settings = KINDS[task].step(method=method, model=model)
     result = traced(settings)
     steps, last = result.steps, result.steps[-1]
     assert result.start <= 2000 - 192 <= result.start + 128
@@ -42,14 +46,14 @@ def test_a_trace_ends_where_the_real_run_does(task, method, model, monkeypatch):
 
     solved, solve = [], Framewise.solve
 
-    def watched(self, problem, frames, monitor):
-        solution = solve(self, problem, frames, monitor)
+    def watched(self, problem, *more):
+        solution = solve(self, problem, *more)
         solved.extend(solution.estimate * problem.scale / self.framing.window)
         return solution
 
     monkeypatch.setattr(Framewise, "solve", watched)
     audio, damage = DAMAGED[task]
-    work = repair(audio, RATE, settings, damage, lambda _: None, threads=1)
+    work = mend(audio, RATE, settings, damage, lambda _: None, threads=1)
     assert min(np.abs(frame - last.estimate).max() for frame in solved) < 1e-5
     if method == "social":
         (choice,) = (one for one in work.choices[0] if 2000 in one.span)
@@ -57,15 +61,15 @@ def test_a_trace_ends_where_the_real_run_does(task, method, model, monkeypatch):
 
 
 def test_plain_keeps_one_more_coefficient_at_each_step_and_reads_in_amplitudes():
-    steps = traced(Settings("denoise", "plain", exact=True)).steps
+    steps = traced(Denoise(method="plain", exact=True)).steps
     assert [np.count_nonzero(step.after) for step in steps[:20]] == list(range(1, 21))
     assert steps[0].distance < 1e-3 < 1 < steps[2].distance
     sine = 0.5 * np.sin(2 * np.pi * 1000 * np.arange(RATE) / RATE)[:, None]
     first = trace(
         sine,
         RATE,
-        Settings("denoise", "plain"),
-        NoiseProfile.white(RATE, (0.1,)),
+        Denoise(method="plain"),
+        Noise(NoiseProfile.white(RATE, (0.1,))),
         sample=4000,
         channel=0,
     ).steps[0]
@@ -73,9 +77,9 @@ def test_plain_keeps_one_more_coefficient_at_each_step_and_reads_in_amplitudes()
 
 
 def test_a_long_trace_thins_out_but_keeps_its_end(monkeypatch):
-    whole = traced(Settings(method="social")).steps
+    whole = traced(Declip(method="social")).steps
     monkeypatch.setattr("spare_engine.study.recorder._MAX_SAMPLES", 512 * 50)
-    thinned = traced(Settings(method="social")).steps
+    thinned = traced(Declip(method="social")).steps
     assert 20 < len(thinned) <= 50 < len(whole)
     assert thinned[-1].number == whole[-1].number
 
@@ -83,7 +87,7 @@ def test_a_long_trace_thins_out_but_keeps_its_end(monkeypatch):
 def test_a_frame_without_clipping_says_so():
     with pytest.raises(InputError, match="nothing to restore"):
         trace(
-            CLEAN, RATE, Settings(method="plain"), Clipping.at([Levels(-2, 2)]), sample=0, channel=0
+            CLEAN, RATE, Declip(method="plain"), Clipping.at([Levels(-2, 2)]), sample=0, channel=0
         )
 
 

@@ -1,0 +1,1 @@
+"""Running steps in order, over pieces and threads."""

@@ -1,0 +1,102 @@
+"""Running one step over a recording: channels, pieces, threads and progress."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spare_engine.audio import Audio, Samples, mirrored_frames, read_mirrored
+from spare_engine.chain.workers import Workers
+from spare_engine.damage.kind import Step
+from spare_engine.damage.kinds import KINDS
+from spare_engine.methods.restorer import Restored, Restorer
+from spare_engine.methods.solution import Choice
+from spare_engine.monitor import UNWATCHED, Monitor
+
+_QUEUED_PER_THREAD = 4  # Enough that no thread idles behind a slow piece.
+_MAX_PIECES_AHEAD = 256
+
+
+@dataclass
+class Work:
+    """The `iterations` spent, and for each channel the patterns that a social method chose."""
+
+    iterations: int
+    choices: list[list[Choice]]
+
+
+def mend(
+    audio: Audio,
+    rate: float,
+    step: Step,
+    damage: Any,
+    write: Callable[[Samples], object],
+    *,
+    span: range | None = None,
+    monitor: Monitor = UNWATCHED,
+    threads: int | None = None,
+) -> Work:
+    """Mend known `damage`, and hand the result to `write` in chunks of (frames, channels).
+
+    With a `span`, only those frames are worked on and written. They equal those of a whole run.
+    """
+    length, channels = audio.shape
+    span = range(length) if span is None else span
+    work = Work(0, [[] for _ in range(channels)])
+    with Workers(threads, monitor) as workers:
+        making = workers.submit(lambda _: KINDS[step.task].restorer(step, rate, damage, length))
+        for chunk in _overlap_add(audio, span, workers.result(making), workers, work, monitor):
+            write(chunk)
+    monitor.report(1)
+    return work
+
+
+def _overlap_add(
+    audio: Audio, span: range, restorer: Restorer, workers: Workers, work: Work, monitor: Monitor
+) -> Iterator[Samples]:
+    """Add the pieces up in order, and yield each finished stretch. The `work` is kept count of."""
+    length, channels = audio.shape
+    pieces = restorer.pieces(length, span)
+    carried: Samples = np.zeros((0, channels))
+    for index, (piece, futures) in enumerate(_queued(audio, pieces, restorer, workers)):
+        start, stop = restorer.writes(piece)
+        summed = np.zeros((stop - start, channels))
+        summed[: len(carried)] = carried
+        own = monitor.part(index / len(pieces), (index + 1) / len(pieces))
+        for number, future in enumerate(futures):
+            part = own.part(number / len(futures), (number + 1) / len(futures))
+            restored = workers.result(future, part)
+            summed[:, restored.channels] += restored.segment
+            work.iterations += restored.iterations
+            work.choices[restored.channels[0]] += restored.choices
+            part.report(1)
+
+        # Later pieces add nothing before the start of the next one.
+        settled = restorer.writes(pieces[index + 1])[0] if index + 1 < len(pieces) else length
+        carried = summed[settled - start :]
+        first = max(start, span.start)
+        frames = np.arange(first, min(settled, span.stop), dtype=np.int64)
+        recorded = audio[first : first + len(frames)]
+        yield restorer.finish(recorded, summed[first - start :][: len(frames)], frames)
+        own.report(1)
+
+
+def _queued(
+    audio: Audio, pieces: list[range], restorer: Restorer, workers: Workers
+) -> Iterator[tuple[range, list[Future[Restored]]]]:
+    """Each piece with its tasks, while later pieces are under way."""
+    queue: deque[tuple[range, list[Future[Restored]]]] = deque()
+    for piece in pieces:
+        reads = restorer.reads(piece)
+        excerpt, frames = read_mirrored(audio, *reads), mirrored_frames(audio.shape[0], *reads)
+        queue.append((piece, list(map(workers.submit, restorer.tasks(piece, excerpt, frames)))))
+        while queue and (
+            not queue[0][1]
+            or len(queue) > _MAX_PIECES_AHEAD
+            or sum(len(each) for _, each in queue) > _QUEUED_PER_THREAD * workers.threads
+        ):
+            yield queue.popleft()
+    yield from queue

@@ -1,0 +1,64 @@
+"""A pool of threads that can be left at any moment."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, Self, TypeVar
+
+from spare_engine.errors import InputError
+from spare_engine.monitor import UNWATCHED, Monitor
+
+_Value = TypeVar("_Value")
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.3
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is not None and (not isinstance(threads, int) or threads < 1):
+        raise InputError(f"threads cannot be {threads!r}. Give 1 or more, or leave it out.")
+    return threads or usable_cores()
+
+
+class Workers:
+    """Runs functions on `threads` threads. Only the calling thread uses `monitor`."""
+
+    def __init__(self, threads: int | None, monitor: Monitor) -> None:
+        self.threads = thread_count(threads)
+        self._monitor = monitor
+        self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="spare")
+        self._stop = threading.Event()
+        self._unfinished: dict[Future[Any], deque[float]] = {}  # With the latest progress.
+
+    def submit(self, function: Callable[[Monitor], _Value]) -> Future[_Value]:
+        """Queue `function`. The monitor that it gets cancels it when the pool is left."""
+        latest = deque([0.0], maxlen=1)
+        future = self._pool.submit(function, Monitor(latest.append, self._stop.is_set))
+        self._unfinished[future] = latest
+        return future
+
+    def result(self, future: Future[_Value], part: Monitor = UNWATCHED) -> _Value:
+        """Wait for `future`, unless the caller cancels first. Its progress goes to `part`."""
+        while wait([future], _POLL_SECONDS).not_done:
+            self._monitor.check()
+            part.report(self._unfinished[future][0])
+        del self._unfinished[future]
+        return future.result()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._stop.set()
+        running = [future for future in self._unfinished if not future.cancel()]
+        # A thread that is compiling a kernel cannot be stopped. It is left to end by itself.
+        self._pool.shutdown(wait=not wait(running, _GRACE_SECONDS).not_done)

@@ -1,0 +1,1 @@
+"""Clipping: peaks that were cut flat."""

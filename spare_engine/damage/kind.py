@@ -1,0 +1,116 @@
+"""What each kind of damage offers. Nothing outside its folder needs to know more."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from spare_engine.audio import Audio, Samples
+from spare_engine.files.fields import Field, PartReader, PartWriter
+from spare_engine.methods.restorer import Restorer
+from spare_engine.methods.settings import Settings
+from spare_engine.monitor import Monitor
+from spare_engine.options import Options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step(Options):
+    """A repair with its options. With `if_found` it runs only where its damage is worth it."""
+
+    task: ClassVar[str]
+    if_found: bool = False
+
+    @property
+    def told(self) -> bool:
+        """Whether its options say something of the damage itself."""
+        return any(self.declared()[name].own for name in self.altered)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodStep(Step, Settings):
+    """A step that the paper's methods can take."""
+
+
+class Change(NamedTuple):
+    """What a step did to the samples: the largest difference, and the mean square."""
+
+    peak: float
+    power: float
+
+
+class Spoiled(NamedTuple):
+    """Damage that is ready to `apply` to each chunk in turn, with its truth and its words."""
+
+    apply: Callable[[Samples], Samples]
+    damage: Any
+    name: str
+    note: str
+
+
+class Spoiling(NamedTuple):
+    """A way to do the damage. `prepare` takes the clean audio, its rate, an amount and a seed."""
+
+    title: str
+    prepare: Callable[[Audio, float, float, int, Monitor], Spoiled]
+    amount: str
+    unit: str
+    limits: tuple[float, float]
+    seeded: bool = False
+
+
+_Step = TypeVar("_Step", bound=Step)
+_Damage = TypeVar("_Damage")
+
+
+class Kind(ABC, Generic[_Step, _Damage]):
+    """A kind of damage: how it is found, put in words, mended, stored and simulated.
+
+    summary    what its step does, for the command's help
+    cost       its seconds per second of audio, roughly, for the progress bar
+    spoilings  the amount of the first is the SDR that it leaves
+    once       it is never mended twice: another try starts from the audio that still has it
+    misleads   later finders would take it for their own, so they must never see it unmended
+    """
+
+    step: type[_Step]
+    summary: str
+    cost: float
+    spoilings: tuple[Spoiling, ...]
+    once = False
+    misleads = False
+
+    @abstractmethod
+    def find(
+        self, audio: Audio, rate: float, step: _Step, monitor: Monitor, known: _Damage | None = None
+    ) -> _Damage:
+        """What `step` is to mend. `known` is what the default step found in this audio."""
+
+    @abstractmethod
+    def worth(self, damage: _Damage) -> bool:
+        """Whether it should be repaired unasked."""
+
+    @abstractmethod
+    def describe(self, damage: _Damage, /) -> str:
+        """In a few words, without a full stop."""
+
+    @abstractmethod
+    def facts(self, damage: _Damage) -> dict[str, Any]:
+        """Its figures, under the names that `Result` and the commands' JSON have for them."""
+
+    @abstractmethod
+    def restorer(self, step: _Step, rate: float, damage: _Damage, length: int) -> Restorer:
+        """This may load the compiler, which importing a kind must not."""
+
+    @abstractmethod
+    def shortfall(self, step: _Step, damage: _Damage, change: Change) -> str:
+        """If so small a `change` leaves the damage as it was, a sentence with the remedy."""
+
+    @abstractmethod
+    def to_project(self, damage: _Damage, parts: PartWriter, /) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def from_project(self, field: Field, channels: int, parts: PartReader, /) -> _Damage: ...
+
+    def telling(self, damage: _Damage) -> dict[str, Any]:
+        """The options that tell a step of `damage` which was simulated."""
+        return {}

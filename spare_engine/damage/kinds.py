@@ -1,0 +1,32 @@
+"""The kinds of damage, in the order in which they are repaired."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from spare_engine.audio import Audio
+from spare_engine.damage.clipping.kind import ClippingKind
+from spare_engine.damage.kind import Kind, MethodStep
+from spare_engine.damage.noise.kind import NoiseKind
+from spare_engine.monitor import UNWATCHED, Monitor
+
+_KINDS: tuple[Kind[Any, Any], ...] = (ClippingKind(), NoiseKind())
+
+KINDS = {kind.step.task: kind for kind in _KINDS}
+METHOD_TASKS = tuple(task for task, kind in KINDS.items() if issubclass(kind.step, MethodStep))
+
+Findings = dict[str, Any]  # By task.
+
+
+def diagnose(
+    audio: Audio, rate: float, monitor: Monitor = UNWATCHED, tasks: Iterable[str] = KINDS
+) -> Findings:
+    """What each of the `tasks` finds by itself."""
+    tasks, found = list(tasks), {}
+    for index, task in enumerate(tasks):
+        part = monitor.part(index / len(tasks), (index + 1) / len(tasks))
+        found[task] = KINDS[task].find(audio, rate, KINDS[task].step(), part)
+    return found
+
+
+def worth_repairing(found: Findings) -> list[str]:
+    return [task for task, kind in KINDS.items() if task in found and kind.worth(found[task])]

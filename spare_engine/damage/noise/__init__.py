@@ -1,0 +1,1 @@
+"""Noise: hiss, fans and rumble."""

@@ -1,0 +1,44 @@
+"""Pieces of a few seconds that fade into each other."""
+
+import math
+
+import numpy as np
+
+from spare_engine.audio import Samples
+from spare_engine.methods.restorer import Restorer
+
+_FADE_SECONDS = 0.05  # Either side of a border between pieces.
+
+
+class Fading(Restorer):
+    """Its pieces are ranges of samples, all of about one length."""
+
+    piece_seconds = 5.0
+    context_seconds = 0.25  # Read beyond the fades.
+
+    def __init__(self, rate: float, length: int) -> None:
+        self._rate, self._length = rate, length
+        self._fade, self._context = round(_FADE_SECONDS * rate), round(self.context_seconds * rate)
+
+    def pieces(self, length: int, span: range) -> list[range]:
+        count = math.ceil(length / (self.piece_seconds * self._rate))
+        pieces = (range(n * length // count, (n + 1) * length // count) for n in range(count))
+        first, stop = span.start - self._fade, span.stop + self._fade
+        return [piece for piece in pieces if span and piece.stop > first and piece.start < stop]
+
+    def reads(self, piece: range) -> tuple[int, int]:
+        start, stop = self.writes(piece)
+        return start - self._context, stop + self._context
+
+    def writes(self, piece: range) -> tuple[int, int]:
+        return piece.start - self._fade, piece.stop + self._fade
+
+    def _faded(self, piece: range, signal: Samples) -> Samples:
+        """What a piece writes of a `signal` as long as what it reads."""
+        segment = np.array(signal[self._context : -self._context], np.float64)
+        rise = np.sin(np.pi / 4 * (np.arange(2 * self._fade) + 0.5) / self._fade)[:, None] ** 2
+        if piece.start > 0:
+            segment[: len(rise)] *= rise
+        if piece.stop < self._length:
+            segment[-len(rise) :] *= rise[::-1]
+        return segment

@@ -1,0 +1,103 @@
+"""Running a chain of steps on a take. All of it runs in jobs."""
+
+import time
+from dataclasses import replace
+
+from spare_engine.audio import Audio, chunks
+from spare_engine.chain.report import NOTHING_TO_REPAIR, Report
+from spare_engine.chain.running import run_chain
+from spare_engine.chain.splice import Spliced
+from spare_engine.chain.steps import Steps
+from spare_engine.damage.kind import MethodStep, Step
+from spare_engine.damage.kinds import KINDS
+from spare_engine.errors import InputError
+from spare_engine.files.disk_audio import DiskAudio
+from spare_engine.monitor import Monitor
+from spare_gui.document.choices import Choices
+from spare_gui.document.making import diagnosed
+from spare_gui.document.summary import Summary
+from spare_gui.document.take import Take
+
+
+class Unchanged(InputError):
+    """No step changed a sample, so there is no take to make."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(" ".join(report.problems) or f"{NOTHING_TO_REPAIR}.")
+        self.report = report
+
+
+def preview_take(source: Take, steps: Steps, span: range, monitor: Monitor) -> Take:
+    """Repair `span`. What was found in the source stands for the result too."""
+    take, _ = _repaired(source, steps, span, monitor)
+    return replace(take, found=source.found | take.found, offsets=source.offsets)
+
+
+def restore_take(source: Take, steps: Steps, span: range | None, monitor: Monitor) -> Take:
+    """Repair `span`, or everything, and look at the result afresh."""
+    take, report = _repaired(source, steps, span, monitor.part(0, 0.98))
+    if not any(stage.changed for stage in report.stages):
+        raise Unchanged(report)
+    if span:  # The rest still has the damage.
+        take = replace(take, found={task: source.found[task] for task in take.tasks} | take.found)
+    return diagnosed(take, monitor.part(0.98, 1))
+
+
+def title_of(step: Step) -> str:
+    if isinstance(step, MethodStep):
+        return f"{step.method.capitalize()} {step.task}"
+    return step.task.capitalize()
+
+
+def _repaired(
+    source: Take, steps: Steps, span: range | None, monitor: Monitor
+) -> tuple[Take, Report]:
+    started, format = time.perf_counter(), source.format
+    base = source.base_for([step.task for step in steps])
+    inherited = base.tasks if base.span else ()
+    outputs: list[Audio] = []
+    _, report = run_chain(
+        base.audio,
+        format.rate,
+        steps,
+        lambda _: DiskAudio(format.channels, format.dtype),
+        span=span,
+        known={task: found for task, found in base.found.items() if task not in inherited},
+        keep=outputs.append,
+        monitor=monitor,
+    )
+    if not report.stages:
+        raise Unchanged(report)
+    if span:
+        outputs = [Spliced(source.audio, one, span.start, format.rate) for one in outputs]
+        summary = source.summary.patched(outputs[-1], span)
+    else:
+        summary = Summary(format.channels, format.dtype)
+        for chunk in chunks(outputs[-1]):
+            monitor.check()
+            summary.append(chunk)
+    ran = tuple(replace(stage.step, if_found=False) for stage in report.stages)
+    take = Take(
+        title_of(ran[0]) if len(ran) == 1 else "Repaired",
+        outputs[-1],
+        summary,
+        format,
+        found={task: report.found[task] for task in report.tasks if KINDS[task].once},
+        source=source if span else base,
+        steps=ran,
+        base=base,
+        between=tuple(outputs[:-1]),
+        problems=report.problems,
+        span=span,
+        seconds=time.perf_counter() - started,
+        choices=_choices(report, span or range(source.length)),
+    )
+    return take, report
+
+
+def _choices(report: Report, span: range) -> Choices | None:
+    for stage in report.stages:
+        if isinstance(stage.step, MethodStep) and stage.step.method == "social":
+            names = [pattern.name for pattern in stage.step.pattern_set]
+            return Choices(names, stage.work.choices, span)
+    return None

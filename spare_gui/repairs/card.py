@@ -1,0 +1,100 @@
+"""What the cards share: a tick, what was found, and the options behind an arrow."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QCheckBox, QFrame, QSizePolicy, QToolButton, QVBoxLayout
+
+from spare_engine.damage.kind import Step
+from spare_engine.damage.kinds import KINDS
+from spare_gui.controls import row_of
+from spare_gui.document.take import Take
+from spare_gui.repairs.editors import Editor
+from spare_gui.repairs.form import StepForm
+from spare_gui.text import plain_label, tooltip
+from spare_gui.views.spectrogram import Spectrogram
+from spare_gui.workspace import Workspace
+
+_MOST_LINES = 44
+
+
+class Card(QFrame):
+    """It shows the plan, and tells the panel what the user has `ticked` and `unfolded`.
+
+    A subclass gives `editors` for the options that a plain control cannot edit, and a `hint` for
+    a user who can hear damage that was not found.
+    """
+
+    ticked = Signal(bool)
+    unfolded = Signal(bool)
+    task: ClassVar[str]
+    hint: ClassVar[str]
+
+    def __init__(self, workspace: Workspace, editors: Mapping[str, Editor]) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.workspace, self.plan, self.kind = workspace, workspace.plan, KINDS[self.task]
+        self.setMaximumHeight(_MOST_LINES * self.fontMetrics().height())
+        title = self.task.capitalize()
+        self.tick = QCheckBox(title)
+        self.tick.setToolTip(tooltip(f"Let Restore {self.kind.summary}."))
+        self.tick.setProperty("heading", True)
+        self.tick.setMinimumWidth(self.fontMetrics().horizontalAdvance("n" * 11))
+        self.found = plain_label(wrap=True)
+        self.found.setAccessibleName(f"What {title} found")
+        self.found.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.arrow = QToolButton()
+        self.arrow.setAccessibleName(f"Options of {title}")
+        self.arrow.setToolTip(tooltip("Show or hide its options."))
+        self.form = StepForm(workspace, self.kind.step, editors)
+        self.form.setContentsMargins(0, 0, 4, 2)
+        head = row_of(self.tick, self.found, self.arrow)
+        head.setStretch(1, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 3, 3, 3)
+        layout.setSpacing(4)
+        layout.addLayout(head)
+        layout.addWidget(self.form, 1)
+        self.tick.clicked.connect(self.ticked)
+        self.arrow.clicked.connect(lambda: self.unfolded.emit(self.form.isHidden()))
+
+    @property
+    def stretches(self) -> bool:
+        """Whether it has a use for spare height."""
+        return not self.form.isHidden()
+
+    def words(self, take: Take) -> str:
+        """What was found in the take to restore."""
+        return self.kind.describe(take.found[self.task])
+
+    def follow(self, take: Take) -> None:
+        """Show what the automatic options come to for the take to restore."""
+
+    def mark(self, spectrogram: Spectrogram) -> None:
+        """Begin to show the damage in the Listen tab."""
+
+    def nothing_done(self, step: Step, damage: Any) -> str:
+        """Why the step changed no sample, and what to try."""
+        return f"{self.kind.describe(damage)}, so there is nothing to {self.task}. {self.hint}"
+
+    def refresh(self) -> None:
+        plan, reading = self.plan, self.workspace.document.loading is not None
+        source, opened = None if reading else plan.source, plan.opened == self.task and not reading
+        self.tick.setChecked(plan.ticked(self.task) and not reading)
+        self.setEnabled(not reading)
+        self.form.setVisible(opened)
+        self.arrow.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
+        if source:
+            self.follow(source)
+        self.found.setText(self.words(source) if source else "Reading…")
+        if self.found.property("muted") == self.tick.isChecked():
+            self.found.setProperty("muted", not self.tick.isChecked())
+            self.style().polish(self.found)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self.found.geometry().contains(
+            event.position().toPoint()
+        ):
+            self.arrow.click()
