@@ -31,6 +31,7 @@ class Result:
     levels      declip: (low, high) for each channel, with `None` for a side that is not clipped
     clipped     declip: how many samples were rebuilt
     sigma       denoise: the noise's RMS level in each channel
+    lines       dehum: the frequencies that were taken out, in Hz
     missing     how many samples were NaN or infinite, and were filled in
     iterations  of the loop, summed over all frames or blocks
     seconds     the time taken
@@ -49,6 +50,7 @@ class Result:
     steps: tuple[str, ...] = ()
     unmended: tuple[str, ...] = ()
     offset: tuple[float, ...] = ()
+    lines: tuple[float, ...] = ()
 
 
 def repair(
@@ -95,6 +97,25 @@ def declip(
     """
     options = {"levels": levels, **options}
     return _run(audio, rate, ["declip"], options, _monitor(progress, cancel), threads)
+
+
+def dehum(
+    audio: ArrayLike,
+    rate: float,
+    *,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Subtract steady lines at any pitch: mains hum, buzz and whine.
+
+    options   lines and fundamentals, frequencies to take out as well, without and with their
+              harmonics; keep, frequencies to leave in; and quality, which changes nothing
+
+    The other arguments are those of `declip`.
+    """
+    return _run(audio, rate, ["dehum"], options, _monitor(progress, cancel), threads)
 
 
 def denoise(

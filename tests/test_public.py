@@ -15,8 +15,8 @@ from spare_engine.cli.arguments import parse
 from spare_engine.cli.commands import main
 from spare_engine.version import __version__
 
-NAMES = "repair declip denoise Result Pattern SpareError InputError Cancelled"
-RESULT = "audio levels clipped sigma iterations seconds missing steps unmended offset"
+NAMES = "repair declip dehum denoise Result Pattern SpareError InputError Cancelled"
+RESULT = "audio levels clipped sigma iterations seconds missing steps unmended offset lines"
 _SHARED_KEYWORDS = {
     "method": ["plain", "social", "fusion"],
     "quality": ["draft", "standard", "best"],
@@ -41,8 +41,13 @@ KEYWORDS = {
         "wiener": [True, False],
     },
 }
+KEYWORDS["dehum"] = {
+    **{name: _SHARED_KEYWORDS[name] for name in ("quality", "threads", "progress", "cancel")},
+    **{name: [50, [50, 60.5]] for name in ("lines", "fundamentals", "keep")},
+}
 KEYWORDS["repair"] = (
-    KEYWORDS["declip"]
+    KEYWORDS["dehum"]
+    | KEYWORDS["declip"]
     | KEYWORDS["denoise"]
     | {"steps": [None, [], ["denoise", "declip"], ["declip", ("denoise", {"reduction": 12})]]}
 )
@@ -68,6 +73,7 @@ FLAGS = {
     """,
     "declip in.wav -o out.wav": f"{_SHARED_FLAGS} {_DECLIP_FLAGS}",
     "denoise in.wav -o out.wav": f"{_SHARED_FLAGS} {_DENOISE_FLAGS}",
+    "dehum in.wav -o out.wav": "--lines=50,60 --fundamentals=50 --keep=100 --quality=best --json",
     "inspect in.wav": "--json",
     "study in.wav -o t.csv": """
         --output=x --task=declip|denoise --levels=5,20 --methods=plain,social --models=analysis
@@ -81,8 +87,9 @@ _WRITTEN_KEYS = """
 """
 JSON_KEYS = {
     **{f"{task} in.wav -o out.wav": _WRITTEN_KEYS for task in ("repair", "declip", "denoise")},
+    "dehum in.wav -o out.wav": f"{_WRITTEN_KEYS} lines",
     "inspect in.wav": """
-        input rate channels frames subtype peak levels clipped sigma task warnings steps offset
+        input rate channels frames subtype peak levels clipped sigma task warnings steps offset lines
     """,
 }
 COLUMNS = "input,status,found,output,subtype,output_gain_db,clipped,seconds,notes,steps"

@@ -23,8 +23,7 @@ def run(parsed: argparse.Namespace) -> int:
     output, as_file = Path(parsed.output), _names_a_file(parsed)
     _check_call(parsed)
     recipe = Recipe(steps_from(parsed), parsed.subtype, parsed.span, parsed.onto, parsed.threads)
-    if idle := idle_flags(parsed, recipe.steps):
-        method = _method(recipe.steps)
+    if (method := _method(recipe.steps)) and (idle := idle_flags(parsed, recipe.steps)):
         complain(f"The method {method} ignores {', '.join(idle)}. Choose another with --method.")
     items, others = find_items(parsed.inputs, output), files_read(parsed)
     if not as_file:

@@ -11,6 +11,8 @@ import numpy as np
 from spare_engine.chain.splice import Patched
 from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
+from spare_engine.damage.hum.lines import Hum, Line
+from spare_engine.damage.hum.options import Dehum
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.files.decoders import Format
@@ -42,6 +44,7 @@ METADATA = Metadata(
 FORMAT = Format(8000, 2, "PCM_24", "WAV", 20, METADATA)
 CEILINGS = (Ceiling(-1, -0.5), Ceiling(1, 0.5, 0.5, 0.015625, 0, 300))
 NOISE = NoiseProfile(8000, np.array([[1, 2, 3], [4, 5, 6]]) / 2**20)
+HUM = Hum((Line(50.0, (0.25, 0.0), 50.0), Line(100.0, (0.125, 0.5), 50.0)))
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
 SOCIAL = Declip(method="social", patterns=("tonal", GLIDE), levels=(-0.5, 0.5))
 BLOCK = Denoise(method="block", noise=NOISE, reduction=12)
@@ -60,7 +63,7 @@ def sample_snapshot():
     wraps = Wraps(1.0, np.array([10, 12]), np.array([1, 0], np.int8))
     clipping = Clipping((Overloads(CEILINGS), Overloads(CEILINGS[:1], wraps)), 300, 800)
     original = take("Original", Format(8000, 2, "DOUBLE"), CLEAN, note="By formula")
-    found = {"declip": clipping, "denoise": Noise(NOISE)}
+    found = {"declip": clipping, "dehum": HUM, "denoise": Noise(NOISE, False, (0.0, 0.25))}
     opened = take("Input", FORMAT, CLIPPED, path=path, found=found)
     blocks = [Choice(range(100), (1.0, 2.0)), Choice(range(100, 400), (3.0, 0.5))]
     choices = Choices(["tonal", "glide"], [blocks, blocks], range(400))
@@ -71,7 +74,7 @@ def sample_snapshot():
     between = Patched(social.audio, CLEAN[100:200] / 4, 100)
     last = replace(last, audio=Patched(social.audio, last.audio, 100), between=(between,))
     names = {original: "Original", opened: "Input", last: "Verse <b>&"}
-    options = {"declip": Declip(levels=SOCIAL.levels), "denoise": BLOCK}
+    options = {"declip": Declip(levels=SOCIAL.levels), "dehum": Dehum(keep=100), "denoise": BLOCK}
     panel = Panel(options, {"declip": False, "denoise": True}, "denoise", PATTERNS, 1)
     state = State(names, original, (opened, last), 1)
     return Snapshot(path, (path,), state, (last, None, opened, None), last, panel, VIEW)

@@ -55,6 +55,14 @@ def check_sample(snapshot, version=2):
         assert (social.base, last.base, len(last.steps)) == (opened, social, 1)
     else:
         assert (last.base, last.steps[0]) == (opened, projects.SOCIAL)
+        assert (opened.found["dehum"], snapshot.panel.options["dehum"].keep) == (
+            projects.HUM,
+            (100,),
+        )
+        assert (opened.found["denoise"].audible, opened.found["denoise"].offsets) == (
+            False,
+            (0, 0.25),
+        )
         assert last.problems == (projects.PROBLEM,)
         assert_array_equal(last.removed("declip")[100:200], projects.CLEAN[100:200] * 3 / 4)
 

@@ -1,0 +1,1 @@
+"""Steady lines at any pitch: mains hum, buzz and whine."""

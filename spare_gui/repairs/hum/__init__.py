@@ -1,0 +1,1 @@
+"""The card for hum, and its marks in the spectrogram."""
