@@ -26,11 +26,11 @@ def _example(user, name):
 
 def scenes(user):
     """Sets the window up for each picture in turn, and yields its name."""
-    _example(user, "Mixed")
+    _example(user, "Worn")
     user.run()
     yield "listen"
 
-    user.press("Ctrl+Z")
+    _example(user, "Mixed")
     user.run("compare")
     yield "compare"
 

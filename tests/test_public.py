@@ -89,7 +89,8 @@ JSON_KEYS = {
     **{f"{task} in.wav -o out.wav": _WRITTEN_KEYS for task in ("repair", "declip", "denoise")},
     "dehum in.wav -o out.wav": f"{_WRITTEN_KEYS} lines",
     "inspect in.wav": """
-        input rate channels frames subtype peak levels clipped sigma task warnings steps offset lines
+        input rate channels frames subtype peak levels clipped sigma task warnings steps offset
+        lines
     """,
 }
 COLUMNS = "input,status,found,output,subtype,output_gain_db,clipped,seconds,notes,steps"

@@ -13,12 +13,16 @@ _TIME = np.arange(_SECONDS * RATE) / RATE
 
 
 class Example(NamedTuple):
-    """`synthesise` gives the clean signal, to be damaged for `task` down to `input_db`."""
+    """`synthesise` gives the clean signal, to be damaged for `task` down to `input_db`.
+
+    It gets the faults in `before` first, each a task and its decibels.
+    """
 
     summary: str
     synthesise: Callable[[], Samples]
     task: str
     input_db: float
+    before: tuple[tuple[str, float], ...] = ()
 
     def clean(self) -> Samples:
         """As (frames, 1), with a peak of 0.9."""
@@ -70,4 +74,7 @@ EXAMPLES = {
     "Percussive": Example("Sticks and claps in hiss", _percussive, "denoise", 5),
     "Gliding": Example("Rising and falling whistles in hiss", _gliding, "denoise", 5),
     "Mixed": Example("All three together, clipped", _mixed, "declip", 10),
+    "Worn": Example(
+        "Strings with hiss and hum, clipped", _tonal, "declip", 14, (("denoise", 22), ("dehum", 14))
+    ),
 }

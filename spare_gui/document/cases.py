@@ -1,5 +1,7 @@
 """Examples and a study's cases, made into takes. This runs in jobs."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from spare_engine.audio import Samples
@@ -15,20 +17,31 @@ from spare_gui.document.take import Take
 
 def example_takes(example: examples.Example, monitor: Monitor) -> list[Take]:
     """The original and its damaged copy."""
-    return _pair(example.clean(), examples.RATE, None, example.task, example.input_db, monitor)
+    faults = (*example.before, (example.task, example.input_db))
+    return _pair(example.clean(), examples.RATE, None, faults, monitor)
 
 
 def case_takes(case: Case, monitor: Monitor) -> list[Take]:
     """The original, the damaged copy and the restoration that a study measured."""
     audio, rate, _ = sweep.load(case.path, case.excerpt, monitor.part(0, 0.05))
-    pair = _pair(audio, rate, case.path, case.settings.task, case.input_db, monitor.part(0.05, 0.1))
+    pair = _pair(
+        audio, rate, case.path, [(case.settings.task, case.input_db)], monitor.part(0.05, 0.1)
+    )
     return [*pair, restore_take(pair[1], (case.settings,), None, monitor.part(0.1, 1))]
 
 
 def _pair(
-    clean: Samples, rate: int, path: Path | None, task: str, input_db: float, monitor: Monitor
+    clean: Samples,
+    rate: int,
+    path: Path | None,
+    faults: Sequence[tuple[str, float]],
+    monitor: Monitor,
 ) -> list[Take]:
     draft = Draft("Original", Format(rate, clean.shape[1], "FLOAT"), path)
     original = diagnosed(draft.fill([clean]), monitor.part(0, 0.3))
-    damage = Degradation(task, KINDS[task].spoilings[0], input_db, sweep.SEED)
-    return [original, degrade_take(original, damage, monitor.part(0.3, 1))]
+    take, notes = original, []
+    for task, decibels in faults:
+        damage = Degradation(task, KINDS[task].spoilings[0], decibels, sweep.SEED)
+        take = degrade_take(take, damage, monitor.part(0.3, 1))
+        notes.append(take.note)
+    return [original, replace(take, source=original, note=". ".join(notes))]

@@ -41,7 +41,7 @@ class Card(QFrame):
         self.tick = QCheckBox(title)
         self.tick.setToolTip(tooltip(f"Let Restore {self.kind.summary}."))
         self.tick.setProperty("heading", True)
-        self.tick.setMinimumWidth(self.fontMetrics().horizontalAdvance("n" * 11))
+        self.tick.setMinimumWidth(self.fontMetrics().horizontalAdvance("Denoise") + 34)
         self.found = plain_label(wrap=True)
         self.found.setAccessibleName(f"What {title} found")
         self.found.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)

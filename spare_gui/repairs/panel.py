@@ -100,7 +100,7 @@ class RestorePanel(QWidget):
         layout.addWidget(self.presets)
         layout.addWidget(self._area, 1)
         layout.addLayout(buttons)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 39)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 40)
 
     def _reveal(self) -> None:
         """What Advanced holds lies under the edge of a low window, so scroll to it."""

@@ -71,6 +71,8 @@ def test_an_unticked_line_stays_also_after_saving(user, card, humming):
     user.click(card.lines.automatic)
     assert card.found.text() == "Hum: 50 Hz, 3 lines"
     reopen(user, user.folder / "work.spare")
+    user.answer("Discard")
+    user.wait()
     assert [ticked for _, ticked in card.marks.shown] == [True, False, True]
     for row in (0, 2):
         toggle(card, row)

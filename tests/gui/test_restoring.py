@@ -295,9 +295,9 @@ def test_an_example_opens_degraded_and_ready_to_restore(user, name):
     user.click(user.window.welcome.examples[name])
     user.wait()
     assert user.window.windowTitle().startswith(f"{name} example")
-    assert user.workspace.scores.sdr(user.document.current) == pytest.approx(
-        EXAMPLES[name].input_db, abs=0.1
-    )
+    example, left = EXAMPLES[name], user.workspace.scores.sdr(user.document.current)
+    assert set(user.ticked) == {example.task, *dict(example.before)}
+    assert left < example.input_db if example.before else abs(left - example.input_db) < 0.1
     assert user.document.unexported == []
     user.set(method="Plain")
     user.run()
