@@ -100,7 +100,7 @@ class RestorePanel(QWidget):
         layout.addWidget(self.presets)
         layout.addWidget(self._area, 1)
         layout.addLayout(buttons)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 40)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 39)
 
     def _reveal(self) -> None:
         """What Advanced holds lies under the edge of a low window, so scroll to it."""
@@ -160,6 +160,8 @@ class RestorePanel(QWidget):
         for card in self.cards.values():
             card.refresh()
             self._column.setStretchFactor(card, int(card.stretches))
+        filled = any(card.stretches for card in self.cards.values())
+        self._column.setStretch(self._column.count() - 1, int(not filled))
         notes = []
         if source and self._workspace.document.ready:
             sound = not (self._plan.steps or any(map(source.needs, KINDS)))

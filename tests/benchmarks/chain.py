@@ -71,7 +71,7 @@ def measure_harm(folder):
             cells = []
             for one in (signal, signal + 0.4 * np.abs(signal).max(), signal[rate:][: rate // 4]):
                 result = repair(one, rate)
-                left = sdr(one - one.mean(), result.audio - result.audio.mean())
+                left = result.steps and sdr(one - one.mean(), result.audio - result.audio.mean())
                 cells.append(f"{', '.join(result.steps)}: {left:.0f} dB" if result.steps else "–")
             row(file.name, *cells)
 

@@ -61,6 +61,7 @@ def test_a_sound_recording_has_nothing_to_repair_but_a_card_can_be_ticked(user):
     signal = noisy(melody(3), 1e-5).astype("float32")
     user.open(signal)
     assert (user.ticked, verdict(user)) == ([], "Nothing to repair")
+    assert all(card.height() < 3 * card.tick.height() for card in user.cards.values())
     for button in ("restore", "preview"):
         user.run(button)
         assert user.message.startswith("Nothing to repair")
