@@ -11,11 +11,17 @@ from PySide6.QtWidgets import (
     QLabel,
     QPushButton,
     QScrollArea,
+    QSlider,
     QToolButton,
     QWidget,
 )
 
 from spare_gui.text import tooltip
+
+_SLIDER_KEYS = {
+    *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End),
+    *(Qt.Key.Key_PageUp, Qt.Key.Key_PageDown),
+}
 
 
 def tool_button(action: QAction, *, text: bool = False) -> QToolButton:
@@ -90,6 +96,13 @@ class NumberBox(QDoubleSpinBox):
         super().keyPressEvent(event)
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.clearFocus()  # The digits switch takes again.
+
+
+class Slider(QSlider):
+    """It keeps the keys that would otherwise move the playhead."""
+
+    def event(self, event: QEvent) -> bool:
+        return claims(event, _SLIDER_KEYS) or super().event(event)
 
 
 def claims(event: QEvent, keys: Container[Qt.Key]) -> bool:

@@ -31,7 +31,14 @@ _SHARED_KEYWORDS = {
     "cancel": [lambda: True],
 }
 KEYWORDS = {
-    "declip": _SHARED_KEYWORDS | {"levels": [0.3, (-0.3, 0.3), (None, 0.3), [(-0.3, 0.3)]]},
+    "declip": _SHARED_KEYWORDS
+    | {"levels": [0.3, (-0.3, 0.3), (None, 0.3), [(-0.3, 0.3)]]}
+    | {
+        "sensitivity": [0, 70],
+        "low_cut": [0, 80],
+        "low_cut_order": [1, 2],
+        "wrapped": [True, False],
+    },
     "denoise": _SHARED_KEYWORDS
     | {
         "method": [*_SHARED_KEYWORDS["method"], "block"],
@@ -63,7 +70,10 @@ _SHARED_FLAGS = """
     --model=analysis|synthesis --redundancy=1|2|4 --content=music|speech
     --exact --no-exact --frame-ms=20 --patterns=tonal,rising --pattern-file=p.json
 """
-_DECLIP_FLAGS = "--levels=-0.3,0.3|none,0.3|-1,1/-1,1"
+_DECLIP_FLAGS = """
+    --levels=-0.3,0.3|none,0.3|-1,1/-1,1 --sensitivity=70 --low-cut=0|80 --low-cut-order=1|2
+    --wrapped --no-wrapped
+"""
 _DENOISE_FLAGS = """
     --method=block --sigma=0.01|0.01,0.02 --noise=n.wav --reduction=12 --wiener --no-wiener
 """

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples, mirrored_frames, read_mirrored
+from spare_engine.audio import Audio, Samples, mirrored_frames
 from spare_engine.chain.workers import Workers
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS
@@ -47,7 +47,7 @@ def mend(
     span = range(length) if span is None else span
     work = Work(0, [[] for _ in range(channels)])
     with Workers(threads, monitor) as workers:
-        making = workers.submit(lambda _: KINDS[step.task].restorer(step, rate, damage, length))
+        making = workers.submit(lambda _: KINDS[step.task].restorer(step, rate, damage, audio))
         for chunk in _overlap_add(audio, span, workers.result(making), workers, work, monitor):
             write(chunk)
     monitor.report(1)
@@ -61,7 +61,7 @@ def _overlap_add(
     length, channels = audio.shape
     pieces = restorer.pieces(length, span)
     carried: Samples = np.zeros((0, channels))
-    for index, (piece, futures) in enumerate(_queued(audio, pieces, restorer, workers)):
+    for index, (piece, futures) in enumerate(_queued(audio, pieces, restorer, workers, monitor)):
         start, stop = restorer.writes(piece)
         summed = np.zeros((stop - start, channels))
         summed[: len(carried)] = carried
@@ -85,13 +85,14 @@ def _overlap_add(
 
 
 def _queued(
-    audio: Audio, pieces: list[range], restorer: Restorer, workers: Workers
+    audio: Audio, pieces: list[range], restorer: Restorer, workers: Workers, monitor: Monitor
 ) -> Iterator[tuple[range, list[Future[Restored]]]]:
     """Each piece with its tasks, while later pieces are under way."""
     queue: deque[tuple[range, list[Future[Restored]]]] = deque()
     for piece in pieces:
         reads = restorer.reads(piece)
-        excerpt, frames = read_mirrored(audio, *reads), mirrored_frames(audio.shape[0], *reads)
+        excerpt = restorer.excerpt(audio, *reads, Monitor(cancelled=monitor.cancelled))
+        frames = mirrored_frames(audio.shape[0], *reads)
         queue.append((piece, list(map(workers.submit, restorer.tasks(piece, excerpt, frames)))))
         while queue and (
             not queue[0][1]

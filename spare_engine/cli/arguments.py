@@ -101,6 +101,8 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
         elif isinstance(default, bool):
             text = f"{option.help} (default: {'on' if default else 'off'})"
             add(flag, action=argparse.BooleanOptionalAction, help=text)
+        elif not option.form:  # A switch that is automatic unless it is given.
+            add(flag, action=argparse.BooleanOptionalAction, help=option.help)
         else:
             forms: dict[str, Callable[[str], Any]] = {"FILE": Path, "NAME,...": _names}
             convert = forms.get(option.form, _numbers)

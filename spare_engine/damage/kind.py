@@ -98,7 +98,7 @@ class Kind(ABC, Generic[_Step, _Damage]):
         """Its figures, under the names that `Result` and the commands' JSON have for them."""
 
     @abstractmethod
-    def restorer(self, step: _Step, rate: float, damage: _Damage, length: int) -> Restorer:
+    def restorer(self, step: _Step, rate: float, damage: _Damage, audio: Audio) -> Restorer:
         """This may load the compiler, which importing a kind must not."""
 
     @abstractmethod

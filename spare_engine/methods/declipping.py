@@ -18,7 +18,7 @@ class Declipping(Problem):
         frames = Bounds(lower, upper).signal
         super().__init__(frames, window)
         self._low, self._high = np.isinf(lower), np.isinf(upper)
-        clipped = self._low | self._high
+        self.clipped = clipped = self._low | self._high
         self.damaged = np.asarray(clipped.any(axis=1))
         self._level = np.abs(frames * clipped).max(axis=1) / np.float64(self.scale)
 

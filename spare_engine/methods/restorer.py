@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spare_engine.audio import Samples
+from spare_engine.audio import Audio, Samples, read_mirrored
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import Monitor
@@ -58,6 +58,10 @@ class Restorer(ABC):
     @abstractmethod
     def writes(self, piece: range) -> tuple[int, int]:
         """The samples that a piece adds to."""
+
+    def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
+        """The samples that a piece `reads`, as its tasks are to see them."""
+        return read_mirrored(audio, start, stop)
 
     @abstractmethod
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples, mirrored_frames, read_mirrored
+from spare_engine.audio import Audio, Samples, mirrored_frames
 from spare_engine.damage.kind import MethodStep
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
@@ -32,13 +32,14 @@ def trace(
 
     if settings.method not in ITERATIVE:
         raise InputError("Only Plain and Social run the paper's loop. Choose one of them.")
-    restorer = KINDS[settings.task].restorer(settings, rate, damage, audio.shape[0])
+    restorer = KINDS[settings.task].restorer(settings, rate, damage, audio)
     assert isinstance(restorer, Framewise)
     framing, length = restorer.framing, audio.shape[0]
     frame = framing.nearest(min(max(sample, 0), length - 1))
     piece = range(framing.count(length))[frame - frame % PIECE_FRAMES :][:PIECE_FRAMES]
     reads = restorer.reads(piece)
-    signal, samples = read_mirrored(audio, *reads)[:, channel], mirrored_frames(length, *reads)
+    signal = restorer.excerpt(audio, *reads, monitor)[:, channel]
+    samples = mirrored_frames(length, *reads)
     problem = restorer.problem(signal, samples, channel)
     own, frames = frame - piece.start + settings.context, restorer.damaged_frames(problem)
     if own not in frames or not restorer.is_damaged(signal, samples, channel):
@@ -49,7 +50,9 @@ def trace(
     span = framing.span(frame, frame + 1)
 
     def as_the_loop_sees(source: Audio) -> Samples:
-        part = read_mirrored(source, span[0] - restorer.margin, span[1] + restorer.margin)
+        part = restorer.excerpt(
+            source, span[0] - restorer.margin, span[1] + restorer.margin, monitor
+        )
         return restorer.filtered(part[:, channel], channel)
 
     known = restorer.known(as_the_loop_sees(audio), mirrored_frames(length, *span), channel)

@@ -1,11 +1,16 @@
-"""What counts as clipped at the levels that the panel has at present."""
+"""What counts as clipped with the options that the panel has at present."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.damage.clipping.finding import counted
+from spare_engine.damage.clipping.finding import completed, counted, find_clipping
+from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Clipping
+from spare_engine.methods.settings import Settings
+from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
 from spare_gui.document.document import Document
 from spare_gui.document.plan import Plan
@@ -17,6 +22,7 @@ class Marks(QObject):
     """The `clipping` of the `take` to declip. Both are `None` while that card is at rest.
 
     `count` is that clipping with its number of samples, or `None` while a job counts them.
+    In a long recording the finder marks a sample of the blocks first, and then the rest.
     """
 
     moved = Signal()
@@ -40,21 +46,34 @@ class Marks(QObject):
     def _follow(self) -> None:
         source = self._plan.source
         take = source.clipped_source if source and self._plan.in_view("declip") else None
-        levels = self._plan.options["declip"].values["levels"]
-        if take and levels and len(levels) not in (1, take.format.channels):
-            levels = None  # They are for another layout, as Restore will say.
-        if (take, levels) == self._asked:
+        given = self._plan.options["declip"].altered.items()
+        step = Declip(**{name: value for name, value in given if name not in Settings.declared()})
+        if take and step.levels and len(step.levels) not in (1, take.format.channels):
+            step = replace(step, levels=None)  # They are for another layout, as Restore will say.
+        if (take, step) == self._asked:
             return
-        self._asked, self.take = (take, levels), take
         self._lane.drop()
-        self.clipping = self.count = take.clipping if take else None
-        if take and levels:
-            levels = per_channel("levels", levels, take.format.channels)
-            self.clipping, self.count = take.clipping.with_levels(levels), None
-            work = partial(counted, take.audio, self.clipping)
-            self._lane.submit(in_background(work), self._note)
+        if take is not self.take or not step.steers_the_finding:
+            self.clipping = take.clipping if take else None
+        self._asked, self.take, self.count = (take, step), take, None
+        if take and step.steers_the_finding:
+            self._ask(partial(find_clipping, take.audio, take.format.rate, step))
+        elif take and step.levels:
+            levels = per_channel("levels", step.levels, take.format.channels)
+            self.clipping = take.clipping.with_levels(levels)
+            self._ask(partial(counted, take.audio, self.clipping))
+        elif take:
+            self.count = take.clipping
+            self._complete()
         self._mark()
         self.moved.emit()
+
+    def _ask(self, work: Callable[[Monitor], Clipping]) -> None:
+        self._lane.submit(in_background(work), self._note)
+
+    def _complete(self) -> None:
+        if self.take and self.count and not self.count.whole:
+            self._ask(partial(completed, self.take.audio, self.take.format.rate, self.count))
 
     def _mark(self) -> None:
         take, clipping = self.take, self.clipping
@@ -65,5 +84,9 @@ class Marks(QObject):
         }
 
     def _note(self, count: Clipping) -> None:
-        self.count = count
+        moved, self.clipping, self.count = count != self.clipping, count, count
+        if moved:
+            self._mark()
+            self.moved.emit()
         self.counted.emit()
+        self._complete()

@@ -48,6 +48,10 @@ def waveform(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
     repaired = _repaired(take, frames)
     for lane, channel in enumerate(canvas.channels):
         levels = take.clipping.channels[channel].levels_along(frames)
+        if traced := take.clipping.channels[channel].traced:  # Each top is its own level.
+            tops = np.array(_extremes(take.clipped_source, canvas)[1:])[:, lane]
+            marked = np.array([under[lane], over[lane]]) | (not traced.whole)
+            levels = np.where(marked & np.isfinite(tops), tops, levels)
         for level, past, sign in zip(levels, (under, over), (-1, 1), strict=True):
             if past[lane].any():
                 outside = sign * (rows.of(level) - rows.all)

@@ -20,10 +20,12 @@ DECIBEL_LIMITS = (-160, 100)
 
 
 class Editor(QWidget):
-    """One that is `folded` lies under Advanced. Its `chart`, if it has one, is in the open."""
+    """One that is `folded` lies under Advanced. Its `chart`, if it has one, is in the open
+    for as long as it is `offered`.
+    """
 
     changed = Signal()
-    folded = True
+    folded = offered = True
     chart: QWidget | None = None
 
     def __init__(self) -> None:
@@ -37,6 +39,11 @@ class Editor(QWidget):
 
     def set_value(self, value: Any) -> None:
         raise NotImplementedError
+
+    def offer(self, offered: bool) -> None:
+        self.offered = offered
+        if self.chart:
+            self.chart.setVisible(offered)
 
     def suggest(self, value: Any) -> None:
         """Show what an automatic setting stands for at present."""
@@ -106,9 +113,9 @@ class OverrideEditor(Editor):
         return self._read() if self.manual.isChecked() else None
 
     def set_value(self, value: Any) -> None:
-        self.manual.setChecked(value is not None)
         if value is not None:
             self._write(value)
+        self.manual.setChecked(value is not None)
 
     def suggest(self, value: Any) -> None:
         if not self.manual.isChecked():

@@ -88,8 +88,12 @@ class StepForm(QWidget):
     def _edited(self, name: str) -> None:
         if self._quiet:
             return
-        if (other := self._options[name].instead) and self.editors[name].value() is not None:
-            self.editors[other].set_value(None)
+        rivals = [n for n, one in self._options.items() if one.instead == name]
+        if self.editors[name].value() is not None:
+            self._quiet = True
+            for other in filter(None, [self._options[name].instead, *rivals]):
+                self.editors[other].set_value(None)
+            self._quiet = False
         self._show_what_applies()
         self.changed.emit()
 
@@ -102,7 +106,7 @@ class StepForm(QWidget):
             if self._options[name].choices:
                 self._choices.setRowVisible(editor, step.uses(name))
             if editor.chart:
-                editor.chart.setVisible(step.uses(name))
+                editor.chart.setVisible(step.uses(name) and editor.offered)
             if editor.folded:
                 editor.setVisible(unfolded and step.uses(name))
         # A setting that is folded away must not act unseen.

@@ -59,6 +59,7 @@ class RestorePanel(QWidget):
         self._plan.task_wanted.connect(self._show_task)
         workspace.document.opened.connect(self._suit_the_recording)
         workspace.document.changed.connect(self._update)
+        workspace.marks.counted.connect(self._update)
         workspace.timeline.selected.connect(self._update)
         self._update()
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from spare_engine import declip, denoise
 from spare_engine.damage.clipping.options import Declip
+from spare_engine.methods.settings import Settings
 from spare_engine.study.examples import EXAMPLES
 from tests.signals import RATE, gain, noisy, sdr, stereo, tones
 
@@ -311,7 +312,7 @@ def test_fusion_is_the_default_and_shows_only_its_own_controls(launch):
     user.click(user.form.advanced)
     editors = user.form.editors
     shown = {name for name, editor in editors.items() if editor.isVisible()}
-    assert shown == {"method", "quality", "levels"}
+    assert shown == {"method", "quality", *Declip.declared().keys() - Settings.declared().keys()}
     user.set(quality="Draft")
     expected = declip(signal, RATE, quality="draft").audio
     user.run("preview")

@@ -37,10 +37,11 @@ class ClippingKind(Kind[Declip, Clipping]):
         known: Clipping | None = None,
     ) -> Clipping:
         """What is `known` is not counted anew at other levels, which would read all the audio."""
-        given = per_channel("levels", step.levels, audio.shape[1]) if step.levels else None
-        if known is None:
-            return find_clipping(audio, given, monitor)
-        return known.with_levels(given) if given else known
+        if known is None or step.steers_the_finding:
+            return find_clipping(audio, rate, step, monitor)
+        if step.levels:
+            return known.with_levels(per_channel("levels", step.levels, audio.shape[1]))
+        return known
 
     def worth(self, damage: Clipping) -> bool:
         return damage.clipped > 0
@@ -48,12 +49,12 @@ class ClippingKind(Kind[Declip, Clipping]):
     def facts(self, damage: Clipping) -> dict[str, Any]:
         return {"levels": damage.levels, "clipped": damage.clipped}
 
-    def restorer(self, step: Declip, rate: float, damage: Clipping, length: int) -> Restorer:
+    def restorer(self, step: Declip, rate: float, damage: Clipping, audio: Audio) -> Restorer:
         from spare_engine.damage.clipping import restorers  # noqa: PLC0415
 
         if step.method == "fusion":
-            return restorers.FusionDeclipper(step, rate, damage, length)
-        return restorers.FramewiseDeclipper(step, rate, damage)
+            return restorers.FusionDeclipper(step, rate, damage, audio)
+        return restorers.FramewiseDeclipper(step, rate, damage, audio)
 
     def shortfall(self, step: Declip, damage: Clipping, change: Change) -> str:
         ceilings = [ceiling for channel in damage.channels for ceiling in channel.ceilings]
@@ -61,7 +62,11 @@ class ClippingKind(Kind[Declip, Clipping]):
         least = min((abs(one.level) * (_LEAST_RISE + one.ripple) for one in ceilings), default=0)
         if change.peak > least:
             return ""
+        if any(channel.traced for channel in damage.channels):
+            return "Declip could not rebuild the peaks. Raise its sensitivity."
         return "Declip could not rebuild the peaks. Set the clip levels a little further in."
 
     def telling(self, damage: Clipping) -> dict[str, Any]:
+        if any(channel.traced for channel in damage.channels):
+            return {}
         return {"levels": damage.levels[:1] if len(set(damage.levels)) == 1 else damage.levels}

@@ -1,7 +1,7 @@
 """Where a recording is clipped, and what that leaves known of the true signal."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
+from spare_engine.damage.clipping.curve import Curve
+from spare_engine.damage.clipping.low_cut import LowCut
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.framework.bounds import Bounds, Levels
 
@@ -57,15 +59,70 @@ class Wraps:
         return np.where(turns, signal + 2 * self.rail * turns, signal).astype(signal.dtype)
 
 
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """From each of the `places` on, samples are clipped on that one of the `sides`, or on none."""
+
+    places: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
+    sides: NDArray[np.int8] = field(default_factory=lambda: np.zeros(0, np.int8))
+
+    @classmethod
+    def of(cls, stretches: Iterable[tuple[int, NDArray[np.int8]]]) -> Self:
+        """From the first frame and the samples' sides of each stretch, in order."""
+        parts = [(cls().places, cls().sides)]
+        for start, sides in stretches:
+            ended = np.append(sides, np.int8(0))
+            changes = np.flatnonzero(np.diff(ended, prepend=0))
+            parts.append((start + changes, ended[changes]))
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def at(self, frames: Indices) -> NDArray[np.int8]:
+        last = np.searchsorted(self.places, frames, "right") - 1
+        return np.where(last < 0, np.int8(0), self.sides[last] if len(self.sides) else np.int8(0))
+
+    def touched(self, edges: Indices, side: int) -> Mask:
+        """Which stretches between the frames `edges` hold a sample clipped on `side`."""
+        begun = np.searchsorted(self.places[self.sides == side], edges)
+        return np.asarray((np.diff(begun) > 0) | (self.at(edges[:-1]) == side))
+
+
+@dataclass(frozen=True, eq=False)
+class Traced:
+    """Clipping that no level describes, so that the finder marks it sample by sample.
+
+    threshold  the probability from which a sample is marked
+    quietest   blocks with a lower peak are not looked at
+    offset     the channel's DC offset
+    rails      flat tops that are there as well
+    low_cut    came after the clipper; the marks and bounds are of the signal without it
+    curve      undoes soft saturation; samples past the `levels` are then rebuilt as well
+    levels     about where clipping begins, unless a filter has moved that
+    ripple     how rough the tops are, as a share of their height
+    runs       the marks: of all the recording if `whole`, or else of a sample of its blocks
+    """
+
+    threshold: float
+    quietest: float = 0.0
+    offset: float = 0.0
+    rails: tuple[Ceiling, ...] = ()
+    low_cut: LowCut | None = None
+    curve: Curve | None = None
+    levels: Levels = Levels(None, None)  # noqa: RUF009  It cannot change.
+    ripple: float = 0.0
+    runs: Runs = field(default_factory=Runs)
+    whole: bool = False
+
+
 @dataclass(frozen=True)
 class Overloads:
-    """One channel's. The `ceilings` apply once the `wraps` are undone.
+    """One channel's: `ceilings`, which apply once the `wraps` are undone, or else `traced`.
 
     Each method takes samples with the numbers of their `frames`.
     """
 
     ceilings: tuple[Ceiling, ...] = ()
     wraps: Wraps | None = None
+    traced: Traced | None = None
 
     @classmethod
     def at(cls, levels: Levels) -> Self:
@@ -73,11 +130,13 @@ class Overloads:
         return cls(tuple(Ceiling(side, level) for side, level in sides if level is not None))
 
     def __bool__(self) -> bool:
-        return bool(self.ceilings or self.wraps)
+        return bool(self.ceilings or self.wraps or self.traced)
 
     @property
     def levels(self) -> Levels:
         """The outermost level on each side."""
+        if self.traced:
+            return self.traced.levels
         lows, highs = ([one.level for one in self.ceilings if one.side == s] for s in (-1, 1))
         low, high = (-self.wraps.rail, self.wraps.rail) if self.wraps else (None, None)
         return Levels(min(lows, default=low), max(highs, default=high))
@@ -92,10 +151,17 @@ class Overloads:
 
     @property
     def ripple(self) -> float:
-        return max((ceiling.ripple for ceiling in self.ceilings), default=0.0)
+        return max((one.ripple for one in (*self.ceilings, self.traced) if one), default=0.0)
+
+    @property
+    def low_cut(self) -> LowCut | None:
+        return self.traced.low_cut if self.traced else None
 
     def clipped(self, signal: Samples, frames: Indices) -> tuple[Mask, Mask]:
         """Ω₋ and Ω₊: the samples that are clipped or wrapped, by their true side."""
+        if self.traced:
+            sides = self.traced.runs.at(frames)
+            return sides < 0, sides > 0
         if not self.wraps:
             return self._past(signal, signal, frames)
         turns, signal = self.wraps.at(frames), self.wraps.undo(signal, frames)
@@ -104,6 +170,8 @@ class Overloads:
 
     def touched(self, lows: Samples, highs: Samples, edges: Indices) -> tuple[Mask, Mask]:
         """`clipped` for the stretches between the frames `edges`, from their extremes."""
+        if self.traced:
+            return self.traced.runs.touched(edges, -1), self.traced.runs.touched(edges, 1)
         under, over = self._past(lows, highs, edges[:-1])
         if self.wraps:
             inside = np.diff(np.searchsorted(self.wraps.places, edges)) > 0
@@ -111,9 +179,20 @@ class Overloads:
             return under | wrapped, over | wrapped
         return under, over
 
+    def undone(self, signal: Samples, frames: Indices) -> Samples:
+        """Without the wraps or the curve, which need no model of the sound."""
+        if self.traced and self.traced.curve:
+            offset = self.traced.offset
+            return self.traced.curve.undo(signal - offset) + offset
+        return self.wraps.undo(signal, frames) if self.wraps else signal
+
     def bounds(self, signal: Samples, frames: Indices) -> Bounds:
-        signal = self.wraps.undo(signal, frames) if self.wraps else signal
+        """A clipped sample lies at or past its own value."""
+        signal = self.undone(signal, frames)
         lower, upper = signal.copy(), signal.copy()
+        if self.traced:
+            under, over = self.clipped(signal, frames)
+            lower[under], upper[over] = -np.inf, np.inf
         for ceiling in self.ceilings:
             held = ceiling.holds(signal, frames)
             near, far = (lower, upper) if ceiling.side > 0 else (upper, lower)
@@ -123,14 +202,15 @@ class Overloads:
         return Bounds(lower, upper)
 
     def with_levels(self, levels: Levels, reach: float) -> Self:
-        """These overloads, with `levels` in place of the ceilings that were found.
+        """These overloads, with `levels` in place of the clipping that was found.
 
         A level that misses a flat top by at most the share `reach`, or lies in its ripple, is put
         on it.
         """
-        ceilings = [one for one in self.ceilings if not one.lasts]  # A quieter take keeps its own.
+        known = self.traced.rails if self.traced else self.ceilings
+        ceilings = [one for one in known if not one.lasts]  # A quieter take keeps its own.
         for given in self.at(levels).ceilings:
-            tops = (one for one in self.ceilings if one.side == given.side and one.lasts)
+            tops = (one for one in known if one.side == given.side and one.lasts)
             found = next(tops, given)
             missed_by = given.side * (given.level - found.level)
             top = found.level if found.height is None else found.height
@@ -141,7 +221,7 @@ class Overloads:
             if found.height is None or given.side * (level - found.height) > 0:
                 found = given
             ceilings.append(Ceiling(given.side, level, found.height, found.ripple))
-        return replace(self, ceilings=tuple(ceilings))
+        return replace(self, ceilings=tuple(ceilings), traced=None)
 
     def _past(self, lows: Samples, highs: Samples, frames: Indices) -> tuple[Mask, Mask]:
         under, over = np.zeros((2, len(frames)), bool)
@@ -172,6 +252,11 @@ class Clipping:
     @property
     def share(self) -> float:
         return self.clipped / max(self.samples, 1)
+
+    @property
+    def whole(self) -> bool:
+        """Whether all its marks are known. If not, `clipped` is an estimate."""
+        return all(one.traced.whole for one in self.channels if one.traced)
 
     def marks(self, chunk: Samples, start: int) -> Mask:
         """Which samples are clipped in a `chunk` of (frames, channels) that begins at `start`."""

@@ -1,13 +1,15 @@
 """Declipping a recording, by the paper's methods or by fusion."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from spare_engine.audio import Samples
+from spare_engine.audio import Audio, Samples, mirrored_frames
 from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.clipping.overloads import Clipping
+from spare_engine.damage.clipping.overloads import Clipping, Overloads
+from spare_engine.damage.clipping.tracing import Tracer, blocks_of
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.axes import related_channels
 from spare_engine.framework.bounds import Bounds, Levels
@@ -20,32 +22,74 @@ from spare_engine.methods.fusion.gaps import Gaps
 from spare_engine.methods.fusion.members import members_for
 from spare_engine.methods.problem import Problem
 from spare_engine.methods.restorer import Restored, Restorer, Task
-from spare_engine.monitor import Monitor
+from spare_engine.monitor import UNWATCHED, Monitor
 
 _NEIGHBOURHOOD_SECONDS = 0.025
+_RINGING_SECONDS = 0.15  # Of a low-cut.
 
 
 class _Declipper(Restorer):
-    """Its segments are the signal itself, of which only the clipped samples are used."""
+    """Its segments are the signal itself, of which only the clipped samples are used.
 
-    _damage: Clipping
+    Where the finder marked those, they are instead what is to be added: the excess that was cut
+    off, through the low-cut if there was one.
+    """
+
+    def _begin(self, rate: float, damage: Clipping, audio: Audio) -> None:
+        self._rate, self._damage = rate, damage
+        self._tracers = {
+            channel: Tracer(audio, channel, rate, one.traced)
+            for channel, one in enumerate(damage.channels)
+            if one.traced and not one.traced.whole
+        }
+
+    def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
+        excerpt = np.array(super().excerpt(audio, start, stop, monitor))
+        for channel, overloads in enumerate(self._damage.channels):
+            # The finder is slow, and only here can it be cancelled. It keeps what it has marked.
+            self._overloads(channel, mirrored_frames(audio.shape[0], start, stop), monitor)
+            if overloads.low_cut:
+                frames = mirrored_frames(audio.shape[0], start, stop)
+                first, last = int(frames.min()), int(frames.max())
+                undone = overloads.low_cut.undone(audio, channel, self._rate, first, last + 1)
+                excerpt[:, channel] = undone[frames - first]
+        return excerpt
 
     def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
         restored = np.array(recorded)
         for channel, overloads in enumerate(self._damage.channels):
-            if overloads:
-                bounds = overloads.bounds(recorded[:, channel], frames)
-                restored[:, channel] = bounds.clamp(summed[:, channel])
+            signal = recorded[:, channel]
+            if overloads.traced:
+                restored[:, channel] = overloads.undone(signal, frames) + summed[:, channel]
+            elif overloads:
+                restored[:, channel] = overloads.bounds(signal, frames).clamp(summed[:, channel])
         return restored
+
+    def _overloads(self, channel: int, frames: Indices, monitor: Monitor = UNWATCHED) -> Overloads:
+        """With the marks of these `frames`."""
+        overloads = self._damage.channels[channel]
+        if overloads.traced is None or channel not in self._tracers:
+            return overloads
+        runs = self._tracers[channel].runs(blocks_of(frames.min(), frames.max() + 1), monitor)
+        return replace(overloads, traced=replace(overloads.traced, runs=runs))
+
+    def _as_recorded(self, excess: Samples, channel: int) -> Samples:
+        low_cut = self._damage.channels[channel].low_cut
+        return low_cut.apply(excess, self._rate) if low_cut else excess
 
 
 class FramewiseDeclipper(Framewise, _Declipper):
-    def __init__(self, step: Declip, rate: float, damage: Clipping) -> None:
+    def __init__(self, step: Declip, rate: float, damage: Clipping, audio: Audio) -> None:
         super().__init__(step, rate)
-        self._damage = damage
+        self._begin(rate, damage, audio)
+        if any(channel.low_cut for channel in damage.channels):
+            self.margin = round(_RINGING_SECONDS * rate)
+
+    def filtered(self, signal: Samples, channel: int) -> Samples:
+        return signal[self.margin : len(signal) - self.margin]
 
     def known(self, signal: Samples, frames: Indices, channel: int) -> Bounds:
-        return self._damage.channels[channel].bounds(signal, frames)
+        return self._overloads(channel, frames).bounds(signal, frames)
 
     def levels_at(self, sample: int, channel: int) -> Levels:
         sides = self._damage.channels[channel].levels_along(np.array([sample]))[:, 0].tolist()
@@ -55,23 +99,26 @@ class FramewiseDeclipper(Framewise, _Declipper):
         return bool(self.known(signal, frames, channel).unknown.any())
 
     def problem(self, signal: Samples, frames: Indices, channel: int) -> Problem:
-        lower, upper = map(self.framing.split, self.known(signal, frames, channel))
+        bounds = self.known(signal, frames, channel)
+        lower, upper = (self.framing.split(self.filtered(side, channel)) for side in bounds)
         return Declipping(lower, upper, self.framing.window)
 
     def segment(self, problem: Problem, restored: Floats, signal: Samples, channel: int) -> Samples:
-        return self._joined(restored, problem)
+        assert isinstance(problem, Declipping)
+        if not self._damage.channels[channel].traced:
+            return np.pad(self._joined(restored, problem), self.margin)
+        excess = self._joined(problem.clipped * (restored - problem.observed), problem)
+        return self._as_recorded(np.pad(excess, self.margin), channel)
 
 
 class FusionDeclipper(Fading, _Declipper):
-    def __init__(self, step: Declip, rate: float, damage: Clipping, length: int) -> None:
-        super().__init__(rate, length)
-        self._quality, self._damage = step.quality, damage
+    def __init__(self, step: Declip, rate: float, damage: Clipping, audio: Audio) -> None:
+        super().__init__(rate, audio.shape[0])
+        self._begin(rate, damage, audio)
+        self._quality = step.quality
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
-        overloads = self._damage.channels
-        sides = [
-            one.bounds(signal, frames) for one, signal in zip(overloads, excerpt.T, strict=True)
-        ]
+        sides = [self._overloads(n, frames).bounds(one, frames) for n, one in enumerate(excerpt.T)]
         bounds = Bounds(*map(np.array, zip(*sides, strict=True)))
         clipped = np.asarray(bounds.unknown[:, self._context : -self._context].any(axis=1))
         if not clipped.any():
@@ -101,6 +148,11 @@ class FusionDeclipper(Fading, _Declipper):
         )
         ripple = max(self._damage.channels[channel].ripple for channel in group)
         estimate, iterations = declipper.declip(gaps, self._rate, member, ripple, monitor)
-        segment = self._faded(piece, gaps.output(estimate))
+        output = gaps.output(estimate)
+        excess = bounds.unknown * (output.T - bounds.signal * taper)
+        for row, channel in enumerate(group):
+            if self._damage.channels[channel].traced:
+                output[:, row] = self._as_recorded(excess[row], channel)
+        segment = self._faded(piece, output)
         weight = declipper.weight(member, members_for(bounds, self._quality), gaps)
         return Restored(group, weight * segment, iterations)

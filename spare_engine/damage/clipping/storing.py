@@ -4,11 +4,17 @@ import sys
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
+from spare_engine.damage.clipping.curve import POWERS, Curve
+from spare_engine.damage.clipping.low_cut import LowCut
+from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Runs, Traced, Wraps
 from spare_engine.files.fields import Field, PartReader, PartWriter, past_limit
+from spare_engine.framework.arrays import Indices
+from spare_engine.framework.bounds import Levels
 
 _MAX_CEILINGS = 4096
+_NUMBERS = ("threshold", "quietest", "offset", "ripple")
 
 
 def clipping_data(clipping: Clipping, parts: PartWriter) -> dict[str, Any]:
@@ -32,17 +38,8 @@ def _overloads_data(overloads: Overloads, parts: PartWriter) -> dict[str, Any]:
         raise past_limit(f"{_MAX_CEILINGS} clip levels in a channel")
     wraps = overloads.wraps
     return {
-        "ceilings": [
-            {
-                "side": int(one.side),
-                "level": float(one.level),
-                "height": None if one.height is None else float(one.height),
-                "ripple": float(one.ripple),
-                "start": int(one.start),
-                "stop": None if one.stop == sys.maxsize else int(one.stop),
-            }
-            for one in overloads.ceilings
-        ],
+        "ceilings": list(map(_ceiling_data, overloads.ceilings)),
+        "traced": overloads.traced and _traced_data(overloads.traced, parts),
         "wraps": wraps
         and {
             "rail": float(wraps.rail),
@@ -52,15 +49,70 @@ def _overloads_data(overloads: Overloads, parts: PartWriter) -> dict[str, Any]:
     }
 
 
+def _ceiling_data(ceiling: Ceiling) -> dict[str, Any]:
+    return {
+        "side": int(ceiling.side),
+        "level": float(ceiling.level),
+        "height": None if ceiling.height is None else float(ceiling.height),
+        "ripple": float(ceiling.ripple),
+        "start": int(ceiling.start),
+        "stop": None if ceiling.stop == sys.maxsize else int(ceiling.stop),
+    }
+
+
+def _traced_data(traced: Traced, parts: PartWriter) -> dict[str, Any]:
+    return {
+        **{name: float(getattr(traced, name)) for name in _NUMBERS},
+        "rails": list(map(_ceiling_data, traced.rails)),
+        "low_cut": traced.low_cut and list(traced.low_cut),
+        "curve": traced.curve and {"peak": traced.curve.peak, "weights": traced.curve.weights},
+        "levels": list(traced.levels),
+        "places": parts.array(traced.runs.places, "<i8"),
+        "sides": parts.array(traced.runs.sides, "i1"),
+        "whole": traced.whole,
+    }
+
+
+def _traced(field: Field, parts: PartReader) -> Traced:
+    places, sides = _stairs(field, "sides", parts)
+    field["sides"].require(np.all((sides >= -1) & (sides <= 1)), "must be -1, 0 or 1")
+    low_cut = curve = None
+    if field["low_cut"]:
+        low_cut = LowCut(*(one.number(0, 1e6) for one in field["low_cut"].exactly(2)))
+        field["low_cut"].require(low_cut.first >= 1, "is no high-pass")
+    if field["curve"]:
+        weights = (one.number(0, 1e6) for one in field["curve"]["weights"].exactly(len(POWERS)))
+        curve = Curve(field["curve"]["peak"].number(sys.float_info.min), tuple(weights))
+    return Traced(
+        threshold=field["threshold"].number(0, 1),
+        quietest=field["quietest"].number(),
+        offset=field["offset"].number(),
+        rails=tuple(map(_ceiling, field["rails"].each(0, 2))),
+        low_cut=low_cut,
+        curve=curve,
+        levels=Levels(*(one.number() if one else None for one in field["levels"].exactly(2))),
+        ripple=field["ripple"].number(),
+        runs=Runs(places, sides),
+        whole=field["whole"].switch(),
+    )
+
+
+def _stairs(field: Field, name: str, parts: PartReader) -> tuple[Indices, NDArray[np.int8]]:
+    """The places at which a number changes, and its values from there on."""
+    places = parts.rows(field["places"], "<i8", 1)[:, 0]
+    values = parts.rows(field[name], "i1", 1)[:, 0]
+    field["places"].require(np.all(places[:-1] <= places[1:]), "must be in order")
+    field[name].require(len(values) == len(places), "must have a number for each place")
+    return places, values
+
+
 def _overloads(field: Field, parts: PartReader) -> Overloads:
+    if field["traced"]:
+        return Overloads(traced=_traced(field["traced"], parts))
     ceilings = tuple(map(_ceiling, field["ceilings"].each(0, _MAX_CEILINGS)))
     if not (wraps := field["wraps"]):
         return Overloads(ceilings)
-    places = parts.rows(wraps["places"], "<i8", 1)[:, 0]
-    turns = parts.rows(wraps["turns"], "i1", 1)[:, 0]
-    wraps["places"].require(np.all(places[:-1] <= places[1:]), "must be in order")
-    wraps["turns"].require(len(turns) == len(places), "must have a number for each place")
-    return Overloads(ceilings, Wraps(wraps["rail"].number(0), places, turns))
+    return Overloads(ceilings, Wraps(wraps["rail"].number(0), *_stairs(wraps, "turns", parts)))
 
 
 def _ceiling(field: Field) -> Ceiling:

@@ -43,8 +43,8 @@ class HumKind(Kind[Dehum, Hum]):
     def facts(self, damage: Hum) -> dict[str, Any]:
         return {"lines": tuple(line.hertz for line in damage.lines)}
 
-    def restorer(self, step: Dehum, rate: float, damage: Hum, length: int) -> Restorer:
-        return Subtractor(rate, damage, length)
+    def restorer(self, step: Dehum, rate: float, damage: Hum, audio: Audio) -> Restorer:
+        return Subtractor(rate, damage, audio.shape[0])
 
     def shortfall(self, step: Dehum, damage: Hum, change: Change) -> str:
         power = sum(np.mean(np.square(line.levels)) / 2 for line in damage.lines)

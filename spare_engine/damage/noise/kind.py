@@ -59,11 +59,11 @@ class NoiseKind(Kind[Denoise, Noise]):
     def facts(self, damage: Noise) -> dict[str, Any]:
         return {"sigma": damage.sigma}
 
-    def restorer(self, step: Denoise, rate: float, damage: Noise, length: int) -> Restorer:
+    def restorer(self, step: Denoise, rate: float, damage: Noise, audio: Audio) -> Restorer:
         from spare_engine.damage.noise import restorers  # noqa: PLC0415
 
         if step.method == "fusion":
-            return restorers.FusionDenoiser(step, rate, damage, length)
+            return restorers.FusionDenoiser(step, rate, damage, audio.shape[0])
         return restorers.FramewiseDenoiser(step, rate, damage)
 
     def shortfall(self, step: Denoise, damage: Noise, change: Change) -> str:

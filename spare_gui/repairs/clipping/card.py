@@ -2,27 +2,41 @@
 
 from PySide6.QtCore import QTimer
 
-from spare_engine.damage.clipping.options import Declip
+from spare_engine.damage.clipping.options import USUAL_SENSITIVITY, Declip
 from spare_engine.damage.kind import Step
 from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card
+from spare_gui.repairs.clipping.finder_editors import ListEditor, LowCutEditor, SensitivityEditor
 from spare_gui.repairs.clipping.level_editor import LevelsEditor
 from spare_gui.workspace import Workspace
 
 _PATIENCE_MS = 200  # A count that comes sooner takes the last one's place without a flicker.
+_SLOPES = {"6 dB an octave": 1, "12 dB an octave": 2}
+_WRAPPED = {"As found": None, "Yes": True, "No": False}
 
 
 class ClippingCard(Card):
     task = Declip.task
-    hint = "If you can hear some, drag the handles in the histogram a little inside the peaks."
+    hint = "If you can hear some, drag the handles inside the peaks, or set a sensitivity."
 
     def __init__(self, workspace: Workspace) -> None:
-        levels = LevelsEditor(workspace)
-        super().__init__(workspace, {"levels": levels})
-        self.levels, self._marks = levels, workspace.marks
+        options = Declip.declared()
+        levels, sensitivity = LevelsEditor(workspace), SensitivityEditor(options["sensitivity"])
+        editors = {
+            "levels": levels,
+            "sensitivity": sensitivity,
+            "low_cut": LowCutEditor(options["low_cut"]),
+            "low_cut_order": ListEditor(options["low_cut_order"], _SLOPES),
+            "wrapped": ListEditor(options["wrapped"], _WRAPPED),
+        }
+        super().__init__(workspace, editors)
+        self.levels, self.sensitivity, self._marks = levels, sensitivity, workspace.marks
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
         self._patience.timeout.connect(lambda: self.found.setText("Counting the clipped samples…"))
-        self._marks.counted.connect(self.refresh)
+
+    @property
+    def stretches(self) -> bool:
+        return super().stretches and self.levels.offered
 
     def words(self, take: Take) -> str:
         marks = self._marks
@@ -31,18 +45,29 @@ class ClippingCard(Card):
                 self._patience.start()
             return self.found.text()
         self._patience.stop()
-        if marks.count and self.plan.options[self.task].told:
-            count = marks.count
-            return self.kind.describe(count) if count.clipped else "Nothing at these levels"
+        step = self.plan.options[self.task]
+        if marks.count and step.values["levels"] and not marks.count.clipped:
+            return "Nothing at these levels"
+        if marks.count and (step.told or not take.repaired):
+            return self.kind.describe(marks.count)
         if not take.repaired:
             return super().words(take)
         whole = range(take.length) in take.repaired
         return "Clipping repaired" if whole else "Clipping partly repaired"
 
     def follow(self, take: Take) -> None:
+        """Where no level describes the clipping, the sensitivity takes the histogram's place."""
+        editors, values = self.form.editors, self.plan.options[self.task].values
+        channels = (self._marks.clipping or take.clipping).channels
+        traced = values["sensitivity"] is not None or any(one.traced for one in channels)
+        self.levels.offer(not traced)
+        self.sensitivity.offer(traced)
         self.levels.suggest(take.clipped_source)
+        self.sensitivity.suggest(USUAL_SENSITIVITY)
+        editors["low_cut"].suggest(next((one.low_cut.hertz for one in channels if one.low_cut), 0))
+        editors["low_cut_order"].setEnabled(bool(values["low_cut"]))
 
     def nothing_done(self, step: Step, damage: object) -> str:
-        if step.told:
+        if step.values["levels"]:
             return "No sample reaches these clip levels. Drag them further in, or press Automatic."
         return super().nothing_done(step, damage)

@@ -1,11 +1,11 @@
 """The noise profile with its plot, the noise level and the reduction."""
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QSlider, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from spare_engine.level import from_db, to_db
 from spare_engine.options import Option
-from spare_gui.controls import ActionButton, button, claims, row_of
+from spare_gui.controls import ActionButton, Slider, button, row_of
 from spare_gui.repairs.editors import DECIBEL_LIMITS, Editor, HeldEditor, OverrideEditor
 from spare_gui.repairs.noise.spectrum import NoiseSpectrum
 from spare_gui.text import plain_label
@@ -13,10 +13,6 @@ from spare_gui.workspace import Workspace
 
 _MOST_DB = 40
 _AUTOMATIC = "Auto"
-_SLIDER_KEYS = {
-    *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End),
-    *(Qt.Key.Key_PageUp, Qt.Key.Key_PageDown),
-}
 
 
 class NoiseEditor(HeldEditor):
@@ -54,11 +50,6 @@ class SigmaEditor(OverrideEditor):
         self.numbers[0].setValue(to_db(max(value, default=0)))
 
 
-class _Slider(QSlider):
-    def event(self, event: QEvent) -> bool:
-        return claims(event, _SLIDER_KEYS) or super().event(event)
-
-
 class ReductionEditor(Editor):
     """The slider's top end is Auto. A preset's value is kept even if no step has it."""
 
@@ -69,7 +60,7 @@ class ReductionEditor(Editor):
         self.chart = self
         self._decibels: float | None = None
         label = option.label
-        self.slider = _Slider(Qt.Orientation.Horizontal)
+        self.slider = Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, _MOST_DB + 1)
         self.slider.setPageStep(6)
         self.slider.setAccessibleName(f"{label} in dB")

@@ -1,0 +1,98 @@
+"""The recordings to train on, and sound made from them that has no damage."""
+
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+from scipy import signal
+
+Wave = NDArray[np.floating[Any]]
+Chance = np.random.Generator
+
+_HELD_OUT = 10  # One file in so many is kept for validation.
+
+
+def log_uniform(chance: Chance, low: float, high: float) -> float:
+    return float(np.exp(chance.uniform(np.log(low), np.log(high))))
+
+
+def rms(wave: Wave) -> float:
+    return float(np.sqrt(np.mean(wave**2))) + 1e-12
+
+
+def resampled(wave: Wave, rate: int, to: int) -> Wave:
+    return wave if rate == to else np.asarray(signal.resample_poly(wave, to, rate))
+
+
+class Corpus:
+    """A folder with `speech`, `music` and `noise` in it."""
+
+    def __init__(self, folder: Path, *, held_out: bool = False) -> None:
+        self._sounds = {
+            kind: [
+                soundfile.read(path, dtype="float32")
+                for path in sorted((folder / kind).glob("*.ogg"))
+                if (zlib.crc32(path.name.encode()) % _HELD_OUT == 0) == held_out
+            ]
+            for kind in ("speech", "music", "noise")
+        }
+        if not all(self._sounds.values()):
+            raise SystemExit(f"{folder} must have Ogg files in speech/, music/ and noise/.")
+
+    def excerpt(self, chance: Chance, kind: str, rate: int, length: int) -> Wave:
+        """At a random speed, which moves the pitch. Its RMS is 1, unless it is silent."""
+        wave, own_rate = self._sounds[kind][chance.integers(len(self._sounds[kind]))]
+        down = max(round(24 * own_rate / rate * log_uniform(chance, 0.75, 1.33)), 1)
+        needed = length * down // 24 + 64
+        starts = chance.integers(max(len(wave) - needed, 1), size=2)
+        part = max((wave[start : start + needed] for start in starts), key=rms)
+        part = resampled(np.pad(part, (0, needed - len(part))).astype(float), down, 24)[:length]
+        return part / rms(part)
+
+    def programme(self, chance: Chance, rate: int, length: int) -> Wave:
+        """Speech, music or other sound, coloured and mixed at random."""
+        kinds = chance.choice(["speech", "music", "noise"], 2, p=[0.38, 0.52, 0.1])
+        wave = self.excerpt(chance, kinds[0], rate, length)
+        if chance.random() < 0.2:
+            wave = wave + log_uniform(chance, 0.03, 1) * self.excerpt(
+                chance, kinds[1], rate, length
+            )
+        if chance.random() < 0.4:
+            corner = min(log_uniform(chance, 100, 4000), 0.4 * rate)
+            low = signal.sosfilt(signal.butter(1, corner, fs=rate, output="sos"), wave)
+            wave = low + log_uniform(chance, 0.1, 6) * (wave - low)
+        if chance.random() < 0.4:  # The corpus is coded, and so has no floor of its own.
+            wave = wave + log_uniform(chance, 1e-4, 2e-2) * rms(wave) * chance.normal(size=length)
+        return np.asarray(wave / rms(wave))
+
+
+def synthesised(chance: Chance, rate: int, length: int, *, smooth: bool = False) -> Wave:
+    """Test tones and a synthesiser's waves. Unless `smooth`, some have flat tops by design."""
+    seconds, wave = np.arange(length) / rate, np.zeros(length)
+    shape = chance.choice(["sine", "partials", "square", "saw", "triangle"][: 2 if smooth else 5])
+    for _ in range(chance.choice([1, 1, 2, 3, 5])):
+        pitch = min(log_uniform(chance, 30, 5000 if shape == "sine" else 1500), 0.2 * rate)
+        glide = chance.choice([0, 0, chance.uniform(-0.2, 0.5)]) / seconds[-1]
+        turns = pitch * seconds * (1 + glide * seconds) + chance.random()
+        orders = np.arange(1, min(int(0.3 * rate / pitch), chance.integers(3, 30)) + 1)
+        if shape == "sine":
+            voice = np.sin(2 * np.pi * turns)
+        elif shape == "partials" or (shape == "square" and chance.random() < 0.4):
+            sizes, phases = orders % 2 / orders, np.zeros(len(orders))
+            if shape == "partials":
+                sizes = chance.random(len(orders)) / orders ** chance.uniform(0.5, 2.5)
+                phases = chance.uniform(0, 7, len(orders)) * chance.integers(2)
+            angles = (2 * np.pi * (np.outer(turns, orders) % 1) + phases).astype(np.float32)
+            voice = np.sin(angles) @ sizes
+        elif shape == "square":
+            voice = signal.square(2 * np.pi * turns, chance.choice([0.5, chance.uniform(0.1, 0.9)]))
+        else:
+            voice = signal.sawtooth(2 * np.pi * turns, 1 if shape == "saw" else 0.5)
+        if chance.random() < 0.5:
+            age = (seconds + chance.random()) % log_uniform(chance, 0.1, 2)
+            voice = voice * np.minimum(age / 0.005, 1) * np.exp(-age * log_uniform(chance, 0.3, 15))
+        wave += chance.uniform(0.3, 1) * voice
+    return wave / rms(wave)
