@@ -31,6 +31,7 @@ class Result:
     levels      declip: (low, high) for each channel, with `None` for a side that is not clipped
     clipped     declip: how many samples were rebuilt
     sigma       denoise: the noise's RMS level in each channel
+    clicks      declick: how many clicks and jumps were rebuilt, and how many `dropouts` or gaps
     lines       dehum: the frequencies that were taken out, in Hz
     missing     how many samples were NaN or infinite, and were filled in
     iterations  of the loop, summed over all frames or blocks
@@ -51,6 +52,8 @@ class Result:
     unmended: tuple[str, ...] = ()
     offset: tuple[float, ...] = ()
     lines: tuple[float, ...] = ()
+    clicks: int = 0
+    dropouts: int = 0
 
 
 def repair(
@@ -97,6 +100,27 @@ def declip(
     """
     options = {"levels": levels, **options}
     return _run(audio, rate, ["declip"], options, _monitor(progress, cancel), threads)
+
+
+def declick(
+    audio: ArrayLike,
+    rate: float,
+    *,
+    gaps: Any = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Rebuild clicks, crackle, spikes and dropouts. All other samples come back bit for bit.
+
+    gaps      (start, stop) in frames, each of 250 ms at most: rebuild just these, in all channels
+    options   sensitivity, and those of `declip` that choose and tune a method
+
+    The other arguments are those of `declip`.
+    """
+    options = {"gaps": gaps, **options}
+    return _run(audio, rate, ["declick"], options, _monitor(progress, cancel), threads)
 
 
 def dehum(

@@ -73,7 +73,7 @@ class Options:
                 value = bool(value)
             object.__setattr__(self, name, value)
         for name, one in self.declared().items():
-            if one.instead and getattr(self, name) and getattr(self, one.instead):
+            if one.instead and None not in (getattr(self, name), getattr(self, one.instead)):
                 raise InputError(f"Both {name} and {one.instead} are given. Give one of them.")
 
     @classmethod

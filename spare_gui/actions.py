@@ -74,6 +74,12 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "Restore only what you have selected by dragging. The rest stays as it is.",
         ),
         _Entry(
+            "rebuild",
+            "Re&build selection",
+            "B",
+            "Replace the selection, up to 250 ms, by what the sound around it foretells.",
+        ),
+        _Entry(
             "preview",
             "&Preview",
             "P",
@@ -114,6 +120,14 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _Entry("forward", "&Forward a second", "Right"),
         _Entry("previous_clip", "Pre&vious clipped run", "Shift+N", "", "previous"),
         _Entry("next_clip", "&Next clipped run", "N", "", "next"),
+        _Entry(
+            "previous_click",
+            "Previous cl&ick",
+            "Shift+C",
+            "Previous click or dropout.",
+            short="Previous",
+        ),
+        _Entry("next_click", "Next &click", "C", "Next click or dropout.", short="Next"),
         _RULE,
         _Entry("swap", "Switch &A/B", "X", "Switch between A and B, at the same sample.", "swap"),
         _Entry(

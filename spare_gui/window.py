@@ -23,6 +23,7 @@ from spare_gui.flows.restoring import Restoring
 from spare_gui.flows.saving import Saving
 from spare_gui.listen.transport import Transport
 from spare_gui.patterns.keeping import KeepingPatterns
+from spare_gui.repairs.card import Plots
 from spare_gui.repairs.panel import RestorePanel
 from spare_gui.shell.banner import Banner
 from spare_gui.shell.dialogs import dropped_paths
@@ -46,8 +47,9 @@ class Window(QMainWindow):
         self.takes = TakesPanel(workspace)
         self.stage = Stage(workspace)
         self.panel = RestorePanel(workspace)
+        listen = self.stage.listen
         for card in self.panel.cards.values():
-            card.mark(self.stage.listen.spectrogram)
+            card.mark(Plots(self.stage.overview, listen.waveform, listen.spectrogram))
         self.status = StatusBar(workspace)
         self._pages = QStackedWidget()
         self._lay_out()

@@ -15,8 +15,9 @@ from spare_engine.cli.arguments import parse
 from spare_engine.cli.commands import main
 from spare_engine.version import __version__
 
-NAMES = "repair declip dehum denoise Result Pattern SpareError InputError Cancelled"
+NAMES = "repair declip declick dehum denoise Result Pattern SpareError InputError Cancelled"
 RESULT = "audio levels clipped sigma iterations seconds missing steps unmended offset lines"
+RESULT += " clicks dropouts"
 _SHARED_KEYWORDS = {
     "method": ["plain", "social", "fusion"],
     "quality": ["draft", "standard", "best"],
@@ -52,6 +53,11 @@ KEYWORDS["dehum"] = {
     **{name: _SHARED_KEYWORDS[name] for name in ("quality", "threads", "progress", "cancel")},
     **{name: [50, [50, 60.5]] for name in ("lines", "fundamentals", "keep")},
 }
+KEYWORDS["declick"] = _SHARED_KEYWORDS | {
+    "method": ["janssen", "plain", "social"],
+    "gaps": [[(5, 9)]],
+    "sensitivity": [70],
+}
 KEYWORDS["repair"] = (
     KEYWORDS["dehum"]
     | KEYWORDS["declip"]
@@ -83,6 +89,7 @@ FLAGS = {
     """,
     "declip in.wav -o out.wav": f"{_SHARED_FLAGS} {_DECLIP_FLAGS}",
     "denoise in.wav -o out.wav": f"{_SHARED_FLAGS} {_DENOISE_FLAGS}",
+    "declick in.wav -o out.wav": "--gaps=5,9|5,9/20,30 --sensitivity=70 --method=janssen|plain",
     "dehum in.wav -o out.wav": "--lines=50,60 --fundamentals=50 --keep=100 --quality=best --json",
     "inspect in.wav": "--json",
     "study in.wav -o t.csv": """
@@ -97,10 +104,11 @@ _WRITTEN_KEYS = """
 """
 JSON_KEYS = {
     **{f"{task} in.wav -o out.wav": _WRITTEN_KEYS for task in ("repair", "declip", "denoise")},
+    "declick in.wav -o out.wav": f"{_WRITTEN_KEYS} clicks dropouts",
     "dehum in.wav -o out.wav": f"{_WRITTEN_KEYS} lines",
     "inspect in.wav": """
         input rate channels frames subtype peak levels clipped sigma task warnings steps offset
-        lines
+        lines clicks dropouts
     """,
 }
 COLUMNS = "input,status,found,output,subtype,output_gain_db,clipped,seconds,notes,steps"

@@ -14,6 +14,7 @@ def test_the_wheel_has_every_file_of_the_packages_and_no_other():
     assert packed == {path.relative_to(ROOT).as_posix() for path in kept if path.name[0] != "."}
     assert packed >= {
         "spare_engine/py.typed",
+        "spare_engine/learned/click_finder.onnx",
         "spare_engine/learned/clip_finder.onnx",
         "spare_engine/presets/built_in/tape-hiss.json",
         "spare_gui/look/spare.desktop",

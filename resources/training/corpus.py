@@ -1,5 +1,6 @@
 """The recordings to train on, and sound made from them that has no damage."""
 
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from scipy import signal
 Wave = NDArray[np.floating[Any]]
 Chance = np.random.Generator
 
+_TICKS = "vinyl|static|fire"
 _HELD_OUT = 10  # One file in so many is kept for validation.
 
 
@@ -28,17 +30,26 @@ def resampled(wave: Wave, rate: int, to: int) -> Wave:
 
 
 class Corpus:
-    """A folder with `speech`, `music` and `noise` in it."""
+    """A folder with `speech`, `music` and `noise` in it.
 
-    def __init__(self, folder: Path, *, held_out: bool = False) -> None:
+    With `ticks_apart`, the noises that crackle are not among the others, but a kind of their own.
+    """
+
+    def __init__(self, folder: Path, *, held_out: bool = False, ticks_apart: bool = False) -> None:
         self._sounds = {
             kind: [
                 soundfile.read(path, dtype="float32")
                 for path in sorted((folder / kind).glob("*.ogg"))
                 if (zlib.crc32(path.name.encode()) % _HELD_OUT == 0) == held_out
+                and not (ticks_apart and re.search(_TICKS, path.name))
             ]
             for kind in ("speech", "music", "noise")
         }
+        if ticks_apart:  # They are too few to hold any out.
+            paths = (path for path in (folder / "noise").iterdir() if re.search(_TICKS, path.name))
+            self._sounds["ticks"] = [
+                soundfile.read(path, dtype="float32") for path in sorted(paths)
+            ]
         if not all(self._sounds.values()):
             raise SystemExit(f"{folder} must have Ogg files in speech/, music/ and noise/.")
 

@@ -30,6 +30,7 @@ class Lesson(NamedTuple):
     losses: Callable[[UNet, list[Block], Chance], Tensor]
     weights: tuple[float, ...]
     steps: int
+    ticks_apart: bool = False
 
 
 def train(lesson: Lesson, network: UNet, folder: Path, checkpoint: Path, steps: int) -> None:
@@ -45,11 +46,10 @@ def train(lesson: Lesson, network: UNet, folder: Path, checkpoint: Path, steps: 
         done, *states = torch.load(checkpoint)
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
-    corpus, held_out, chance = (
-        Corpus(folder),
-        Corpus(folder, held_out=True),
-        np.random.default_rng(0),
+    corpus, held_out = (
+        Corpus(folder, held_out=held, ticks_apart=lesson.ticks_apart) for held in (False, True)
     )
+    chance = np.random.default_rng(0)
     trial = [block for _ in range(200) for block in blocks_from(held_out, chance)]
     chance, started = np.random.default_rng([1, done]), time.monotonic()
     pool = [block for _ in range(100) for block in blocks_from(corpus, chance)]

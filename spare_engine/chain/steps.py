@@ -15,12 +15,14 @@ AUTOMATIC: Steps = tuple(kind.step(if_found=True) for kind in KINDS.values())
 
 
 def options_of(tasks: Iterable[str] = KINDS) -> dict[str, Option]:
-    """The options that any of the `tasks` has, each with the most choices that one offers."""
+    """The options that any of the `tasks` has, each with all the choices that they offer."""
     options: dict[str, Option] = {}
     for task in tasks:
         for name, one in KINDS[task].step.declared().items():
-            if name not in options or len(one.choices) > len(options[name].choices):
-                options[name] = one
+            first = options.setdefault(name, one)
+            options[name] = replace(
+                first, choices=tuple(dict.fromkeys(first.choices + one.choices))
+            )
     return options
 
 
@@ -51,17 +53,17 @@ def with_options(steps: Sequence[Step], options: Mapping[str, Any]) -> Steps:
     """
     taken: list[dict[str, Any]] = [{} for _ in steps]
     for name, value in options.items():
-        takers = [own for step, own in zip(steps, taken, strict=True) if _takes(step, name, value)]
+        takers = [pair for pair in zip(steps, taken, strict=True) if takes(pair[0], name, value)]
         if not (takers or _is_idle(name, value)):
             raise _refusal(name, value, [step.task for step in steps])
-        for own in takers:
+        for step, own in takers:
             own[name] = value
-            if (other := OPTIONS[name].instead) and value is not None:
+            if (other := step.declared()[name].instead) and value is not None:
                 own.setdefault(other, None)
     return tuple(replace(step, **own) for step, own in zip(steps, taken, strict=True))
 
 
-def _takes(step: Step, name: str, value: Any) -> bool:
+def takes(step: Step, name: str, value: Any) -> bool:
     """A step takes a bad value too, to refuse it in its own words."""
     one = step.declared().get(name)
     if one is None:

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from spare_engine.chain.steps import OPTIONS, options_of
-from spare_engine.damage.kinds import KINDS, METHOD_TASKS
+from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.writing import SUBTYPES
 from spare_engine.presets.preset_file import built_in_presets, find_preset
-from spare_engine.study.design import Study
+from spare_engine.study.design import TASKS, Study
 from spare_engine.study.quality import METRICS
 from spare_engine.version import __version__
 
@@ -92,7 +92,9 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
     if task not in KINDS:
         text = f"From {', '.join(KINDS)}, in the order to take them. By default, those found."
         add("--steps", type=_names, metavar="STEP,...", help=text)
-    defaults = {name: v for one in tasks for name, v in KINDS[one].step().values.items()}
+    defaults = {
+        name: v for one in list(tasks)[::-1] for name, v in KINDS[one].step().values.items()
+    }
     for name, option in options_of(tasks).items():
         flag, default = flag_of(name), defaults[name]
         if option.choices:
@@ -115,7 +117,7 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("inputs", metavar="FILE", nargs="+", type=Path, help="clean recordings")
     add("-o", "--output", metavar="TABLE", required=True, help="a .csv file; a rerun resumes it")
-    add("--task", choices=METHOD_TASKS, default=Study.task, help="default: %(default)s")
+    add("--task", choices=TASKS, default=Study.task, help="default: %(default)s")
     add("--levels", metavar="DB,...", help="input SDRs or SNRs; by default the paper's")
     for name, choices in (
         ("methods", OPTIONS["method"].choices),

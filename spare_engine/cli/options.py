@@ -34,8 +34,8 @@ def steps_from(parsed: argparse.Namespace) -> Steps:
         if learn := OPTIONS[name].learn:
             given[name] = _learnt(value, learn)
     # Even `auto` stands in for whichever of two such options the preset has.
-    others = {OPTIONS[name].instead: None for name in given if OPTIONS[name].instead}
-    return with_options(steps, others | given)
+    rivals = (one.instead for step in steps for n, one in step.declared().items() if n in given)
+    return with_options(steps, dict.fromkeys(filter(None, rivals)) | given)
 
 
 def idle_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from spare_engine.chain.steps import Steps
+from spare_engine.chain.steps import Steps, takes
 from spare_engine.cli.arguments import flag_of
 
 
@@ -14,10 +14,12 @@ def flags_for(steps: Steps) -> list[str] | None:
     """The flags that give the options of `steps`, or `None` if only a preset can hold them."""
     values: dict[str, Any] = {}
     for step in steps:
-        values |= ({"method": step.values["method"]} if step.uses("method") else {}) | step.altered
+        named = len(steps) == 1 and step.uses("method")
+        values |= ({"method": step.values["method"]} if named else {}) | step.altered
     flags = []
     for name, value in values.items():
-        if any(step.uses(name) and getattr(step, name) != value for step in steps):
+        takers = (step for step in steps if step.uses(name) and takes(step, name, value))
+        if any(getattr(step, name) != value for step in takers):
             return None  # A flag goes to all the steps that have it.
         if isinstance(value, bool):
             flags.append(flag_of(name if value else f"no_{name}"))
@@ -46,7 +48,7 @@ def command_line(commands: Sequence[Sequence[str]], windows: bool = os.name == "
 
 def _text(value: Any) -> str:
     """Nothing for a value that has no flag, such as a drawn pattern."""
-    if isinstance(value, tuple):
+    if isinstance(value, tuple) and value:
         parts = list(map(_text, value))
         return ("/" if isinstance(value[0], tuple) else ",").join(parts) if all(parts) else ""
     if value is None:

@@ -21,6 +21,11 @@ class Step(Options):
     if_found: bool = False
 
     @property
+    def by_hand(self) -> bool:
+        """Whether it mends only the places that the user points at, so that others add to it."""
+        return False
+
+    @property
     def told(self) -> bool:
         """Whether its options say something of the damage itself."""
         return any(self.declared()[name].own for name in self.altered)

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from spare_engine.audio import Audio
+from spare_engine.damage.clicks.kind import ClicksKind
 from spare_engine.damage.clipping.kind import ClippingKind
 from spare_engine.damage.hum.kind import HumKind
 from spare_engine.damage.kind import Kind, MethodStep
 from spare_engine.damage.noise.kind import NoiseKind
 from spare_engine.monitor import UNWATCHED, Monitor
 
-_KINDS: tuple[Kind[Any, Any], ...] = (ClippingKind(), HumKind(), NoiseKind())
+_KINDS: tuple[Kind[Any, Any], ...] = (ClippingKind(), ClicksKind(), HumKind(), NoiseKind())
 
 KINDS = {kind.step.task: kind for kind in _KINDS}
 METHOD_TASKS = tuple(task for task, kind in KINDS.items() if issubclass(kind.step, MethodStep))

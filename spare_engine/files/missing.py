@@ -1,13 +1,12 @@
 """Samples that are NaN or infinite are missing, and are rebuilt from their neighbours.
 
-The method is least-squares autoregressive interpolation (Janssen, Veldhuis and Vries, 1986). It
-works in blocks on a fixed grid, so how the audio is cut into chunks changes nothing.
+The method is that of `framework/autoregression.py`. It works
+ in blocks on a fixed grid, so how the audio is cut into chunks changes nothing.
 """
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from spare_engine.audio import Samples, chunks
@@ -18,7 +17,6 @@ _ORDER = 32
 _TRUSTED = 64  # Frames from a known sample at which the fade to silence begins,
 _REACH = 256  # and at which it ends.
 _ROUNDS = 3
-_RIDGE = 1e-10
 
 
 def count_missing(samples: Samples) -> int:
@@ -139,28 +137,13 @@ def _interpolated(samples: Samples, missing: NDArray[np.bool_]) -> Samples:
 
 def _refine(signal: Samples, wanted: NDArray[np.bool_], unknown: NDArray[np.intp]) -> None:
     """Set the `unknown` samples so that a linear predictor is least surprised by the `signal`."""
-    from scipy.linalg import solveh_banded  # noqa: PLC0415  Slow to load, and seldom needed.
+    # This loads the compiler, and is seldom needed.
+    from spare_engine.framework.autoregression import predictor, solve  # noqa: PLC0415
 
-    whole = np.convolve(wanted, np.ones(_ORDER + 1), "valid") == 0
+    edges = np.flatnonzero(np.diff(wanted, prepend=True, append=True)).reshape(-1, 2)
+    whole = [signal[start:stop] for start, stop in edges if stop - start > 4 * _ORDER]
     # Where gaps are so dense that whole stretches are no fair sample, the model is fitted to all,
     # and it and the samples improve in turn.
-    enough = np.count_nonzero(whole) > 0.8 * np.count_nonzero(~wanted)
-    rows = sliding_window_view(signal, _ORDER + 1)
-    later = np.pad(unknown, (0, _ORDER), constant_values=2 * len(signal))
-    lags = (sliding_window_view(later, _ORDER + 1) - unknown[:, None]).T.clip(max=_ORDER + 1)
+    enough = sum(map(len, whole)) > 0.8 * np.count_nonzero(~wanted)
     for _ in range(1 if enough else _ROUNDS):
-        predictor = _predictor(rows[whole] if enough else rows[_REACH:-_REACH])
-        weights = np.correlate(predictor, predictor, "full")
-        signal[unknown] = 0
-        pull = np.convolve(signal, weights, "same")[unknown]
-        bands = np.append(weights[_ORDER:], 0)[lags]
-        bands[0] *= 1 + _RIDGE
-        signal[unknown] = solveh_banded(bands, -pull, lower=True)
-
-
-def _predictor(rows: Samples) -> Samples:
-    """The filter, from 1 on, that leaves the least of the `rows`, forwards and backwards."""
-    products = np.einsum("ti,tj->ij", rows, rows)  # BLAS would spend longer on its threads.
-    products = products + products[::-1, ::-1]
-    products += np.eye(_ORDER + 1) * _RIDGE * (products[0, 0] + 1)
-    return np.append(1, np.linalg.solve(products[1:, 1:], -products[1:, 0]))
+        solve(signal, unknown, predictor(whole if enough else [signal[_REACH:-_REACH]], _ORDER))

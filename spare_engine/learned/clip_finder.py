@@ -1,15 +1,11 @@
 """The network that marks clipped samples. It writes none."""
 
-from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spare_engine.audio import Samples
-
-BLOCK = 4096
-_WEIGHTS = Path(__file__).with_name("clip_finder.onnx")
+from spare_engine.learned.running import BLOCK, run
 
 
 class Opinion(NamedTuple):
@@ -29,19 +25,5 @@ def judge(block: Samples) -> Opinion:
     peak = float(np.abs(block).max())
     if not 0 < peak < np.inf:
         return Opinion(np.zeros(BLOCK, np.float32), 0, 0)
-    given = (block / np.float64(peak)).astype(np.float32)
-    (logits,), (verdicts,) = _session().run(None, {"blocks": given[None, None]})
-    low, sound, high = np.exp(logits - logits.max(axis=0))
-    clipped, soft = (0.5 + 0.5 * np.tanh(verdicts / 2)).tolist()
-    return Opinion(np.where(high > low, high, -low) / (low + sound + high), clipped, soft)
-
-
-@cache
-def _session() -> Any:
-    import onnxruntime  # noqa: PLC0415  Slow to load.
-
-    onnxruntime.disable_telemetry_events()
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1  # Callers have the threads.
-    options.log_severity_level = 3
-    return onnxruntime.InferenceSession(_WEIGHTS.read_bytes(), options, ["CPUExecutionProvider"])
+    (low, _, high), (clipped, soft) = run("clip_finder", block[None] / np.float64(peak))
+    return Opinion(np.where(high > low, high, -low), clipped, soft)

@@ -28,6 +28,7 @@ class Framewise(Restorer):
     """
 
     margin = 0
+    fault = "clipped"  # What its unknown samples are, if it has such.
 
     def __init__(self, settings: Settings, rate: float) -> None:
         self._settings = settings

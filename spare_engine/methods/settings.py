@@ -9,6 +9,7 @@ from spare_engine.options import Options, as_list, choice, is_number, option
 
 FRAME_MS_LIMITS = (4.0, 500.0)
 QUALITIES = ("draft", "standard", "best")
+USUAL_SENSITIVITY = 50
 ITERATIVE = ("plain", "social")  # The methods that run the paper's loop.
 _FRAMEWISE = (*ITERATIVE, "block")
 
@@ -32,6 +33,27 @@ def method_option(**others: str) -> Any:
     return option(
         "fusion", "Method", " ".join([help, *others.values()]), "fusion", *ITERATIVE, *others
     )
+
+
+def sensitivity_option(instead: str) -> Any:
+    """For a step whose damage a finder marks, unless that is given under `instead`."""
+    return option(
+        None,
+        "Sensitivity",
+        "How readily the finder takes a sample for damaged, from 0 to 100. Given, it marks samples "
+        "even in a recording that seems sound.",
+        check=_sensitivity,
+        words="sensitivity {:g}".format,
+        form="0..100",
+        instead=instead,
+        own=True,
+    )
+
+
+def _sensitivity(value: Any) -> float | None:
+    if value is not None and not (is_number(value) and 0 <= value <= 100):
+        raise InputError(f"sensitivity cannot be {value!r}. Give 0 to 100; the usual is 50.")
+    return None if value is None else float(value)
 
 
 def _frame_ms(value: Any) -> float | None:

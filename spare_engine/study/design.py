@@ -14,6 +14,7 @@ from spare_engine.errors import InputError
 from spare_engine.methods.settings import Settings
 from spare_engine.study.quality import METRICS
 
+TASKS = ("declip", "denoise")  # Those of the paper.
 PAPER_LEVELS = (0, 1, 3, 5, 10, 15, 20, 25, 30)
 _LEVEL_LIMITS = (-30, 100)
 

@@ -38,7 +38,8 @@ class Trace:
     start: int
     observed: Samples
     original: Samples | None
-    levels: Levels | None  # Only for declipping.
+    levels: Levels | None  # Only where samples are unknown.
     clipped: Mask
     tolerance: float
+    fault: str = "clipped"
     steps: list[Step] = field(default_factory=list)

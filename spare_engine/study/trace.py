@@ -58,7 +58,10 @@ def trace(
     known = restorer.known(as_the_loop_sees(audio), mirrored_frames(length, *span), channel)
     clean = None if original is None else as_the_loop_sees(original)
     levels = restorer.levels_at(sample, channel)
-    result = Trace(settings, rate, span[0], known.signal, clean, levels, known.unknown, TOLERANCE)
+    observed, unknown = np.nan_to_num(known.signal, posinf=0), known.unknown
+    result = Trace(
+        settings, rate, span[0], observed, clean, levels, unknown, TOLERANCE, restorer.fault
+    )
     block = np.arange(frames[0] - settings.context, frames[-1] + settings.context + 1)
     restorer.solve(problem, frames, monitor, Recorder(result, problem, block, own, framing.window))
     return result

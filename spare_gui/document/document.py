@@ -126,7 +126,7 @@ class Document(QObject):
         if take is None:
             return None
         if take.steps and take.source in self.takes:
-            moved_on = take.span and selection and take.span != selection
+            moved_on = take.steps[0].by_hand or (take.span and selection and take.span != selection)
             if not (moved_on or set(take.tasks) <= set(unticked)):
                 return take.source
         if take is self.original:

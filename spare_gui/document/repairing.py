@@ -44,6 +44,8 @@ def restore_take(source: Take, steps: Steps, span: range | None, monitor: Monito
 
 
 def title_of(step: Step) -> str:
+    if step.by_hand:
+        return "Rebuilt"
     if isinstance(step, MethodStep):
         return f"{step.method.capitalize()} {step.task}"
     return step.task.capitalize()
@@ -53,7 +55,7 @@ def _repaired(
     source: Take, steps: Steps, span: range | None, monitor: Monitor
 ) -> tuple[Take, Report]:
     started, format = time.perf_counter(), source.format
-    base = source.base_for([step.task for step in steps])
+    base = source.base_for([step.task for step in steps if not step.by_hand])
     inherited = base.tasks if base.span else ()
     outputs: list[Audio] = []
     _, report = run_chain(

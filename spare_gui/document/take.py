@@ -64,7 +64,7 @@ class Take:
 
     def base_for(self, tasks: Collection[str]) -> "Take":
         """What these steps must start from, so that they mend nothing a second time."""
-        again = [task for task in self.tasks if task in tasks]
+        again = [step.task for step in self.steps if step.task in tasks and not step.by_hand]
         redone = self.span and len(again) == len(self.steps)
         if self.source and again and (redone or any(KINDS[task].once for task in again)):
             return self.source.base_for(tasks)

@@ -64,7 +64,7 @@ class Editing(QObject):
         actions.enable(take, *_NEED_A_RECORDING)
         actions.enable(free, "restore", "compare", "preview", "degrade", "load_original")
         actions.enable(free, "save_project", "save_project_as")
-        actions.enable(free and selection, "restore_selection")
+        actions.enable(free and selection, "restore_selection", "rebuild")
         actions.enable(free and listed, "export")
         actions.enable(job or actions["preview"].isChecked(), "cancel")
         actions.enable(selection, "select_none", "zoom_selection", "learn_noise")

@@ -1,7 +1,9 @@
 """Making takes: Restore, Restore selection, Compare and Degrade."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
@@ -17,6 +19,8 @@ from spare_gui.shell import dialogs
 from spare_gui.takes.degrade import DegradeDialog
 from spare_gui.workspace import Workspace
 
+_PAST_THE_FADES_SECONDS = 0.011
+
 
 class Restoring(QObject):
     def __init__(self, workspace: Workspace, window: QWidget, cards: Mapping[str, Card]) -> None:
@@ -30,6 +34,7 @@ class Restoring(QObject):
         actions["restore_selection"].triggered.connect(
             lambda: self._restore(workspace.timeline.selection)
         )
+        actions["rebuild"].triggered.connect(self._rebuild)
         actions["compare"].triggered.connect(self._compare)
         actions["degrade"].triggered.connect(self._degrade)
         actions["reuse"].triggered.connect(self._reuse)
@@ -47,6 +52,18 @@ class Restoring(QObject):
         if source and self._workspace.can_repair():
             work = partial(restore_take, source, steps, span)
             self._workspace.start("Restoring", work, self._add, self._failed)
+
+    def _rebuild(self) -> None:
+        """Of the take that is heard, so that one repair by hand follows another."""
+        take, span = self._document.chosen, self._workspace.timeline.selection
+        if take and span:
+            gap: dict[str, Any] = {"sensitivity": None, "gaps": [(span.start, span.stop)]}
+            step = replace(self._plan.step("declick"), **gap)
+            margin = round(_PAST_THE_FADES_SECONDS * take.format.rate)
+            around = range(max(span.start - margin, 0), min(span.stop + margin, take.length))
+            if self._workspace.can_run([step]):
+                work = partial(restore_take, take, (step,), around)
+                self._workspace.start("Rebuilding", work, self._add, self._failed)
 
     def _add(self, take: Take) -> None:
         self._document.add(take)

@@ -104,7 +104,8 @@ class InsideTab(QWidget):
         if not self.isVisible() or source is None or not workspace.document.ready:
             return
         chosen = workspace.plan.settings().method
-        single = "social" if chosen == "fusion" else chosen  # The default must have a lesson too.
+        default = chosen == type(workspace.plan.settings()).method
+        single = "social" if default else chosen  # The default must have a lesson too.
         methods = ITERATIVE if self.both.isChecked() else (single,)
         variants = tuple(workspace.plan.settings(method=method) for method in methods)
         problem = workspace.patterns.problem if "social" in methods else ""

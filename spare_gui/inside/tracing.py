@@ -1,5 +1,8 @@
 """Tracing the loop on a take. This runs in jobs."""
 
+import numpy as np
+
+from spare_engine.damage.clicks.events import Clicks
 from spare_engine.damage.clipping.overloads import Clipping, Overloads
 from spare_engine.damage.kind import MethodStep
 from spare_engine.damage.kinds import KINDS
@@ -21,7 +24,7 @@ def trace_take(
 ) -> tuple[int, list[Trace]]:
     """The channel that was traced, and a trace for each of the `variants`.
 
-    Declipping leaves whole frames alone, so it moves on to the nearest clipped run.
+    Frames without an unknown sample are left alone, so it moves on to the nearest that has one.
     """
     task = variants[0].task
     take = source.base_for([task])
@@ -32,6 +35,12 @@ def trace_take(
             raise InputError("No clipping found. Set levels in the Declip card, or open another.")
         shown = (one if n in channels else Overloads() for n, one in enumerate(damage.channels))
         sample, channel = _nearest_clipped(take.marked(Clipping(tuple(shown))), sample)
+    elif isinstance(damage, Clicks):
+        events = damage.events[np.isin(damage.events[:, 2], channels)]
+        if not len(events):
+            raise InputError("No clicks found here. Raise the sensitivity, or open another card.")
+        start, stop, channel, _ = events[np.abs(events[:, 0] - sample).argmin()].tolist()
+        sample = (start + stop) // 2
     clean = original.audio if original and original is not take else None
     return channel, [
         trace(

@@ -21,6 +21,11 @@ def explanation(trace: Trace, step: Step, phase: int) -> str:
 
 
 def _project(trace: Trace, step: Step) -> str:
+    if trace.fault == "missing":
+        return (
+            f"Project: reliable samples go back to the input. The {trace.clipped.sum()} missing "
+            "ones keep the guess."
+        )
     if trace.levels:
         slack = 1e-4 * np.abs(trace.observed).max()
         pushed = np.count_nonzero(trace.clipped & (np.abs(step.estimate - step.candidate) > slack))

@@ -1,7 +1,7 @@
 """What the cards share: a tick, what was found, and the options behind an arrow."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
@@ -15,9 +15,16 @@ from spare_gui.repairs.editors import Editor
 from spare_gui.repairs.form import StepForm
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.spectrogram import Spectrogram
+from spare_gui.views.time_plot import LanePlot, TimePlot
 from spare_gui.workspace import Workspace
 
 _MOST_LINES = 44
+
+
+class Plots(NamedTuple):
+    overview: TimePlot
+    waveform: LanePlot
+    spectrogram: Spectrogram
 
 
 class Card(QFrame):
@@ -72,7 +79,7 @@ class Card(QFrame):
     def follow(self, take: Take) -> None:
         """Show what the automatic options come to for the take to restore."""
 
-    def mark(self, spectrogram: Spectrogram) -> None:
+    def mark(self, plots: Plots) -> None:
         """Begin to show the damage in the Listen tab."""
 
     def nothing_done(self, step: Step, damage: Any) -> str:

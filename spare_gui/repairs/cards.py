@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from spare_gui.repairs.card import Card
+from spare_gui.repairs.clicks.card import ClicksCard
 from spare_gui.repairs.clipping.card import ClippingCard
 from spare_gui.repairs.hum.card import HumCard
 from spare_gui.repairs.noise.card import NoiseCard
 from spare_gui.workspace import Workspace
 
-CARDS: tuple[Callable[[Workspace], Card], ...] = (ClippingCard, HumCard, NoiseCard)
+CARDS: tuple[Callable[[Workspace], Card], ...] = (ClippingCard, ClicksCard, HumCard, NoiseCard)

@@ -16,9 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from spare_engine.chain.steps import OPTIONS, options_of
-from spare_engine.damage.kinds import METHOD_TASKS
 from spare_engine.options import Option
-from spare_engine.study.design import Excerpt, Study, default_levels, parse_levels
+from spare_engine.study.design import TASKS, Excerpt, Study, default_levels, parse_levels
 from spare_engine.study.quality import METRICS, unavailable
 from spare_gui.controls import NumberBox, button, row_of
 from spare_gui.repairs.editors import ChoiceEditor
@@ -27,7 +26,8 @@ from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
 _PAPER_RATE = 16000
-_TASK = Option("Task", "The repair to measure.", METHOD_TASKS)
+_OPTIONS = options_of(TASKS[::-1])
+_TASK = Option("Task", "The repair to measure.", TASKS)
 _SWEPT = {
     "methods": "method",
     "models": "model",
@@ -53,7 +53,7 @@ class StudyForm(QWidget):
         self.levels.setAccessibleName("Input levels")
         self.levels.setToolTip(tooltip("The SDR or SNR of each damaged copy, in dB."))
         self.ticks = {
-            name: self._ticks(OPTIONS[option].choices, getattr(Study, name), OPTIONS[option].help)
+            name: self._ticks(_OPTIONS[option].choices, getattr(Study, name), OPTIONS[option].help)
             for name, option in _SWEPT.items()
         }
         self.ticks["metrics"] = {name: QCheckBox(metric.label) for name, metric in METRICS.items()}
@@ -147,7 +147,7 @@ class StudyForm(QWidget):
 
     def _suit_the_task(self) -> None:
         task = self.task.value()
-        usual = {one: ", ".join(map(str, default_levels(one))) for one in METHOD_TASKS}
+        usual = {one: ", ".join(map(str, default_levels(one))) for one in TASKS}
         if self.levels.text() in ("", *usual.values()):
             self.levels.setText(usual[task])
             self.levels.setCursorPosition(0)

@@ -26,12 +26,16 @@ def as_image(picture: Picture) -> QImage:
 
 
 class TimePlot(Plot):
-    """x is in frames. A click seeks and a drag selects; the wheel zooms, or with Shift scrolls."""
+    """x is in frames. A click seeks and a drag selects; the wheel zooms, or with Shift scrolls.
+
+    Each of the `layers` draws over the plot's area, under the selection and the playhead.
+    """
 
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name, axisItems={"bottom": TimeAxis(workspace.timeline)})
         self.timeline = workspace.timeline
         self.picture: Picture | None = None
+        self.layers: list[Callable[[QPainter, QRectF], None]] = []
         self._anchor: float | None = None  # The frame at which the button went down.
         self._marks: tuple[object, list[float]] = (None, [])
         if self.patience_ms:  # A quick plot is painted once, when its content has come.
@@ -88,6 +92,8 @@ class TimePlot(Plot):
         )
 
     def annotate(self, painter: QPainter, area: QRectF) -> None:
+        for layer in self.layers:
+            layer(painter, area)
         theme, timeline = self.workspace.theme, self.timeline
         span = self._highlighted()
         lines = [(timeline.hover, faded(theme.text, 0.4)), (timeline.playhead, QColor(theme.text))]
@@ -176,10 +182,7 @@ class TimePlot(Plot):
 
 
 class LanePlot(TimePlot):
-    """A lane for each channel. y runs from 0 at the top of the first to 1 under the last.
-
-    Each of the `layers` draws over the plot's area, under the selection and the playhead.
-    """
+    """A lane for each channel. y runs from 0 at the top of the first to 1 under the last."""
 
     def __init__(self, workspace: Workspace, name: str, axis_label: str) -> None:
         super().__init__(workspace, name)
@@ -187,7 +190,6 @@ class LanePlot(TimePlot):
         self.view.setYRange(0, 1, padding=0)
         self.plotItem.setLabel("left", axis_label)
         self._ticks: Ticks = []
-        self.layers: list[Callable[[QPainter, QRectF], None]] = []
 
     @property
     def lane_pixels(self) -> float:
@@ -210,8 +212,6 @@ class LanePlot(TimePlot):
             self.plotItem.getAxis("left").setTicks([ticks])
 
     def annotate(self, painter: QPainter, area: QRectF) -> None:
-        for layer in self.layers:
-            layer(painter, area)
         take = self.workspace.document.current
         count = take.format.channels if take else 1
         for lane, channel in enumerate(self.channels):

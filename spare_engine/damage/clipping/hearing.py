@@ -10,11 +10,12 @@ from spare_engine.damage.clipping import survey
 from spare_engine.damage.clipping.curve import fitted_curve
 from spare_engine.damage.clipping.flat_tops import Side
 from spare_engine.damage.clipping.low_cut import LowCut, fitted
-from spare_engine.damage.clipping.options import USUAL_SENSITIVITY, Declip
+from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Ceiling, Overloads, Runs, Traced
 from spare_engine.damage.clipping.synthetic import is_noise, is_square, is_tone
 from spare_engine.damage.clipping.tracing import HOP, Look, Tracer, blocks_of
 from spare_engine.framework.bounds import Levels
+from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.monitor import Monitor
 
 _MOST_BLOCKS, _FEWEST_BLOCKS = 160, 12  # For all channels together, and for each.
@@ -31,7 +32,7 @@ _TRIAL_BLOCKS, _CLEARER = 6, 1.2
 # A curve is plain if it lowers the mean log energy so much. From fewer blocks it must do more.
 _PLAIN_DB, _LEAST_CLIPPED, _SOFT, _SOFT_FOOT = 0.1, 0.15, 0.45, 0.7
 # By sensitivity. A sample that is missed costs far more than one that is marked in vain.
-_THRESHOLDS = (0, USUAL_SENSITIVITY, 100), np.log([0.9, 0.1, 0.01])
+_THRESHOLDS = (0, USUAL_SENSITIVITY, 100), np.log([0.9, 0.05, 0.005])
 _LEAST_RIPPLE = 0.03
 
 

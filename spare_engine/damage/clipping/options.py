@@ -10,9 +10,8 @@ from spare_engine.damage.kind import MethodStep
 from spare_engine.errors import InputError
 from spare_engine.framework.bounds import Levels
 from spare_engine.level import decibel_range
+from spare_engine.methods.settings import sensitivity_option
 from spare_engine.options import as_list, choice, for_channels, is_number, option
-
-USUAL_SENSITIVITY = 50
 
 
 def _levels(value: Any) -> tuple[Levels, ...] | None:
@@ -30,12 +29,6 @@ def _levels(value: Any) -> tuple[Levels, ...] | None:
                 "as in (-0.3, 0.3): sample values, not decibels."
             )
     return tuple(Levels(*(s if s is None else float(s) for s in pair)) for pair in pairs)
-
-
-def _sensitivity(value: Any) -> float | None:
-    if value is not None and not (is_number(value) and 0 <= value <= 100):
-        raise InputError(f"sensitivity cannot be {value!r}. Give 0 to 100; the usual is 50.")
-    return None if value is None else float(value)
 
 
 def _low_cut(value: Any) -> float | None:
@@ -79,17 +72,7 @@ class Declip(MethodStep):
         hint="Full scale is 1; write none for a side that is whole.",
         own=True,
     )
-    sensitivity: float | None = option(
-        None,
-        "Sensitivity",
-        "Where no level describes the clipping, how readily a sample is taken for clipped, from 0 "
-        "to 100. Given, it marks samples even in a recording that seems sound.",
-        check=_sensitivity,
-        words="sensitivity {:g}".format,
-        form="0..100",
-        instead="levels",
-        own=True,
-    )
+    sensitivity: float | None = sensitivity_option("levels")
     low_cut: float | None = option(
         None,
         "Low-cut",

@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from spare_engine.audio import Audio, Samples, read_mirrored
 from spare_engine.damage.clipping.overloads import Runs, Traced
-from spare_engine.learned.clip_finder import BLOCK, Opinion, judge
+from spare_engine.learned.clip_finder import Opinion, judge
+from spare_engine.learned.running import BLOCK
 from spare_engine.monitor import Monitor
 
 _MARGIN = 192  # Of each block, which it only looks at.
 HOP = BLOCK - 2 * _MARGIN
 _KEPT_BLOCKS = 128
+_NO_EVIDENCE = 0.45
 
 
 class Look(NamedTuple):
@@ -41,13 +43,19 @@ class Tracer:
         audio, channel, traced, start = self._audio, self._channel, self._traced, block * HOP
         reach = start - _MARGIN, start + HOP + _MARGIN
         own = slice(_MARGIN, _MARGIN + min(HOP, audio.shape[0] - start))
-        signal: Samples = read_mirrored(audio, *reach)[:, channel] - np.float64(traced.offset)
+        recorded = read_mirrored(audio, *reach)[:, channel]
+        signal: Samples = recorded - np.float64(traced.offset)
         if np.abs(signal).max() < traced.quietest:
             return Look(start, signal[own], Opinion(0 * signal[own], 0, 0))
         if traced.low_cut:
             signal = traced.low_cut.undone(audio, channel, self._rate, *reach) - traced.offset
         opinion = judge(signal)
-        return Look(start, signal[own], opinion._replace(samples=opinion.samples[own]))
+        clipped = min(opinion.clipped, _NO_EVIDENCE if _drops_out(recorded) else 1)
+        return Look(
+            start,
+            signal[own],
+            Opinion((opinion.samples * (signal != 0))[own], clipped, opinion.soft),
+        )
 
     def sides(self, look: Look) -> NDArray[np.int8]:
         """−1 or 1 for each clipped sample, and 0 for the others."""
@@ -74,3 +82,10 @@ class Tracer:
 
 def blocks_of(start: int, stop: int) -> range:
     return range(start // HOP, -(-stop // HOP))
+
+
+def _drops_out(block: Samples) -> bool:
+    """Whether one value is held well inside the block's range. The finder takes that for a top."""
+    held = np.convolve(np.diff(block) == 0, np.ones(8), "valid") == 8
+    away = np.abs(block[8:][held] - (block.max() / 2 + block.min() / 2))
+    return bool(np.any(away < 0.9 * (block.max() / 2 - block.min() / 2)))

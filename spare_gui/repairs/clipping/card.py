@@ -2,12 +2,14 @@
 
 from PySide6.QtCore import QTimer
 
-from spare_engine.damage.clipping.options import USUAL_SENSITIVITY, Declip
+from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.kind import Step
+from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card
-from spare_gui.repairs.clipping.finder_editors import ListEditor, LowCutEditor, SensitivityEditor
+from spare_gui.repairs.clipping.finder_editors import ListEditor, LowCutEditor
 from spare_gui.repairs.clipping.level_editor import LevelsEditor
+from spare_gui.repairs.sensitivity import SensitivityEditor
 from spare_gui.workspace import Workspace
 
 _PATIENCE_MS = 200  # A count that comes sooner takes the last one's place without a flicker.

@@ -11,11 +11,10 @@ from spare_engine.damage.hum.options import LOWEST_HZ, Dehum
 from spare_engine.damage.kind import Step
 from spare_engine.monitor import Monitor
 from spare_gui.document.take import Take
-from spare_gui.repairs.card import Card
+from spare_gui.repairs.card import Card, Plots
 from spare_gui.repairs.editors import HeldEditor
 from spare_gui.repairs.hum.line_list import LineList
 from spare_gui.repairs.hum.marks import LineMarks
-from spare_gui.views.spectrogram import Spectrogram
 from spare_gui.workspace import Workspace
 
 
@@ -43,8 +42,8 @@ class HumCard(Card):
     def stretches(self) -> bool:
         return super().stretches and bool(self.plan.ticked(self.task) or self._listed.lines)
 
-    def mark(self, spectrogram: Spectrogram) -> None:
-        self.marks = LineMarks(spectrogram)
+    def mark(self, plots: Plots) -> None:
+        self.marks = LineMarks(plots.spectrogram)
         self.marks.picked.connect(self._snap)
         self.lines.pick.toggled.connect(self.marks.set_picking)
         self.lines.pick.clicked.connect(self.workspace.actions["show_listen"].trigger)

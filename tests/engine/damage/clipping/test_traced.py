@@ -56,7 +56,10 @@ def test_a_low_cut_after_the_clipper_is_found(hertz, order):
 def test_each_method_restores_from_the_marks(after, method):
     clean, damaged = after(CLEAN), after(CLIPPED)
     result = declip(damaged, RATE, method=method, quality="draft")
-    assert result.clipped == pytest.approx(np.sum(CLEAN != CLIPPED), rel=0.2)
+    marks = found(damaged).marks(damaged[:, None], 0)[:, 0]
+    assert result.clipped == marks.sum()
+    assert marks[CLEAN != CLIPPED].mean() > 0.97
+    assert marks[np.abs(CLEAN) < 0.7 * LEVEL].mean() < 0.03
     assert gain(clean, damaged, result.audio) > 10
 
 

@@ -1,0 +1,1 @@
+"""Clicks, crackle, spikes and dropouts."""

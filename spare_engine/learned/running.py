@@ -1,0 +1,30 @@
+"""Running a network on one block."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spare_engine.audio import Samples
+
+BLOCK = 4096
+
+
+def run(name: str, signals: Samples) -> tuple[Samples, list[float]]:
+    """From (signals, `BLOCK`), the chances of three classes for each sample, and two verdicts."""
+    (logits,), (verdicts,) = _session(name).run(None, {"blocks": signals[None].astype(np.float32)})
+    odds = np.exp(logits - logits.max(axis=0))
+    return odds / odds.sum(axis=0), (0.5 + 0.5 * np.tanh(verdicts / 2)).tolist()
+
+
+@cache
+def _session(name: str) -> Any:
+    import onnxruntime  # noqa: PLC0415  Slow to load.
+
+    onnxruntime.disable_telemetry_events()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1  # Callers have the threads.
+    options.log_severity_level = 3
+    weights = Path(__file__).with_name(f"{name}.onnx").read_bytes()
+    return onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])

@@ -1,0 +1,1 @@
+"""The card for clicks and dropouts, and its marks."""

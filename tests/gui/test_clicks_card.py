@@ -1,0 +1,92 @@
+"""The Declick card, its marks, and Rebuild selection."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from spare_engine import declick
+from tests.engine.damage.clicks.test_declick import CLEAN, PLACES, RATE, clicked, with_value
+from tests.gui.test_diagnosis import orange
+from tests.gui.test_inside import enter
+from tests.gui.test_presets import check_remake
+from tests.gui.test_projects import reopen
+from tests.gui.test_views import pixels
+from tests.signals import sdr
+
+SIGNAL = with_value(9000, 9200, 0, clicked()).astype("float32")
+
+
+@pytest.fixture
+def user(launch):
+    return launch(method=None)
+
+
+@pytest.fixture
+def card(user):
+    user.open(SIGNAL, rate=RATE)
+    return user.cards["declick"]
+
+
+def test_the_events_are_counted_marked_and_rebuilt(user, card):
+    assert (user.ticked, card.found.text()) == (["declick"], f"{len(PLACES)} clicks, 1 dropout")
+    assert min(orange(user.waveform), orange(user.window.stage.overview)) > 5 * len(PLACES)
+    user.run()
+    assert user.names == ["Input", "Janssen declick"]
+    assert_array_equal(user.audio[:, 0], declick(SIGNAL, RATE).audio)
+    assert pixels(user.waveform, user.workspace.theme.clipped) == 0
+    user.press("R")
+    assert 0 < np.count_nonzero(user.player.cue.audio[:]) < 0.02 * len(SIGNAL)
+    check_remake(user)
+    user.press("Ctrl+S")
+    user.choose_file(user.folder / "work.spare")
+    events = card.marks.shown.events
+    reopen(user, user.folder / "work.spare")
+    assert_array_equal(card.marks.shown.events, events)
+
+
+def test_next_and_previous_step_through_the_events(user, card):
+    user.press("C", "C")
+    assert user.timeline.playhead == pytest.approx(PLACES[1], abs=4)
+    assert user.timeline.width < RATE / 20
+    user.click(card.buttons["previous_click"])
+    assert user.timeline.playhead == pytest.approx(PLACES[0], abs=4)
+    user.press("Shift+C")
+    assert "no click before" in user.timeline.readout
+
+
+def test_the_sensitivity_reaches_the_engine(user, card):
+    card.sensitivity.slider.setFocus()
+    user.press("End")
+    user.run()
+    assert_array_equal(user.audio[:, 0], declick(SIGNAL, RATE, sensitivity=100).audio)
+    assert "sensitivity 100" in user.window.takes.record.text()
+
+
+def test_compare_and_inside_show_the_papers_methods_on_a_gap(user, card):
+    user.run("compare")
+    assert user.names[1:] == ["Plain declick", "Social declick", "Janssen declick"]
+    tab = enter(user)
+    assert tab.slider.isEnabled()
+    assert tab.slider.maximum() > 3
+
+
+def test_selections_are_rebuilt_one_after_another(user):
+    damaged = CLEAN.copy()
+    for start in (8000, 20_000):
+        damaged[start : start + 300] += 0.1 * np.hanning(300)
+    user.open(damaged, rate=RATE)
+    spans = []
+    for start in (0.49, 1.24):
+        user.drag(start, start + 0.04)
+        spans += user.timeline.selection
+        user.press("B")
+        user.wait()
+    assert user.names == ["Input", "Rebuilt", "Rebuilt 2"]
+    assert sdr(CLEAN[spans], user.audio[spans, 0]) > sdr(CLEAN[spans], damaged[spans]) + 8
+    assert_array_equal(np.delete(user.audio, spans), np.delete(damaged, spans).astype("float32"))
+    assert user.workspace.plan.source is user.document.current
+    assert "--gaps" in check_remake(user)[1]
+    user.drag(0.2, 0.6)
+    user.press("B")
+    user.wait()
+    assert "limit of 250 ms" in user.message
