@@ -13,6 +13,7 @@ from spare_engine.framework.arrays import Indices
 from spare_engine.framework.compiled import kernel
 from spare_engine.framework.framing import fast_size
 
+_ERROR_STRIDE = 7  # An estimate needs only some of the samples.
 _RIDGE = 1e-10  # As if there were a floor this far down. A pure tone would be singular.
 
 
@@ -39,7 +40,9 @@ def solve(signal: Samples, unknown: Indices, taps: Samples, trust: Samples | Non
     With `trust`, each is also drawn to its present value: by the variance of the predictor's error
     over that of the sample's own.
     """
-    weights = np.correlate(taps, taps, "full")
+    size = fast_size(2 * len(taps))
+    lags = np.fft.irfft(np.abs(np.fft.rfft(taps, size)) ** 2, size)[: len(taps)]
+    weights = np.concatenate([lags[:0:-1], lags])
     weights[len(taps) - 1] *= 1 + _RIDGE
     row, pull = weights[len(taps) - 1 :], _pull(signal, unknown, weights)
     if trust is None and unknown[-1] - unknown[0] == len(unknown) - 1:
@@ -49,6 +52,11 @@ def solve(signal: Samples, unknown: Indices, taps: Samples, trust: Samples | Non
         extra = np.zeros(len(unknown)) if trust is None else trust
         firsts = np.searchsorted(unknown, unknown - len(row) + 1)
         signal[unknown] -= _cholesky(row, unknown, firsts, extra, pull)
+
+
+def error_power(signal: Samples, taps: Samples) -> float:
+    """The mean square of what the filter leaves of a signal that is longer than it."""
+    return _error_power(signal, taps[::-1].copy())
 
 
 def continued(past: Samples, taps: Samples, count: int) -> Samples:
@@ -63,6 +71,15 @@ def continued(past: Samples, taps: Samples, count: int) -> Samples:
 def _run_on(signal: Samples, weights: Samples) -> None:
     for i in range(len(signal) - len(weights)):
         signal[i + len(weights)] = _dot(weights, signal[i:])
+
+
+@kernel
+def _error_power(signal: Samples, weights: Samples) -> float:
+    starts = np.arange(0, len(signal) - len(weights), _ERROR_STRIDE)
+    total = 0.0
+    for start in starts:
+        total += _dot(weights, signal[start:]) ** 2
+    return total / len(starts)
 
 
 @kernel

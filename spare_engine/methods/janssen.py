@@ -7,7 +7,7 @@ import numpy as np
 
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Indices, Mask
-from spare_engine.framework.autoregression import continued, predictor, solve
+from spare_engine.framework.autoregression import continued, error_power, predictor, solve
 from spare_engine.monitor import Monitor
 
 _CLICK_ORDER_SECONDS, _MOST_CLICK_TAPS = 0.009, 512
@@ -17,7 +17,6 @@ _MODELS = {
     "standard": ((0.012, 0.04), (0.03, 0.1), (0.07, 0.17)),
     "best": ((0.006, 0.02), (0.012, 0.04), (0.03, 0.1), (0.05, 0.13), (0.08, 0.2)),
 }
-_ROUNDS = 2
 _TRUST = 2.5  # A first guess at a click holds the error of the interpolation too.
 CONTEXT_SECONDS = 0.2
 _GAP_FLOOR = 3e-5  # Without it, a predictor is too sure of itself to reach far.
@@ -30,15 +29,15 @@ def mend_clicks(signal: Samples, unknown: Indices, added: Mask, rate: float) -> 
     if len(known) < 2:
         return
     signal[unknown] = np.interp(unknown, known, signal[known])
-    for _ in range(_ROUNDS):
-        taps = predictor([signal], order)
+    for share in (3, 1):  # A short predictor will do to get rid of the straight lines.
+        taps = predictor([signal], order // share)
         solve(signal, unknown, taps)
     if added.any() and len(signal) > 2 * len(taps):
         # A faint click says more of the sound under it than its neighbours do.
         sizes = np.zeros(len(signal))
         sizes[unknown] = (recorded - signal[unknown]) ** 2
         around = np.convolve(sizes, np.hanning(7) / 3, "same")[unknown]
-        error = np.mean(np.convolve(signal, taps, "valid") ** 2)
+        error = error_power(signal, taps)
         signal[unknown] = np.where(added, recorded, signal[unknown])
         solve(signal, unknown, taps, added * _TRUST * error / (around + 1e-3 * error + 1e-30))
 

@@ -32,7 +32,8 @@ _TRIAL_BLOCKS, _CLEARER = 6, 1.2
 # A curve is plain if it lowers the mean log energy so much. From fewer blocks it must do more.
 _PLAIN_DB, _LEAST_CLIPPED, _SOFT, _SOFT_FOOT = 0.1, 0.15, 0.45, 0.7
 # By sensitivity. A sample that is missed costs far more than one that is marked in vain.
-_THRESHOLDS = (0, USUAL_SENSITIVITY, 100), np.log([0.9, 0.05, 0.005])
+_THRESHOLDS = (0, USUAL_SENSITIVITY, 100), np.log([0.9, 0.1, 0.01])
+_CLIPPED_AGAIN = 0.45  # Of the threshold, where a cut at full scale hides half of each ripple.
 _LEAST_RIPPLE = 0.03
 
 
@@ -79,7 +80,9 @@ class Hearing:
         if not asked and (not sure or is_tone(blocks) or is_noise(blocks)):
             return Overloads(flat)
         sensitivity = USUAL_SENSITIVITY if step.sensitivity is None else step.sensitivity
-        self._set(threshold=float(np.exp(np.interp(sensitivity, *_THRESHOLDS))), rails=flat)
+        threshold = float(np.exp(np.interp(sensitivity, *_THRESHOLDS)))
+        again = any(abs(abs(top.level) - 1) < 1e-3 for top in flat)
+        self._set(threshold=threshold * (_CLIPPED_AGAIN if again else 1), rails=flat)
         self._measure(looks)
         tracer = Tracer(*self._where, self._traced)
         marks = {look.start // HOP: tracer.sides(look) for look in looks}

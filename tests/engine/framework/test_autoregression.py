@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
-from spare_engine.framework.autoregression import continued, predictor, solve
+from spare_engine.framework.autoregression import continued, error_power, predictor, solve
 
 SIGNAL = lfilter([1], [1, -1.5, 0.8], np.random.default_rng(0).normal(size=500))
 
@@ -45,3 +45,9 @@ def test_what_is_foretold_leaves_no_error():
     taps = burg([SIGNAL], 20)
     whole = np.append(SIGNAL, continued(SIGNAL, taps, 50))
     assert_allclose(lfilter(taps, [1], whole)[-50:], 0, atol=1e-9)
+
+
+def test_the_error_is_that_of_the_noise_that_drove_the_signal():
+    taps = np.array([1, -1.5, 0.8])
+    every_seventh = np.convolve(SIGNAL, taps, "valid")[:-1:7]
+    assert error_power(SIGNAL, taps) == pytest.approx(np.mean(every_seventh**2))
