@@ -39,12 +39,13 @@ class Clicks:
     """A table of `events`, and how many there are of each `Fault`.
 
     If the finder has seen only a sample of the blocks, the `counts` are estimates, and the clicks
-    and jumps of all the blocks are to be found from the probability `threshold` on.
+    and jumps in the `channels` are still to be found, from the probability `threshold` on.
     """
 
     events: Indices = field(default_factory=lambda: table_of([]))
     counts: tuple[int, ...] = (0,) * len(Fault)
     threshold: float | None = None
+    channels: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "Clicks":

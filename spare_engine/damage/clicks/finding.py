@@ -50,6 +50,9 @@ def find_clicks(
     seconds = min(len(looked) * HOP, audio.shape[0] * audio.shape[1]) / rate
     if sensitivity is None and not _is_damaged(finds, survey.level, seconds):
         return Clicks.of(survey.dropouts)
+    sure = (one for one in finds if one.chance > _SURE and one.size > _AUDIBLE * survey.level)
+    damaged = {one.event[2] for one in sure} if sensitivity is None else set(range(audio.shape[1]))
+    finds = [one for one in finds if one.event[2] in damaged]
     clicks = Clicks.of([*survey.dropouts, *(one.event for one in finds)])
     if len(looked) == len(everything):
         return clicks
@@ -58,7 +61,9 @@ def find_clicks(
     )
     unseen = (len(everything) - len(looked)) / len(spread)
     counts = (round(n + unseen * more) for n, more in zip(clicks.counts, usual.counts, strict=True))
-    return replace(clicks, counts=tuple(counts), threshold=threshold)
+    return replace(
+        clicks, counts=tuple(counts), threshold=threshold, channels=tuple(sorted(damaged))
+    )
 
 
 def events_in(
@@ -67,7 +72,7 @@ def events_in(
     """All that touch `span` in one channel, and perhaps some beside it."""
     known = [tuple(one) for one in clicks.near(span.start - HOP, span.stop + HOP, rate).tolist()]
     events = [one for one in known if one[2] == channel]
-    if clicks.threshold is None:
+    if clicks.threshold is None or channel not in clicks.channels:
         return events
     events, finds = [one for one in events if one[3] >= Fault.DROPOUT], []
     for block in blocks_of(span.start, min(span.stop, audio.shape[0])):
@@ -132,7 +137,7 @@ def _survey(audio: Audio, rate: float, monitor: Monitor) -> _Survey:
             largest, total = (one.reduceat(bends, starts) for one in (np.maximum, np.add))
             # A tick in a near silence is sharp too, but the loud ones matter more.
             sharpness[channel, start // HOP :][: len(starts)] = (
-                peak * largest * largest / (total + 1e-9)
+                largest / (total + 1e-9) * (largest / 4) * np.float64(peak)
             )
         monitor.report(stop / frames)
     return _Survey(sharpness, float(powers.max()), events)

@@ -61,7 +61,12 @@ class ClicksKind(Kind[Declick, Clicks]):
 
     def to_project(self, damage: Clicks, parts: PartWriter, /) -> dict[str, Any]:
         events = parts.array(damage.events, "<i8") if len(damage.events) else None
-        return {"events": events, "counts": list(damage.counts), "threshold": damage.threshold}
+        return {
+            "events": events,
+            "counts": list(damage.counts),
+            "threshold": damage.threshold,
+            "channels": list(damage.channels),
+        }
 
     def from_project(self, field: Field, channels: int, parts: PartReader, /) -> Clicks:
         events = parts.rows(field["events"], "<i8", 4) if field["events"] else Clicks().events
@@ -69,6 +74,8 @@ class ClicksKind(Kind[Declick, Clicks]):
         ordered = np.all(events[:-1, 0] <= events[1:, 0]) and np.all(events[:, 0] < events[:, 1])
         field["events"].require(fits and ordered, "is no table of events")
         counts = tuple(one.integer() for one in field["counts"].exactly(len(Fault)))
-        return Clicks(
-            events, counts, field["threshold"].number(0, 1) if field["threshold"] else None
+        threshold = field["threshold"].number(0, 1) if field["threshold"] else None
+        searched = tuple(
+            one.integer(0, channels - 1) for one in field["channels"].each(0, channels)
         )
+        return Clicks(events, counts, threshold, searched)
