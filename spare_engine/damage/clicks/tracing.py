@@ -31,7 +31,7 @@ class Find(NamedTuple):
 def finds_in(audio: Audio, channel: int, block: int, rate: float, threshold: float) -> list[Find]:
     """Those that begin in this block."""
     first, frames = block * HOP - _MARGIN, audio.shape[0]
-    signal = read_mirrored(audio, first, first + BLOCK)[:, channel]
+    signal = read_mirrored(audio, first, first + BLOCK)[:, channel].astype(np.float64)
     given = with_residuals(signal)
     grains = np.abs(given[3]).reshape(-1, _GRAIN)
     if not np.any(grains.max(axis=1) > _LEAST_CREST * grains.mean(axis=1)):
