@@ -14,6 +14,7 @@ Wave = NDArray[np.floating[Any]]
 Chance = np.random.Generator
 
 _TICKS = "vinyl|static|fire"
+_NARROW_RATE = 16000
 _HELD_OUT = 10  # One file in so many is kept for validation.
 
 
@@ -45,6 +46,8 @@ class Corpus:
             ]
             for kind in ("speech", "music", "noise")
         }
+        speech = self._sounds["speech"]
+        self._sounds["wide speech"] = [one for one in speech if one[1] > _NARROW_RATE] or speech
         if ticks_apart:  # They are too few to hold any out.
             paths = (path for path in (folder / "noise").iterdir() if re.search(_TICKS, path.name))
             self._sounds["ticks"] = [

@@ -9,12 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from corpus import Chance, Corpus
-from torch import Tensor
-from u_net import BLOCK, UNet
+from muon import Muon
+from torch import Tensor, nn
 
-_BATCH = 16
-_POOL = 3000  # Blocks wait here, so that a batch is of many examples.
-_FRESH_EXAMPLES = 3  # For each step.
 _RATE, _WARM_STEPS, _COOLING_SHARE = 3e-3, 100, 0.45
 _REPORT_STEPS = 500
 
@@ -22,25 +19,29 @@ Block = tuple[Tensor, ...]  # What the network is given, and then the truth.
 
 
 class Lesson(NamedTuple):
-    """What a network is to learn. Its `losses` count by their `weights`."""
+    """What a network is to learn. Its `losses` count by their `weights`.
 
-    network: Callable[[], UNet]
-    signals: int
+    Each step draws `fresh` examples. Their blocks wait in a `pool`, so that a `batch` is of many.
+    """
+
+    network: Callable[[], nn.Module]
+    shape: tuple[int | None, ...]  # Of a block as the network takes it. None is any length.
+    outputs: tuple[str, ...]
     blocks_from: Callable[[Corpus, Chance], list[Block]]
-    losses: Callable[[UNet, list[Block], Chance], Tensor]
+    losses: Callable[[nn.Module, list[Block], Chance], Tensor]
     weights: tuple[float, ...]
     steps: int
     ticks_apart: bool = False
+    batch: int = 16
+    fresh: int = 3
+    pool: int = 3000
 
 
-def train(lesson: Lesson, network: UNet, folder: Path, checkpoint: Path, steps: int) -> None:
+def train(lesson: Lesson, network: nn.Module, folder: Path, checkpoint: Path, steps: int) -> None:
     blocks_from, losses = lesson.blocks_from, lesson.losses
     matrices = [one for one in network.parameters() if one.ndim == 2 and len(one) > 3]
     others = [one for one in network.parameters() if one.ndim != 2 or len(one) <= 3]
-    optimisers = (
-        torch.optim.Muon(matrices, weight_decay=0.03, adjust_lr_fn="match_rms_adamw"),
-        torch.optim.AdamW(others, weight_decay=0),
-    )
+    optimisers = (Muon(matrices), torch.optim.AdamW(others, weight_decay=0))
     parts, done = (network, *optimisers), 0
     if checkpoint.exists():
         done, *states = torch.load(checkpoint)
@@ -54,11 +55,12 @@ def train(lesson: Lesson, network: UNet, folder: Path, checkpoint: Path, steps: 
     chance, started = np.random.default_rng([1, done]), time.monotonic()
     pool = [block for _ in range(100) for block in blocks_from(corpus, chance)]
     for step in range(done + 1, steps + 1):
-        pool += [block for _ in range(_FRESH_EXAMPLES) for block in blocks_from(corpus, chance)]
-        del pool[:-_POOL]
-        batch = [pool[index] for index in chance.integers(len(pool), size=_BATCH)]
-        (losses(network, batch, chance) @ torch.tensor(lesson.weights)).backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1)
+        pool += [block for _ in range(lesson.fresh) for block in blocks_from(corpus, chance)]
+        del pool[: -lesson.pool]
+        batch = [pool[index] for index in chance.integers(len(pool), size=lesson.batch)]
+        (losses(network, batch, chance) @ torch.tensor(lesson.weights).float()).backward()
+        if not torch.nn.utils.clip_grad_norm_(network.parameters(), 1).isfinite():
+            network.zero_grad()  # One freak example must not spoil hours of work.
         share = min(step / _WARM_STEPS, 1, (steps + 1 - step) / (_COOLING_SHARE * steps))
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = _RATE * share
@@ -88,12 +90,13 @@ def main(lesson: Lesson) -> None:
         train(lesson, network, arguments.corpus, arguments.checkpoint, arguments.steps)
     else:
         network.load_state_dict(torch.load(arguments.checkpoint)[1])
+    free = [0, *(axis for axis, size in enumerate(lesson.shape, 1) if size is None)]
     torch.onnx.export(
         network.eval(),
-        (torch.zeros(2, lesson.signals, BLOCK),),
+        (torch.ones(1, *(size or 100 for size in lesson.shape)),),
         arguments.weights,
         input_names=["blocks"],
-        output_names=["samples", "verdicts"],
-        dynamic_axes={"blocks": [0], "samples": [0], "verdicts": [0]},
+        output_names=list(lesson.outputs),
+        dynamic_axes={"blocks": free},
         dynamo=False,
     )

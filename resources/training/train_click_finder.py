@@ -12,7 +12,7 @@ from corpus import Chance, Corpus
 from fitting import Block, Lesson, main
 from torch import Tensor
 from torch.nn import functional
-from u_net import BLOCK, UNet, around, squashed
+from u_net import BLOCK, OUTPUTS, UNet, around, squashed
 
 from spare_engine.learned.residuals import with_residuals
 
@@ -60,4 +60,6 @@ def losses(network: UNet, blocks: list[Block], chance: Chance) -> Tensor:
 
 if __name__ == "__main__":
     network = partial(UNet, features, (12, 20, 24))
-    main(Lesson(network, 4, blocks_from, losses, (1, 0.1), 7000, ticks_apart=True))
+    main(
+        Lesson(network, (4, BLOCK), OUTPUTS, blocks_from, losses, (1, 0.1), 7000, ticks_apart=True)
+    )

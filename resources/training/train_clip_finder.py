@@ -12,7 +12,7 @@ from corpus import Chance, Corpus
 from fitting import Block, Lesson, main
 from torch import Tensor
 from torch.nn import functional
-from u_net import BLOCK, UNet, around, squashed
+from u_net import BLOCK, OUTPUTS, UNet, around, squashed
 
 _BLOCKS_PER_EXAMPLE = 3
 _EDGE = 64
@@ -66,4 +66,4 @@ def losses(network: UNet, blocks: list[Block], chance: Chance) -> Tensor:
 
 if __name__ == "__main__":
     network = partial(UNet, features, (16, 40, 64))
-    main(Lesson(network, 1, blocks_from, losses, (1, 0.15, 0.05), 11_000))
+    main(Lesson(network, (1, BLOCK), OUTPUTS, blocks_from, losses, (1, 0.15, 0.05), 11_000))

@@ -7,6 +7,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 BLOCK = 4096
+OUTPUTS = ("samples", "verdicts")
 _GRAIN = 32
 _FEATURES = 8
 
