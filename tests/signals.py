@@ -42,3 +42,18 @@ def melody(seconds, rate=RATE, seed=0):
         note = sum(np.sin(2 * np.pi * pitch * order * age) / order for order in (1, 2, 3))
         signal += note * np.exp(-5 * age) * (1 - np.exp(-200 * age))
     return 0.9 * signal / np.abs(signal).max()
+
+
+def voice(seconds, rate=RATE, seed=0):
+    """Syllables with a gliding pitch and three formants, four to the second. The peak is 0.9."""
+    generator, time = np.random.default_rng(seed), np.arange(rate // 4) / rate
+    syllables = []
+    for _ in range(round(4 * seconds)):
+        pitch = generator.uniform(110, 170) * (1 + generator.uniform(-1, 1) * time)
+        orders = np.arange(1, 20)[:, None]
+        formants = generator.uniform([350, 1000, 2300], [750, 1900, 2900])[:, None, None]
+        sizes = np.prod(1 / np.abs(1 - (orders * pitch / formants) ** 2 + 0.2j), axis=0) / orders
+        wave = np.sum(sizes * np.sin(2 * np.pi * orders * np.cumsum(pitch) / rate), axis=0)
+        syllables.append(wave / wave.std() * np.sin(np.pi * np.minimum(5 * time, 1)) ** 2)
+    signal = np.concatenate(syllables)
+    return 0.9 * signal / np.abs(signal).max()

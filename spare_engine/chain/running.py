@@ -65,10 +65,12 @@ def run_chain(
         kind, part = KINDS[step.task], monitor.part(ends[index], ends[index + 1])
         if len(steps) > 1:
             monitor.announce(f"{step.task.capitalize()}, step {index + 1} of {len(steps)}")
-        before = found.get(step.task) if seen is audio else None
-        damage = found[step.task] = kind.find(
-            seen, rate, step, part.part(0, _FINDING_SHARE), before
-        )
+        finding = (seen, rate, step, part.part(0, _FINDING_SHARE))
+        if isinstance(seen, _MendedAsRead):
+            damage = kind.find_again(*finding, found.get(step.task))
+        else:
+            damage = kind.find(*finding, found.get(step.task) if seen is audio else None)
+        found[step.task] = damage
         if step.task in doubtful and not kind.worth(damage):
             continue
         margin = round(_MARGIN_SECONDS * rate) * (len(steps) - 1 - index)

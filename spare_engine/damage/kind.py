@@ -90,6 +90,12 @@ class Kind(ABC, Generic[_Step, _Damage]):
     ) -> _Damage:
         """What `step` is to mend. `known` is what the default step found in this audio."""
 
+    def find_again(
+        self, audio: Audio, rate: float, step: _Step, monitor: Monitor, earlier: _Damage | None
+    ) -> _Damage:
+        """Like `find`, reading little. `earlier` was found before another repair was made."""
+        return self.find(audio, rate, step, monitor)
+
     @abstractmethod
     def worth(self, damage: _Damage) -> bool:
         """Whether it should be repaired unasked."""

@@ -3,29 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Floats
 from spare_engine.framework.compiled import kernel
 
 _Complexes = NDArray[np.complex64]
-
-_RELATED = 0.15  # The least correlation at which two channels are restored together.
-_LARGEST_GROUP = 8
-
-
-def related_channels(signal: Samples) -> list[list[int]]:
-    """The channels of (samples, channels) in groups. One that is unlike all others is alone."""
-    centred = signal - signal.mean(axis=0, dtype=np.float64)
-    centred /= np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
-    likeness = np.triu(np.abs(np.einsum("na,nb->ab", centred, centred)), 1)
-    groups = [[channel] for channel in range(len(likeness))]
-    pairs = np.argwhere(likeness >= _RELATED).tolist()
-    for one, other in sorted(pairs, key=lambda pair: -round(likeness[tuple(pair)], 6)):
-        first, second = (next(group for group in groups if n in group) for n in (one, other))
-        if first is not second and len(first) + len(second) <= _LARGEST_GROUP:
-            first += second
-            groups.remove(second)
-    return groups
 
 
 class Axes:

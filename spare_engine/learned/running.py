@@ -13,9 +13,17 @@ BLOCK = 4096
 
 def run(name: str, signals: Samples) -> tuple[Samples, list[float]]:
     """From (signals, `BLOCK`), the chances of three classes for each sample, and two verdicts."""
-    (logits,), (verdicts,) = _session(name).run(None, {"blocks": signals[None].astype(np.float32)})
+    logits, verdicts = outputs(name, signals)
     odds = np.exp(logits - logits.max(axis=0))
-    return odds / odds.sum(axis=0), (0.5 + 0.5 * np.tanh(verdicts / 2)).tolist()
+    return odds / odds.sum(axis=0), sigmoid(verdicts).tolist()
+
+
+def outputs(name: str, block: Samples) -> list[Samples]:
+    return [one[0] for one in _session(name).run(None, {"blocks": block[None].astype(np.float32)})]
+
+
+def sigmoid(logits: Samples) -> Samples:
+    return np.asarray(0.5 + 0.5 * np.tanh(logits / 2))
 
 
 @cache

@@ -11,7 +11,7 @@ FRAME_MS_LIMITS = (4.0, 500.0)
 QUALITIES = ("draft", "standard", "best")
 USUAL_SENSITIVITY = 50
 ITERATIVE = ("plain", "social")  # The methods that run the paper's loop.
-_FRAMEWISE = (*ITERATIVE, "block")
+FRAMEWISE = (*ITERATIVE, "block")
 
 
 class _Content(NamedTuple):
@@ -42,7 +42,7 @@ def sensitivity_option(instead: str) -> Any:
         "Sensitivity",
         "How readily the finder takes a sample for damaged, from 0 to 100. Given, it marks samples "
         "even in a recording that seems sound.",
-        check=_sensitivity,
+        check=checked_sensitivity,
         words="sensitivity {:g}".format,
         form="0..100",
         instead=instead,
@@ -50,7 +50,7 @@ def sensitivity_option(instead: str) -> Any:
     )
 
 
-def _sensitivity(value: Any) -> float | None:
+def checked_sensitivity(value: Any) -> float | None:
     if value is not None and not (is_number(value) and 0 <= value <= 100):
         raise InputError(f"sensitivity cannot be {value!r}. Give 0 to 100; the usual is 50.")
     return None if value is None else float(value)
@@ -108,7 +108,7 @@ class Settings(Options):
         "Music uses frames of 64 ms, for held notes. Speech uses 32 ms, to follow syllables.",
         "music",
         "speech",
-        only={"method": _FRAMEWISE},
+        only={"method": FRAMEWISE},
     )
     quality: str = option(
         "standard",
@@ -123,7 +123,7 @@ class Settings(Options):
         "Frame length",
         "Longer frames suit held notes, and shorter ones keep attacks sharp. By default it "
         "follows the content.",
-        only={"method": _FRAMEWISE},
+        only={"method": FRAMEWISE},
         check=_frame_ms,
         words="frames of {:g} ms".format,
         form="MS",
@@ -149,17 +149,21 @@ class Settings(Options):
     )
 
     @property
+    def _content(self) -> _Content:
+        return _CONTENTS["speech" if self.content == "speech" else "music"]
+
+    @property
     def frame_duration(self) -> float:
         """The frame length in milliseconds."""
-        return self.frame_ms or _CONTENTS[self.content].frame_ms
+        return self.frame_ms or self._content.frame_ms
 
     @property
     def context(self) -> int:
         """b, the frames on each side that a block looks at but does not keep."""
-        return _CONTENTS[self.content].context if self.method == "social" else 0
+        return self._content.context if self.method == "social" else 0
 
     @property
     def pattern_set(self) -> tuple[Pattern, ...]:
         """`patterns`, with each name replaced by the built-in grid for the content."""
-        side = _CONTENTS[self.content].pattern_side
+        side = self._content.pattern_side
         return tuple(built_in(one, side) if isinstance(one, str) else one for one in self.patterns)

@@ -1,35 +1,23 @@
 """How often noise is held to be worth repairing, in clean recordings and in damaged ones.
 
-.venv/bin/python -m tests.benchmarks.audibility CORPUS_FOLDER
+.venv/bin/python -m tests.benchmarks.audibility AUDIO_FOLDER
 
-The folder has mono recordings in music/, speech/ and noise/.
+None of these recordings was trained on.
 """
 
 import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from spare_engine.damage.noise.audibility import is_audible
-from spare_engine.monitor import UNWATCHED
+from spare_engine.damage.noise.finding import find_noise
 from tests.benchmarks.protocol import degrade, header, row, run_parts
 
-MOST_FILES = 90
 CASES = (
-    *(("clean", seconds, None) for seconds in (0.5, 1, 2, 4, 8)),
-    *(("clipped", 4, 10), ("hum", 8, 10), ("white noise", 8, 25)),
-    *(("real noise", seconds, db) for seconds, db in ((8, 0), (8, 10), (8, 20), (2, 10))),
+    *(("clean", seconds, None) for seconds in (1, 2, 5)),
+    *(("clipped", 5, 10), ("hum", 5, 10), ("white noise", 5, 25)),
+    *(("real noise", seconds, db) for seconds, db in ((5, 0), (5, 10), (5, 20), (2, 10))),
 )
-
-
-def steady_noises(folder):
-    """Those of four seconds or more whose level stays within 8 dB."""
-    for file in sorted(folder.iterdir()):
-        noise, rate = soundfile.read(file, frames=1 << 19)
-        if len(noise) >= 4 * rate:
-            quarters = noise[: len(noise) // (rate // 4) * (rate // 4)].reshape(-1, rate // 4)
-            quiet, loud = np.quantile(quarters.var(axis=1), (0.02, 0.98))
-            if loud < 10**0.8 * quiet:
-                yield noise, rate
+ROUNDS = 3
 
 
 def damaged(case, clean, rate, db, noises, chance):
@@ -49,21 +37,27 @@ def damaged(case, clean, rate, db, noises, chance):
 
 
 def measure_shares(folder):
-    noises, chance, heard = list(steady_noises(folder / "noise")), np.random.default_rng(0), {}
-    for kind in ("music", "speech"):
-        files = sorted((folder / kind).iterdir())
-        for file in files[:: -(-len(files) // MOST_FILES)]:
-            whole, rate = soundfile.read(file, frames=1 << 20)
-            for case, seconds, db in CASES:
-                if (spare := len(whole) - round(seconds * rate)) >= 0:
-                    clean = whole[chance.integers(spare + 1) :][: round(seconds * rate)]
-                    signal = damaged(case, clean, rate, db, noises, chance)[:, None]
-                    verdict = is_audible([signal], rate, UNWATCHED)
-                    heard.setdefault((kind, case, seconds, db), []).append(verdict)
-    header("Held to be noisy", "Seconds", "SDR in dB", "Music", "Speech")
+    def read(*kinds):
+        files = (file for kind in kinds for file in sorted((folder / kind).iterdir()))
+        sounds = (soundfile.read(f, always_2d=True) for f in files if f.suffix in (".wav", ".flac"))
+        return [(signal.mean(axis=1), rate) for signal, rate in sounds]
+
+    noises, chance = read("noise"), np.random.default_rng(0)
+    kinds = (read("music", "sqam"), read("speech"))
+    header(
+        "The recording", "Seconds", "SDR in dB", "Music: noisy", "speech", "Speech: noisy", "speech"
+    )
     for case, seconds, db in CASES:
-        each = (heard[kind, case, seconds, db] for kind in ("music", "speech"))
-        row(case, seconds, "" if db is None else db, *(f"{sum(one)} of {len(one)}" for one in each))
+        cells = []
+        for recordings in kinds:
+            found = []
+            for whole, rate in recordings * ROUNDS:
+                length = min(seconds * rate, len(whole))
+                clean = whole[chance.integers(len(whole) - length + 1) :][:length]
+                noise = find_noise(damaged(case, clean, rate, db, noises, chance)[:, None], rate)
+                found.append((noise.audible, bool(noise.speech)))
+            cells += [f"{count} of {len(found)}" for count in np.sum(found, axis=0)]
+        row(case, seconds, "" if db is None else db, *cells)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ from spare_engine.damage.clicks.events import LONGEST_SECONDS, Clicks, Fault, ma
 from spare_engine.damage.clicks.finding import events_in
 from spare_engine.damage.clicks.options import Declick
 from spare_engine.framework.arrays import Floats, Indices, Mask
-from spare_engine.framework.axes import related_channels
 from spare_engine.framework.bounds import Bounds, Levels
+from spare_engine.framework.groups import related_channels
 from spare_engine.methods import janssen
 from spare_engine.methods.fading import Fading
 from spare_engine.methods.framewise import Framewise

@@ -11,8 +11,8 @@ from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Clipping, Overloads
 from spare_engine.damage.clipping.tracing import Tracer, blocks_of
 from spare_engine.framework.arrays import Floats, Indices
-from spare_engine.framework.axes import related_channels
 from spare_engine.framework.bounds import Bounds, Levels
+from spare_engine.framework.groups import related_channels
 from spare_engine.methods.declipping import Declipping
 from spare_engine.methods.fading import Fading
 from spare_engine.methods.framewise import Framewise

@@ -1,21 +1,31 @@
 """Measuring a noise's spectrum: from a sample of it alone, or blind, under the signal."""
 
+from functools import partial
+
 import numpy as np
 
-from spare_engine.audio import Audio, Samples
-from spare_engine.damage.noise.audibility import is_audible
-from spare_engine.damage.noise.floor import noise_floor
-from spare_engine.damage.noise.mains import with_hum
+from spare_engine.audio import Audio, read_mirrored
+from spare_engine.damage.noise.audibility import SHORTEST_SECONDS, is_audible
+from spare_engine.damage.noise.course import Course
+from spare_engine.damage.noise.following import STUDIED_BLOCKS, Followed, follow
+from spare_engine.damage.noise.listening import blocks_of
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
-from spare_engine.damage.noise.spectra import excerpts, mean_power, powers, profile_length
+from spare_engine.damage.noise.shape import Studied, noise_shape
+from spare_engine.damage.noise.spectra import mean_power, profile_length
 from spare_engine.errors import InputError
+from spare_engine.learned.cells import frame_length
 from spare_engine.level import offsets
+from spare_engine.methods.restorer import digital_silence
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _SHORTEST_SAMPLE_SECONDS = 0.02
-_FLOOR_FRAMES = 24  # A recording that is too short for as many gets shorter frames.
-_SHORTEST_FRAME = 16
-_LOWEST_HZ = 35
+_BRIEFEST_SECONDS = 0.1
+_SHAPED_BLOCKS = 3
+_COARSE_FRAME = 128
+_LEAST_SPEECH = 0.9
+# The network harms music, so its chance must be low. In a short clip the listener is never sure.
+_SECONDS, _MOST_MUSIC = (3, 6), (0.5, 0.25)
+_SAME_DB = 3  # A sample that is this near to the usual level is of that level.
 
 
 def learn_noise(
@@ -28,28 +38,85 @@ def learn_noise(
     return NoiseProfile(rate, mean_power(audio, rate, span, monitor))
 
 
-def find_noise(audio: Audio, rate: float, monitor: Monitor = UNWATCHED) -> Noise:
-    """The floor under the signal, and mains hum. Audio too short to tell gets no noise."""
-    parts = excerpts(audio, rate, range(audio.shape[0]), monitor.part(0, 0.2))
-    profile = _estimate(parts, rate, monitor.part(0.2, 0.8))
-    return Noise(profile, is_audible(parts, rate, monitor.part(0.8, 1)), offsets(audio))
+def find_noise(
+    audio: Audio, rate: float, monitor: Monitor = UNWATCHED, earlier: Noise | None = None
+) -> Noise:
+    """Its spectrum and its course under the signal. Audio too short to tell gets no noise.
+
+    A long recording keeps the course and the speech that were found in an `earlier` version.
+    """
+    (frames, channels), hop, centres = audio.shape, frame_length(rate), offsets(audio)
+    if frames >= _BRIEFEST_SECONDS * rate and not blocks_of(frames, rate):
+        drawn_out = find_noise(read_mirrored(audio, 0, round(rate)), rate, monitor)
+        return Noise(drawn_out.profile, False, centres, speech=())
+    power, sure = np.zeros((2, channels, profile_length(rate, channels) // 2 + 1))
+    decibels = np.zeros((channels, frames // hop), np.float32)
+    speech = earlier.speech if earlier and len(blocks_of(frames, rate)) > STUDIED_BLOCKS else None
+    if speech is not None and earlier and earlier.course:
+        decibels[:] = earlier.course.decibels
+    groups = follow(audio, rate, monitor.part(0, 0.8), None if speech is None else decibels)
+    if not groups:
+        return Noise(NoiseProfile(rate, power), False, centres, speech=())
+    for group in groups:
+        decibels[group.channels] = group.decibels
+    course = Course(hop, decibels)
+    for index, group in enumerate(groups):
+        for channel in group.channels:
+            monitor.check()
+            how = (audio, channel, centres[channel], group, course)
+            power[channel], sure[channel] = noise_shape(studied_blocks(*how), rate, power.shape[1])
+        monitor.report(0.8 + 0.2 * (index + 1) / len(groups))
+    return Noise(
+        NoiseProfile(rate, power),
+        frames >= SHORTEST_SECONDS * rate and is_audible(NoiseProfile(rate, sure), groups),
+        centres,
+        course if np.ptp(decibels, axis=1).any() else None,
+        _speech(groups, frames, rate) if speech is None else speech,
+    )
 
 
-def _estimate(parts: list[Samples], rate: float, monitor: Monitor) -> NoiseProfile:
-    channels = parts[0].shape[1]
-    length = profile_length(rate, channels)
-    bins = np.linspace(0, 1, length // 2 + 1)
-    power = np.zeros((channels, len(bins)))
-    for channel in range(channels):
-        signals = [part[:, channel] for part in parts]
-        sounding = int(max(map(np.count_nonzero, signals)))
-        short = min(length // 2, 1 << (4 * sounding // _FLOOR_FRAMES).bit_length() >> 1)
-        if short >= _SHORTEST_FRAME:
-            places, floor = noise_floor([powers(signal, short) for signal in signals])
-            floor = np.exp(np.interp(bins, places, np.log(floor))) if len(floor) else 0 * bins
-            # Many a good recording has infrasound. No one hears it, so it is not sought out.
-            audible = int(_LOWEST_HZ * length / rate)
-            floor[:audible] = np.minimum(floor[:audible], floor[audible])
-            power[channel] = with_hum(floor, signals, rate)
-        monitor.report((channel + 1) / channels)
-    return NoiseProfile(rate, power)
+def course_for(sample: NoiseProfile, found: Noise) -> Course | None:
+    """The course that was `found`, counted from the level at which the `sample` was taken.
+
+    That of a noise which does not stand out is too unsure to be followed.
+    """
+    if found.course is None or not found.audible:
+        return None
+    window, levels = np.hanning(_COARSE_FRAME), []
+    pairs = (one.through(window, found.profile.rate) + 1e-300 for one in (sample, found.profile))
+    for own, blind, decibels in zip(*pairs, found.course.decibels, strict=True):
+        level, usual = 10 * np.log10(np.median(own / blind)), np.median(decibels)
+        mostly = np.mean(np.abs(decibels - usual) < _SAME_DB / 2) > 0.5
+        level = usual if mostly and abs(level - usual) < _SAME_DB else level
+        levels.append(np.clip(level, *np.quantile(decibels, (0.02, 0.98))))
+    return found.course.counted_from(np.array(levels))
+
+
+def studied_blocks(
+    audio: Audio, channel: int, offset: float, group: Followed, course: Course
+) -> list[Studied]:
+    blocks, own = [], Course(course.hop, course.decibels[channel : channel + 1])
+    for block in sorted(group.studied, key=partial(_showing, group, course.hop))[-_SHAPED_BLOCKS:]:
+        signal = audio[block.start : block.stop][:, channel].astype(np.float64)
+        gains = own.gains(np.arange(block.start, block.stop))[:, 0]
+        steady = (signal - offset * ~digital_silence(signal)) / gains
+        middles = gains[course.hop // 2 :: course.hop].copy()
+        blocks.append(Studied(steady.astype(audio[:0].dtype), middles, group.studied[block]))
+    return blocks
+
+
+def _showing(group: Followed, hop: int, block: range) -> float:
+    """How well the block shows the noise. One in which that is faint, as in a leader, does not."""
+    decibels = group.decibels[block.start // hop : block.stop // hop]
+    return float(group.studied[block].shares.mean(axis=1) @ 10 ** (decibels.clip(max=0) / 10))
+
+
+def _speech(groups: list[Followed], frames: int, rate: float) -> tuple[range, ...]:
+    """A recording that is mostly speech alone is speech wherever it has no music."""
+    verdicts = np.max([group.verdicts for group in groups], axis=0)
+    speech, music = (verdicts > (_LEAST_SPEECH, np.interp(frames / rate, _SECONDS, _MOST_MUSIC))).T
+    if np.sum(speech & ~music) <= np.sum(music):
+        return ()
+    starts = [*(block.start for block in blocks_of(frames, rate)), frames]
+    edges = np.flatnonzero(np.diff(~music, prepend=False, append=False)).reshape(-1, 2)
+    return tuple(range(starts[first], starts[stop]) for first, stop in edges)

@@ -1,39 +1,53 @@
 """Noise, as the chain sees it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from spare_engine.audio import Audio
 from spare_engine.damage.kind import Change, Kind
-from spare_engine.damage.noise.finding import find_noise
+from spare_engine.damage.noise.finding import course_for, find_noise
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.damage.noise.simulation import SPOILINGS
 from spare_engine.damage.noise.storing import noise_data, noise_from
-from spare_engine.level import decibel_range, from_db
+from spare_engine.level import decibel_range
 from spare_engine.methods.restorer import Restorer
+from spare_engine.methods.settings import FRAMEWISE
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
 
 _LEAST_SHARE = 0.01  # Of the power that the reduction asks to have taken out.
 
 
-def given_noise(step: Denoise, rate: float, channels: int) -> Noise | None:
-    """The noise that the options name, for each channel. Without one it is to be found."""
-    if step.sigma:
-        return Noise(NoiseProfile.white(rate, per_channel("sigma", step.sigma, channels)))
+def planned_noise(step: Denoise, rate: float, found: Noise) -> Noise:
+    """The noise that the options name, or else what was `found`."""
+    channels = len(found.profile.power)
+    if not step.told:
+        return found
     if step.noise is None:
-        return None
+        return _white(step, rate, channels)
     power = step.noise.power
     if len(power) != channels:  # It was learnt from a recording of another layout.
         power = power.mean(axis=0, keepdims=True).repeat(channels, axis=0)
-    return Noise(NoiseProfile(step.noise.rate, power))
+    sample = NoiseProfile(step.noise.rate, power)
+    return Noise(sample, course=course_for(sample, found))
+
+
+def as_told(step: Denoise, damage: Noise) -> Denoise:
+    """A white noise that was simulated is as good as a σ that is given."""
+    simulated = damage.speech is None and damage.profile.is_white and not step.told
+    return replace(step, sigma=damage.sigma) if simulated and step.uses("sigma") else step
+
+
+def _white(step: Denoise, rate: float, channels: int) -> Noise:
+    return Noise(NoiseProfile.white(rate, per_channel("sigma", step.sigma or (), channels)))
 
 
 class NoiseKind(Kind[Denoise, Noise]):
     step = Denoise
-    summary = "take out steady noise"
+    summary = "take out noise"
     cost = 0.03
     spoilings = SPOILINGS
 
@@ -43,7 +57,17 @@ class NoiseKind(Kind[Denoise, Noise]):
     def find(
         self, audio: Audio, rate: float, step: Denoise, monitor: Monitor, known: Noise | None = None
     ) -> Noise:
-        return given_noise(step, rate, audio.shape[1]) or known or find_noise(audio, rate, monitor)
+        if step.told and step.sigma:
+            return _white(step, rate, audio.shape[1])
+        return planned_noise(step, rate, known or find_noise(audio, rate, monitor))
+
+    def find_again(
+        self, audio: Audio, rate: float, step: Denoise, monitor: Monitor, earlier: Noise | None
+    ) -> Noise:
+        given = step.told and step.sigma
+        return self.find(
+            audio, rate, step, monitor, None if given else find_noise(audio, rate, monitor, earlier)
+        )
 
     def worth(self, damage: Noise) -> bool:
         return damage.audible and any(damage.sigma)
@@ -52,9 +76,8 @@ class NoiseKind(Kind[Denoise, Noise]):
         levels = [level for level in damage.sigma if level > 0]
         if not levels:
             return "No noise found"
-        return f"Noise floor: {decibel_range(levels)}" + ", does not stand out" * (
-            not damage.audible
-        )
+        faint = "" if damage.audible else ", does not stand out"
+        return f"Noise floor: {decibel_range(levels)}{faint}"
 
     def facts(self, damage: Noise) -> dict[str, Any]:
         return {"sigma": damage.sigma}
@@ -62,12 +85,12 @@ class NoiseKind(Kind[Denoise, Noise]):
     def restorer(self, step: Denoise, rate: float, damage: Noise, audio: Audio) -> Restorer:
         from spare_engine.damage.noise import restorers  # noqa: PLC0415
 
-        if step.method == "fusion":
-            return restorers.FusionDenoiser(step, rate, damage, audio.shape[0])
-        return restorers.FramewiseDenoiser(step, rate, damage)
+        if step.method in FRAMEWISE:
+            return restorers.FramewiseDenoiser(step, rate, damage)
+        return restorers.FusionDenoiser(as_told(step, damage), rate, damage, audio.shape[0])
 
     def shortfall(self, step: Denoise, damage: Noise, change: Change) -> str:
-        depth = 1 if step.reduction is None else 1 - from_db(-step.reduction)
+        depth = 1 - step.least_gain(damage.profile.frequencies).max()
         if change.power >= _LEAST_SHARE * depth**2 * np.mean(np.square(damage.sigma)):
             return ""
         return "Denoise took out next to nothing. Give it a sample of the noise alone."

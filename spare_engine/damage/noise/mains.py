@@ -1,9 +1,7 @@
-"""The steady lines that no floor shows: mains hum, and a DC offset."""
+"""Mains hum, which can be told from the music even where it never lies bare."""
 
 import numpy as np
 
-from spare_engine.audio import Samples
-from spare_engine.damage.noise.spectra import powers
 from spare_engine.framework.arrays import Power
 
 _MAINS = (50, 60)
@@ -13,20 +11,18 @@ _LEAST_FRAMES = 12
 _COARSEST_HZ = 6
 
 
-def with_hum(floor: Power, signals: list[Samples], rate: float) -> Power:
-    """`floor`, raised at lines that keep their level throughout.
+def with_hum(floor: Power, frames: Power, rate: float) -> Power:
+    """`floor`, raised at lines that keep their level in all `frames`.
 
     Only the harmonics of the mains count, since any other such line may be a held note.
     """
     length = 2 * (len(floor) - 1)
-    frames = np.concatenate([powers(signal, length) for signal in signals])
-    if len(frames) < _LEAST_FRAMES or rate / length > _COARSEST_HZ:
+    if len(frames) < _LEAST_FRAMES or frames.shape[1] != len(floor) or rate / length > _COARSEST_HZ:
         return floor
     frames = frames[:, : int((_HARMONICS + 2) * max(_MAINS) * length / rate)]
     low, usual = np.quantile(frames, (0.1, 0.4), axis=0)
     steady = low > 0.35 * usual  # For noise the ratio is 0.2.
     result = floor.copy()
-    result[:2] = np.maximum(floor[:2], (usual * steady)[:2])
     for mains in _MAINS:
         bins = np.rint(np.arange(1, _HARMONICS) * mains * length / rate).astype(int)
         around = np.median(usual[np.maximum(bins[:, None] + np.arange(-7, 8), 0)], axis=1)

@@ -1,4 +1,4 @@
-"""The spectrum of a steady noise."""
+"""The spectrum of a noise, and all else that is known of it."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from spare_engine.audio import Samples
+from spare_engine.damage.noise.course import Course
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Power
 
@@ -76,12 +77,15 @@ class Noise:
     """A recording's noise, and whether it is `audible` enough to be damage.
 
     The lowest bins of the `profile` may hold the channels' DC `offsets`, which go with the
-    noise but are none.
+    noise but are none. Without a `course` it is steady. `speech` has the stretches that the
+    speech network may be given, and is `None` for a noise that was given and not heard.
     """
 
     profile: NoiseProfile
     audible: bool = True
     offsets: tuple[float, ...] = ()
+    course: Course | None = None
+    speech: tuple[range, ...] | None = None
 
     @property
     def centred(self) -> NoiseProfile:

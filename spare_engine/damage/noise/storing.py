@@ -1,11 +1,13 @@
 """Noise in a preset and in a project."""
 
 import base64
+import sys
 from typing import Any
 
 import numpy as np
 
 from spare_engine.audio import MAX_CHANNELS, MAX_RATE, MIN_RATE, check_limits
+from spare_engine.damage.noise.course import Course
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.errors import InputError
 from spare_engine.files.fields import Field, PartReader, PartWriter, check_keys
@@ -15,12 +17,15 @@ _EXACT_VALUES = 70_000  # As float64 in Base64, this many take three quarters of
 _ENCODINGS = {"float64": "<f8", "millibel16": "<i2"}
 _SILENT = -(2**15)  # The millibels that stand for no power at all.
 _MAX_BINS = 1 << 20
+_WIDEST_DB = 200
 
 
 def noise_data(noise: Noise, parts: PartWriter) -> dict[str, Any]:
     return _to_project(noise.profile, parts) | {
         "audible": noise.audible,
         "offsets": list(noise.offsets) or None,
+        "course": noise.course and _course_data(noise.course, parts),
+        "speech": None if noise.speech is None else [[s.start, s.stop] for s in noise.speech],
     }
 
 
@@ -30,7 +35,22 @@ def noise_from(field: Field, channels: int, parts: PartReader) -> Noise:
     field.require(len(profile.power) == channels, "must have a row for each channel")
     audible = field["audible"].switch() if field["audible"] else True
     offsets = field["offsets"].exactly(channels) if field["offsets"] else []
-    return Noise(profile, audible, tuple(one.number() for one in offsets))
+    course = _course_from(field["course"], channels, parts) if field["course"] else None
+    speech = (
+        tuple(one.span(sys.maxsize) for one in field["speech"].each()) if field["speech"] else None
+    )
+    return Noise(profile, audible, tuple(one.number() for one in offsets), course, speech)
+
+
+def _course_data(course: Course, parts: PartWriter) -> dict[str, Any]:
+    return {"hop": course.hop, "decibels": parts.array(course.decibels.T, "<f4")}
+
+
+def _course_from(field: Field, channels: int, parts: PartReader) -> Course:
+    decibels = parts.rows(field["decibels"], "<f4", channels)
+    sound = len(decibels) and np.all(np.abs(decibels) < _WIDEST_DB)
+    field["decibels"].require(sound, "is no course of levels")
+    return Course(field["hop"].integer(1, MAX_RATE), decibels.T)
 
 
 def _to_project(noise: NoiseProfile, parts: PartWriter) -> dict[str, Any]:

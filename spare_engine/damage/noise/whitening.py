@@ -1,5 +1,7 @@
 """Making coloured noise white, since the paper's denoisers know only one σ."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from spare_engine.audio import Samples
@@ -16,18 +18,26 @@ class Whitening:
     """A pair of filters for each channel, of no delay, at the resolution of frames of `length`.
 
     Each reaches `margin` samples either way. The whitened noise has the deviation `sigma`.
+    `depth` gives the share of it that is to be coloured again, at each of some frequencies.
     """
 
-    def __init__(self, noise: NoiseProfile, rate: float, length: int) -> None:
+    def __init__(
+        self,
+        noise: NoiseProfile,
+        rate: float,
+        length: int,
+        depth: Callable[[Samples], Samples] = np.ones_like,
+    ) -> None:
         self.sigma, self.margin = noise.sigma, 0
-        if noise.is_white:
+        self._depth = depth(np.linspace(0, rate / 2, _FILTER_FRAMES * length + 1))
+        if noise.is_white and not np.ptp(self._depth):
             return
         self.margin = _FILTER_FRAMES * length
         power = noise.through(np.hanning(length), rate, size=2 * self.margin)
         mean = power.mean(axis=1, keepdims=True)
         shape = np.maximum(power / np.where(mean > 0, mean, 1), _DEEPEST)
         self.sigma = tuple(np.sqrt((power / shape).mean(axis=1)).tolist())
-        self._whiten, self._colour = _taps(shape**-0.5), _taps(shape**0.5)
+        self._whiten, self._colour = _taps(shape**-0.5), _taps(self._depth * shape**0.5)
 
     def whiten(self, signal: Samples, channel: int) -> Samples:
         """The result is a `margin` shorter at each end. Digital silence stays silent."""
@@ -38,7 +48,7 @@ class Whitening:
 
     def colour(self, signal: Samples, channel: int) -> Samples:
         """The result is a `margin` longer at each end."""
-        return _convolve(signal, self._colour[channel]) if self.margin else signal
+        return _convolve(signal, self._colour[channel]) if self.margin else self._depth[0] * signal
 
 
 def _taps(response: Samples) -> Samples:

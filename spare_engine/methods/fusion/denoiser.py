@@ -9,7 +9,6 @@ from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Floats, Power
 from spare_engine.framework.framing import fast_size
 from spare_engine.framework.stft import Stft
-from spare_engine.level import from_db
 from spare_engine.methods.fusion.resolution import Resolution, Tiles
 from spare_engine.monitor import Monitor
 
@@ -18,27 +17,29 @@ _SHORTEST_SECONDS = 0.0116
 _LENGTHS = {"draft": (2, 12), "standard": (1, 4, 16), "best": (1, 2, 3, 5, 8, 12, 20)}
 # Only these can part hum and rumble from the bass. Under white noise they would smear for nothing.
 _LONG_LENGTHS = {"draft": (40,), "standard": (48,), "best": (32, 48)}
-_REDUCTION = 28  # dB. A deeper one uncovers the peaks that stray through in a pause.
 _PREFERENCE = 2  # A length's weight is its expected error to the power of minus this.
 
 
 class Denoiser:
-    """`noise` gives the noise's power in each bin under a window, as (channels, bins)."""
+    """`noise` gives the noise's power in each bin under a window, as (channels, bins).
+
+    `least_gain` gives the limit of the reduction at each of some frequencies.
+    """
 
     def __init__(
         self,
         noise: Callable[[Samples], Power],
         rate: float,
         quality: str,
-        reduction: float | None,
+        least_gain: Callable[[Samples], Samples],
         *,
         coloured: bool,
     ) -> None:
-        self._least_gain = from_db(-(_REDUCTION if reduction is None else reduction))
         shortest = 4 * fast_size(round(_SHORTEST_SECONDS * rate / 4))
         multiples = _LENGTHS[quality] + (_LONG_LENGTHS[quality] if coloured else ())
         self._lengths = [shortest * multiple for multiple in multiples]
         self._noise = [noise(np.hanning(length + 1)[:-1]) for length in self._lengths]
+        self._least = [least_gain(np.fft.rfftfreq(length, 1 / rate)) for length in self._lengths]
 
     def noise_in(self, signal: Samples, channels: list[int], monitor: Monitor) -> Samples:
         """The noise in `signal`, which holds these `channels` as (samples, channels)."""
@@ -55,9 +56,9 @@ class Denoiser:
             resolutions.append(Resolution(stft, noisy, power[channels] / peak / peak, tiles))
 
         pilot = noisy - _fuse(resolutions, noisy, monitor)
-        for resolution in resolutions:
+        for resolution, least in zip(resolutions, self._least, strict=True):
             monitor.check()
-            resolution.filter_by(pilot, self._least_gain)
+            resolution.filter_by(pilot, least.astype(np.float32))
         return _fuse(resolutions, noisy, monitor)[:, padding:-padding].T * np.float64(peak)
 
 

@@ -12,9 +12,10 @@ from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
 from spare_engine.framework.stft import Stft, energies
 
 _NEIGHBOURHOOD = Pattern("pilot", np.ones((3, 5)))
-_PILOT_THRESHOLD = 1.4  # For the neighbourhood's mean energy, over the noise's.
+_PILOT_THRESHOLD = 1.3  # For the neighbourhood's mean energy, over the noise's.
 # In units of the noise's power: a broad mean under `_PAUSE` is a pause, and is lowered by `_STRAY`.
-_PAUSE, _STRAY = 0.25, 2
+_PAUSE, _STRAY = 0.14, 6
+_PAUSE_FRAMES = 7
 _BROAD_BINS = 16
 _AXIS_BINS = 16
 _TILE_FRAMES = 8  # Of the shortest length.
@@ -59,13 +60,13 @@ class Resolution:
         self._axes.turn(self._noisy)
         self._share = _noise_on_axes(self._noisy)
         self._noisy /= self._share
-        self._gains = _social_gains(self._noisy)
+        self._gains = social_gains(self._noisy)
         self._bands = tiles.first_bins(stft)
         gather, spread = tiles.nearness(stft, 2.5), tiles.nearness(stft, 1)
         self._gather = gather / np.maximum(gather.sum(axis=1, keepdims=True), 1e-6)
         self._spread = spread.T
 
-    def filter_by(self, pilot: Floats, least_gain: float) -> None:
+    def filter_by(self, pilot: Floats, least_gain: Floats) -> None:
         """In place of PEW's gains, take the Wiener gains for a signal like the `pilot`."""
         coefficients = self._make_stft().analyse(pilot)
         coefficients /= self._unit
@@ -74,11 +75,11 @@ class Resolution:
         power = energies(coefficients, self._gains)
         coefficients -= self._noisy
         # Sound too faint for the pilot, such as breath, shows in a broad mean of what it left.
-        faint = np.maximum(_broad_mean(energies(coefficients)) - 1, 0)
+        faint = np.maximum(_broad_mean(energies(coefficients), 3) - 1, 0)
         # What the pilot keeps of a pause is stray peaks, which would warble.
-        stray = _STRAY * np.maximum(1 - _broad_mean(power) / _PAUSE, 0)
+        stray = _STRAY * np.maximum(1 - _broad_mean(power, _PAUSE_FRAMES) / _PAUSE, 0)
         offsets = (faint - stray).reshape(-1, faint.shape[2])
-        _wiener_gains(power.reshape(len(offsets), -1), offsets, np.float32(least_gain))
+        _wiener_gains(power.reshape(len(offsets), -1), offsets, least_gain)
 
     def expected_error(self) -> Floats:
         """In each tile. A Wiener gain g leaves an error of g times the noise's power."""
@@ -98,7 +99,7 @@ class Resolution:
         self._make_stft().synthesise(removed, onto)
 
 
-def _social_gains(noisy: Floats) -> Floats:
+def social_gains(noisy: Floats) -> Floats:
     """The gain that PEW gives each coefficient."""
     channels, frames, pairs = noisy.shape
     threshold = np.full(channels, (_PILOT_THRESHOLD * _NEIGHBOURHOOD.size) ** 0.5, np.float32)
@@ -127,13 +128,13 @@ def _noise_on_axes(coefficients: Floats) -> Floats:
     return np.sqrt(power).repeat(2, axis=1)[:, None]
 
 
-def _broad_mean(energy: Floats) -> Floats:
-    """Over a few frames and three bands of `_BROAD_BINS`, as (channels, frames, bands)."""
+def _broad_mean(energy: Floats, frames: int) -> Floats:
+    """Over so many `frames` and three bands of `_BROAD_BINS`, as (channels, frames, bands)."""
     sums = np.empty((*energy.shape[:2], -(-energy.shape[2] // _BROAD_BINS)), np.float32)
     _band_means(energy.reshape(-1, energy.shape[2]), sums.reshape(-1, sums.shape[2]))
-    padded = np.pad(sums, ((0, 0), (1, 1), (1, 1)), "edge")
-    rows = padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]
-    return np.asarray((rows[:, :, :-2] + rows[:, :, 1:-1] + rows[:, :, 2:]) / 9)
+    padded = np.pad(sums, ((0, 0), (frames // 2, frames // 2), (1, 1)), "edge")
+    rows = np.sum([padded[:, n : n + sums.shape[1]] for n in range(frames)], axis=0)
+    return np.asarray((rows[:, :, :-2] + rows[:, :, 1:-1] + rows[:, :, 2:]) / (3 * frames))
 
 
 @kernel
@@ -147,15 +148,15 @@ def _band_means(rows: Floats, means: Floats) -> None:
 
 
 @kernel
-def _wiener_gains(power: Floats, offsets: Floats, least: np.float32) -> None:
+def _wiener_gains(power: Floats, offsets: Floats, least: Floats) -> None:
     """Add its band's offset to each `power`, in units of the noise's, and make it a gain."""
     for row in range(len(power)):
         for band in range(offsets.shape[1]):
             values = power[row, band * _BROAD_BINS : (band + 1) * _BROAD_BINS]
-            offset = offsets[row, band]
+            offset, floor = offsets[row, band], least[band * _BROAD_BINS :]
             for i in range(len(values)):
                 signal = max(values[i] + offset, np.float32(0))
-                values[i] = max(signal / (signal + np.float32(1)), least)
+                values[i] = max(signal / (signal + np.float32(1)), floor[i])
 
 
 @kernel

@@ -141,7 +141,7 @@ def test_a_step_that_mends_nothing_says_so():
     assert result.unmended == ()
     (problem,) = declip(CLEAN, RATE, levels=0.9).unmended
     assert problem.startswith("Declip could not rebuild the peaks.")
-    (problem,) = denoise(np.pad(CLEAN[:50], RATE), RATE, sigma=0.1).unmended
+    (problem,) = denoise(np.pad(CLEAN[:50], 4 * RATE), RATE, sigma=0.1).unmended
     assert problem.startswith("Denoise took out next to nothing.")
 
 

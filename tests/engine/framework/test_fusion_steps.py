@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spare_engine.framework.axes import Axes, related_channels
+from spare_engine.framework.axes import Axes
+from spare_engine.framework.groups import related_channels
 from spare_engine.framework.low_rank import LowRank
 from spare_engine.framework.stft import Stft, energies
 from tests.signals import noisy, tones

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import soundfile
-from scipy.signal import lfilter
+from scipy.signal import butter, lfilter, sosfilt
 
 from spare_engine import denoise, repair
 from spare_engine.damage.noise.finding import find_noise
@@ -89,7 +89,13 @@ def test_an_offset_neither_counts_as_noise_nor_costs_the_repair(offset):
 
 
 def test_an_overdriven_word_is_declipped_and_then_denoised(recordings):
-    steps = repair(
-        *soundfile.read(recordings / "overdriven" / "word-01.wav"), quality="draft"
-    ).steps
+    word, rate = soundfile.read(recordings / "overdriven" / "word-02.wav")
+    steps = repair(word, rate, quality="draft").steps
     assert (steps[0], steps[-1]) == ("declip", "denoise")
+
+
+def test_rumble_is_found_under_a_short_word():
+    rumble = sosfilt(butter(4, 70, fs=RATE, output="sos"), HISS)
+    signal = (CLEAN + under(rumble, 10))[: 3 * RATE // 2]
+    found = find_noise(signal[:, None], RATE)
+    assert found.sigma == pytest.approx([under(rumble, 10).std()], rel=0.3)
