@@ -153,11 +153,11 @@ def denoise(
     threads: int | None = None,
     **options: Any,
 ) -> Result:
-    """Take out steady noise. By default its spectrum is estimated under the signal.
+    """Take out noise. By default its spectrum and its level over time are found under the signal.
 
     sigma     the deviation of white noise, for all channels or for each
     noise     in place of `sigma`, a sample of the noise alone, in one channel or in all
-    options   those of `declip`, and reduction and wiener
+    options   those of `declip`, and reduction, reduction_curve, sensitivity and wiener
 
     The other arguments are those of `declip`.
     """
@@ -189,6 +189,8 @@ def _run(
     samples = _samples(given, "audio")
     audio = _checked(samples, rate)
     steps = _steps(named, options, partial(_learnt, rate=rate, channels=audio.shape[1]))
+    if idle := _idle(steps):
+        warnings.warn(idle, stacklevel=3)
     if missing := sum(map(count_missing, chunks(audio))):
         warnings.warn(describe_missing(missing), stacklevel=3)
         audio = filled(audio)
@@ -225,6 +227,20 @@ def _steps(
     steps = with_options(chained(step_named(name) for name, _ in pairs), learnt(shared))
     own = (learnt(options) for _, options in pairs)
     return tuple(with_options([step], one)[0] for step, one in zip(steps, own, strict=True))
+
+
+def _idle(steps: Steps) -> str:
+    """Words for the options that were set and act on no step. `content` is true either way."""
+    names = [
+        name
+        for step in steps
+        for name, value in step.values.items()
+        if name != "content" and value != getattr(type(step), name)
+        if not any(one.uses(name) for one in steps)
+    ]
+    methods = dict.fromkeys(step.values["method"] for step in steps if step.uses("method"))
+    ignored = f"The method {' or '.join(methods)} ignores {', '.join(dict.fromkeys(names))}."
+    return f"{ignored} Choose another with `method`." if names and methods else ""
 
 
 def _learnt(options: Mapping[str, Any], rate: float, channels: int) -> dict[str, Any]:

@@ -24,7 +24,13 @@ class _Entry:
 _RULE = None
 _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&File": (
-        _Entry("open", "&Open…", "Ctrl+O", "Open a recording or a project.", "open"),
+        _Entry(
+            "open",
+            "&Open…",
+            "Ctrl+O",
+            "Open a recording or a project. Several make a batch.",
+            "open",
+        ),
         _Entry("recent", "Open &recent", submenu=True),
         _Entry("examples", "Open e&xample", submenu=True),
         _Entry(
@@ -35,11 +41,11 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         ),
         _RULE,
         _Entry("save_project", "&Save project", "Ctrl+S", "Keep all takes and settings in a file."),
-        _Entry("save_project_as", "Save project &as…"),
+        _Entry("save_project_as", "Save project &as…", "Ctrl+Shift+S"),
         _RULE,
-        _Entry("export", "&Export…", "Ctrl+E", "Write the chosen take as WAV or FLAC.", "export"),
+        _Entry("export", "&Export…", "Ctrl+E", "Write the chosen take to a file.", "export"),
         _Entry("batch", "&Batch…", "Ctrl+Shift+B", "Restore many files, or a folder, alike."),
-        _Entry("save_picture", "Save view as &PNG…", "Ctrl+Shift+S"),
+        _Entry("save_picture", "Save view as &PNG…", "Ctrl+Shift+P"),
         _RULE,
         _Entry("quit", "&Quit", "Ctrl+Q"),
     ),
@@ -49,6 +55,14 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _RULE,
         _Entry("select_all", "Select &all", "Ctrl+A"),
         _Entry("select_none", "Select &none", "Ctrl+Shift+A"),
+        _Entry("extend_back", "Extend selection &back", "Shift+Left"),
+        _Entry("extend_forward", "Extend selection &forward", "Shift+Right"),
+        _Entry("extend_start", "Extend selection to &start", "Shift+Home"),
+        _Entry("extend_end", "Extend selection to &end", "Shift+End"),
+        _RULE,
+        _Entry("add_marker", "Add &marker", "Ctrl+M", "Add a marker at the playhead.", "marker"),
+        _Entry("previous_marker", "&Previous marker", "["),
+        _Entry("next_marker", "Ne&xt marker", "]"),
     ),
     "&Takes": (
         _Entry("numbered", "&Switch to", submenu=True),
@@ -89,10 +103,10 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         ),
         _Entry(
             "compare",
-            "&Compare methods",
+            "&Try each method",
             "Ctrl+K",
             "Run the open card by Plain, Social and its chosen method, and show them side by side.",
-            short="Compare",
+            short="Try each method",
         ),
         _RULE,
         _Entry(
@@ -106,6 +120,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _RULE,
         _Entry("save_preset", "Sa&ve as preset…"),
         _Entry("load_preset", "&Load preset…"),
+        _Entry("reset", "R&eset settings", tip="Put all cards back to their defaults."),
         _RULE,
         _Entry("cancel", "C&ancel", "Esc", "Stop the work that is under way."),
     ),
@@ -149,6 +164,8 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         ),
         _Entry("abx", "Blind AB&X trial…", "Ctrl+B"),
         _RULE,
+        _Entry("louder", "Volume &up", "Ctrl+Up"),
+        _Entry("quieter", "Volume &down", "Ctrl+Down"),
         _Entry("devices", "&Output device", submenu=True),
     ),
     "&View": (
@@ -173,6 +190,14 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             short="Log frequency",
             toggle=True,
         ),
+        _Entry(
+            "decibels",
+            "Waveform in d&B",
+            "D",
+            "Draw the waveform on a scale of decibels, which shows quiet sound.",
+            short="dB scale",
+            toggle=True,
+        ),
         _Entry("fit", "Fit the a&mplitude to the view", "V", toggle=True),
         _Entry(
             "large",
@@ -185,7 +210,10 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _Entry("dark", "&Dark theme", toggle=True),
     ),
     "&Help": (
-        _Entry("add_to_menu", "Add to the applications &menu"),
+        _Entry("manual", "&Manual", "F1"),
+        _Entry("keys", "&Keys and mouse", "Shift+F1"),
+        _RULE,
+        _Entry("add_to_menu", "Add to the a&pplications menu"),
         _Entry("about", "&About SPARE"),
     ),
 }

@@ -35,12 +35,11 @@ def start() -> tuple[QApplication, Window]:
     return application, window
 
 
-def run(path: Path | None) -> int:
+def run(paths: list[Path]) -> int:
     application, window = start()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.interrupt))
-    if path is not None:
-        window.opening.open(path)
+    window.opening.open_all(paths)
     status = application.exec()
     window.workspace.jobs.close()
     return status

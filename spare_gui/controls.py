@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from spare_gui.look.scales import SMALL
 from spare_gui.text import tooltip
 
 _SLIDER_KEYS = {
@@ -118,7 +119,7 @@ def button(text: str, tip: str, slot: Callable[[], object]) -> QPushButton:
     result = QPushButton(text)
     result.setToolTip(tooltip(tip))
     result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    result.setMinimumWidth(result.fontMetrics().horizontalAdvance(text) + 16)
+    result.setMinimumWidth(result.fontMetrics().horizontalAdvance(text) + 20)
     result.clicked.connect(lambda: slot())  # noqa: PLW0108  Without Qt's argument.
     return result
 
@@ -126,7 +127,7 @@ def button(text: str, tip: str, slot: Callable[[], object]) -> QPushButton:
 def row_of(*widgets: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     row.setContentsMargins(0, 0, 0, 0)
-    row.setSpacing(4)
+    row.setSpacing(SMALL)
     for widget in widgets:
         row.addWidget(widget)
     return row

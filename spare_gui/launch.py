@@ -15,7 +15,8 @@ def main() -> int:
         if getattr(sys, stream) is None:  # As in a Windows program that has no console.
             setattr(sys, stream, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
     arguments = sys.argv[1:]
-    if len(arguments) > 1 or any(one in COMMANDS or one.startswith("-") for one in arguments):
+    files = len(arguments) < 2 or all(map(os.path.exists, arguments))
+    if not files or any(one in COMMANDS or one.startswith("-") for one in arguments):
         return commands.main(arguments)
     # Without a display Qt would abort, with a message about its plug-ins.
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -28,7 +29,7 @@ def main() -> int:
         complain(f"Qt cannot be loaded: {error}. The README says what it needs.")
         return 1
     try:
-        return application.run(Path(arguments[0]) if arguments else None)
+        return application.run(list(map(Path, arguments)))
     except Exception as error:
         complain(words := log_unforeseen(error))
         application.show_failure(words)

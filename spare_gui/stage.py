@@ -9,11 +9,14 @@ from spare_gui.compare.tab import CompareView
 from spare_gui.controls import tool_button
 from spare_gui.inside.tab import InsideTab
 from spare_gui.listen.tab import ListenView
+from spare_gui.look.scales import HAIR, SMALL
 from spare_gui.patterns.tab import PatternsTab
 from spare_gui.study.tab import StudyTab
-from spare_gui.text import channel_name, tooltip
+from spare_gui.text import tooltip
 from spare_gui.views.colour_bar import ColourBar
+from spare_gui.views.marker_strip import MarkerStrip
 from spare_gui.views.overview import Overview
+from spare_gui.views.selection_bar import SelectionBar
 from spare_gui.workspace import Workspace
 
 _BUILT_LATER: dict[str, Callable[[Workspace], QWidget]] = {
@@ -22,7 +25,8 @@ _BUILT_LATER: dict[str, Callable[[Workspace], QWidget]] = {
     "Study": StudyTab,
 }
 TABS = ("Listen", "Compare", *_BUILT_LATER)
-_NAVIGATION = ("previous_clip", "next_clip", "zoom_out", "zoom_in", "zoom_all")
+_ON_THE_TIMELINE = ("Listen", "Compare")
+_NAVIGATION = ("add_marker", "previous_clip", "next_clip", "zoom_out", "zoom_in", "zoom_all")
 
 
 class Stage(QWidget):
@@ -30,12 +34,13 @@ class Stage(QWidget):
         super().__init__()
         self._workspace = workspace
         self.overview = Overview(workspace)
+        self.markers, self.selection = MarkerStrip(workspace), SelectionBar(workspace)
         self.listen, self.compare = ListenView(workspace), CompareView(workspace)
         self.colour_bar = ColourBar(workspace.display)
         self.channel = QComboBox()
         self.channel.setAccessibleName("Channel shown")
         self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.channel.setToolTip(tooltip("The channels that are drawn. All are heard and restored."))
+        self.channel.setToolTip(tooltip("The channels that are drawn. All are heard."))
         self.channel.activated.connect(
             lambda row: workspace.display.set(channel=row - 1 if row else None)
         )
@@ -44,6 +49,7 @@ class Stage(QWidget):
         self._body = QVBoxLayout()
         self._navigation = [tool_button(workspace.actions[name]) for name in _NAVIGATION]
         self._log, self._footer = tool_button(workspace.actions["log"]), QWidget()
+        self._decibels = tool_button(workspace.actions["decibels"])
         self._pages: dict[str, QWidget] = {"Listen": self.listen, "Compare": self.compare}
         for title in TABS:
             self.tabs.addTab(title)
@@ -51,6 +57,7 @@ class Stage(QWidget):
             action.triggered.connect(lambda _=False, title=title: workspace.display.show_tab(title))
         self.tabs.currentChanged.connect(lambda index: workspace.display.show_tab(TABS[index]))
         workspace.display.changed.connect(self._show_tab)
+        workspace.document.changed.connect(self._show_markers)
         self._lay_out()
         self._show_tab()
         workspace.document.opened.connect(self._list_channels)
@@ -68,16 +75,27 @@ class Stage(QWidget):
         channel = self._workspace.display.style.channel
         self.channel.setCurrentIndex(0 if channel is None else channel + 1)
         shown = self.page(title)
+        # Qt would hand the focus to the next control, where an arrow key changes a setting.
+        focus = self.window().focusWidget()
+        if focus and any(p is not shown and p.isAncestorOf(focus) for p in self._pages.values()):
+            self.setFocus()
         for page in self._pages.values():
             if page is not shown:
                 page.hide()
         shown.show()
-        self.overview.setVisible(title in ("Listen", "Compare"))
+        for widget in (self.overview, self.selection, self._decibels):
+            widget.setVisible(title in _ON_THE_TIMELINE)
+        self._show_markers()
         self._footer.setVisible(title != "Study")
-        for widget in (self._log, self.colour_bar):
-            widget.setVisible(title != "Inside")
+        for control in (self._log, self.colour_bar):
+            control.setVisible(title != "Inside")
         for button in self._navigation:
             button.setVisible(title not in ("Patterns", "Study"))
+
+    def _show_markers(self) -> None:
+        workspace = self._workspace
+        shown = workspace.display.tab in _ON_THE_TIMELINE and bool(workspace.document.markers)
+        self.markers.setVisible(shown)
 
     def _lay_out(self) -> None:
         top = QHBoxLayout()
@@ -85,26 +103,29 @@ class Stage(QWidget):
         for button in self._navigation:
             top.addWidget(button)
         bottom = QHBoxLayout(self._footer)
-        bottom.setContentsMargins(0, 2, 0, 3)
-        bottom.setSpacing(6)
+        bottom.setContentsMargins(0, HAIR, 0, HAIR)
+        bottom.setSpacing(SMALL)
         bottom.addWidget(self.channel)
+        bottom.addWidget(self._decibels)
         bottom.addWidget(self._log)
         bottom.addStretch(1)
         bottom.addWidget(self.colour_bar)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 4, 0, 0)
-        layout.setSpacing(2)
+        layout.setContentsMargins(0, SMALL, 0, 0)
+        layout.setSpacing(HAIR)
         layout.addLayout(top)
         layout.addWidget(self.overview)
+        layout.addWidget(self.markers)
         layout.addLayout(self._body, 1)
         for page in self._pages.values():
             self._body.addWidget(page)
+        layout.addSpacing(HAIR)
+        layout.addWidget(self.selection)
         layout.addWidget(self._footer)
 
     def _list_channels(self) -> None:
-        take = self._workspace.document.current
-        count = take.format.channels if take else 1
+        names = self._workspace.speakers
         self.channel.clear()
-        self.channel.addItems(["All channels", *(channel_name(n, count) for n in range(count))])
-        self.channel.setVisible(count > 1)
+        self.channel.addItems(["Show all", *(f"Show {name}" for name in names)])
+        self.channel.setVisible(len(names) > 1)
         self._workspace.display.set(channel=None)

@@ -1,9 +1,13 @@
 """Numbers and users' text, made fit for the screen."""
 
 import html
+import re
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
+
+from spare_engine.level import to_db
+from spare_engine.metering import Readings
 
 
 def clock(seconds: float, decimals: int = 3) -> str:
@@ -20,8 +24,21 @@ def hertz(frequency: float) -> str:
     return f"{frequency / 1000:.3g} kHz" if frequency >= 1000 else f"{frequency:.0f} Hz"
 
 
-def channel_name(channel: int, channels: int) -> str:
-    return ("Left", "Right")[channel] if channels == 2 else f"Channel {channel + 1}"
+def seconds_in(text: str) -> float | None:
+    """The inverse of `clock`. Seconds alone will do."""
+    found = re.fullmatch(r"(?:(?:(\d+):)?(\d+):)?(\d+\.?\d*|\.\d+)", text.strip().replace(",", "."))
+    if not found:
+        return None
+    hours, minutes, seconds = (float(part or 0) for part in found.groups())
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def readings_text(readings: Readings) -> str:
+    if not readings.peak:
+        return "Silent"
+    loudness = "no LUFS" if readings.lufs is None else f"{readings.lufs:z.1f} LUFS"
+    peak, true_peak = to_db(readings.peak), to_db(readings.true_peak)
+    return f"Peak {peak:+z.1f} dBFS · {true_peak:+z.1f} dBTP · {loudness}"
 
 
 def plain_label(text: str = "", *, wrap: bool = False, muted: bool = False) -> QLabel:

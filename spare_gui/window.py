@@ -1,6 +1,5 @@
 """Puts the parts together."""
 
-import os
 from functools import partial
 
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -27,6 +26,7 @@ from spare_gui.repairs.card import Plots
 from spare_gui.repairs.panel import RestorePanel
 from spare_gui.shell.banner import Banner
 from spare_gui.shell.dialogs import dropped_paths
+from spare_gui.shell.focus import order_tabs
 from spare_gui.shell.status import StatusBar
 from spare_gui.shell.welcome import Welcome
 from spare_gui.stage import Stage
@@ -59,6 +59,8 @@ class Window(QMainWindow):
         self.recovering = Recovering(workspace, self, self.saving, self.opening)
         Exporting(workspace, self, self.stage)
         self.batching = Batching(workspace, self)
+        self.opening.several.connect(self.batching.offer)
+        workspace.offered.connect(self.banner.offer)
         Copying(workspace, self)
         Restoring(workspace, self, self.panel.cards)
         Previewing(workspace)
@@ -78,11 +80,11 @@ class Window(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        files = dropped_paths(event.mimeData())
-        if len(files) > 1 or any(map(os.path.isdir, files)):
-            self.batching.offer(files)
-        elif files:
-            self.opening.open(files[0])
+        self.opening.open_all(dropped_paths(event.mimeData()))
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tabs(self.transport, self.banner, self._pages, self.status)
+        return super().focusNextPrevChild(forward)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if (self.opening.at_stake or self.batching.under_way) and not self.workspace.jobs.closed:
@@ -124,6 +126,7 @@ class Window(QMainWindow):
     def _arrange(self) -> None:
         studying = self.workspace.display.tab == "Study"
         self._pages.setCurrentIndex(1 if studying or self.workspace.document.takes else 0)
+        self.transport.setVisible(bool(self.workspace.document.takes))
         self.takes.setVisible(self.workspace.takes_shown)
         self.panel.setVisible(not studying)
 

@@ -15,6 +15,7 @@ from spare_gui.document.comparison import Comparison
 from spare_gui.document.display import Display, Style
 from spare_gui.document.document import Document
 from spare_gui.document.marks import Marks
+from spare_gui.document.meters import Meters
 from spare_gui.document.pattern_set import PatternSet
 from spare_gui.document.plan import Plan
 from spare_gui.document.preferences import Preferences
@@ -26,11 +27,12 @@ from spare_gui.look.theme import DARK, LIGHT, Theme
 from spare_gui.playback.player import Player
 
 _Value = TypeVar("_Value")
-_REMEMBERED = ("dark", "log_frequency", "fit_amplitude", "large_text")
+_REMEMBERED = ("dark", "log_frequency", "decibel_amplitude", "fit_amplitude", "large_text")
 
 
 class Workspace(QObject):
     message = Signal(str, bool)  # A text for the user, or none, and whether it is a problem.
+    offered = Signal(str, str, object)  # A text, the words on its button, and what that does.
     starting = Signal(str)  # The label of work that is about to start.
     file_wanted = Signal(object)  # A path to open.
     example_wanted = Signal(str)
@@ -51,6 +53,7 @@ class Workspace(QObject):
         self.shelf = Shelf()
         self.comparison = Comparison(self.document)
         self.scores = Scores(self.document, self.jobs.lane())
+        self.meters = Meters(self.document, self.timeline, self.jobs.lane())
         self.player = Player(self.document, self.timeline, self.jobs, preferences["device"])
 
     @property
@@ -63,6 +66,11 @@ class Workspace(QObject):
         take, chosen = self.document.current, self.display.style.channel
         every = tuple(range(take.format.channels if take else 1))
         return (chosen,) if chosen is not None and chosen in every else every
+
+    @property
+    def speakers(self) -> list[str]:
+        """The name of each channel."""
+        return self.document.takes[-1].damaged.format.speakers if self.document.takes else ["1"]
 
     @property
     def takes_shown(self) -> bool:

@@ -42,7 +42,10 @@ KEYWORDS = {
     },
     "denoise": _SHARED_KEYWORDS
     | {
-        "method": [*_SHARED_KEYWORDS["method"], "block"],
+        "method": [*_SHARED_KEYWORDS["method"], "block", "network"],
+        "content": ["auto", "music", "speech"],
+        "sensitivity": [0, 70],
+        "reduction_curve": [[(100, -6), (8000, 6)]],
         "sigma": [0.01, [0.01]],
         "noise": [np.random.default_rng(0).normal(0, 0.01, 8000)],
         "reduction": [12],
@@ -70,6 +73,8 @@ KEYWORDS["denoise"] |= {"levels": [None]}
 # Each flag, with the values that it must take.
 _SHARED_FLAGS = """
     --output=x --overwrite --json --summary=t.csv --span=1,2 --onto=a.wav --threads=1
+    --format=wav|flac|aiff|rf64|ogg|mp3 --peaks=float|gain|limit --ceiling=-1 --loudness=-16
+    --dither --no-dither --removed --trim --channel=L
     --subtype=FLOAT|PCM_24|PCM_16|PCM_32|DOUBLE
     --preset=clipped-interview|clipped-music|noisy-voice|tape-hiss
     --method=plain|social|fusion --quality=draft|standard|best
@@ -81,7 +86,8 @@ _DECLIP_FLAGS = """
     --wrapped --no-wrapped
 """
 _DENOISE_FLAGS = """
-    --method=block --sigma=0.01|0.01,0.02 --noise=n.wav --reduction=12 --wiener --no-wiener
+    --method=block|network --sigma=0.01|0.01,0.02 --noise=n.wav --reduction=12 --wiener --no-wiener
+    --content=auto --sensitivity=70 --reduction-curve=100,-6/8000,6
 """
 FLAGS = {
     "repair in.wav -o out.wav": f"""{_SHARED_FLAGS} {_DECLIP_FLAGS} {_DENOISE_FLAGS}

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spare_engine.audio import Audio
 from spare_engine.chain.report import Report
 from spare_engine.chain.running import run_chain
-from spare_engine.chain.splice import Spliced
+from spare_engine.chain.splice import Cropped, Difference, Spliced
 from spare_engine.chain.steps import Steps
 from spare_engine.errors import FileError, InputError
+from spare_engine.files.containers.marking import cut
+from spare_engine.files.delivery import AS_IT_IS, Delivery
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
-from spare_engine.files.writing import Export, choose_subtype, export
+from spare_engine.files.writing import Export, check_delivery, choose_subtype, export
 from spare_engine.monitor import Monitor
 
 
@@ -26,6 +28,11 @@ class Recipe:
     span: tuple[float, float] | None = None  # The seconds to restore, if not all.
     onto: Path | None = None  # Gives the audio around the span, in place of the input.
     threads: int | None = None
+    channel: str | None = None  # The name or the number of the only one to restore.
+    format: str | None = None  # By default, as the input.
+    delivery: Delivery = AS_IT_IS
+    removed: bool = False  # Write what the repair took out, in place of its result.
+    trim: bool = False  # Write only the span.
 
 
 def restore_file(
@@ -33,6 +40,8 @@ def restore_file(
 ) -> tuple[Report, Export]:
     format = reader.format
     subtype = choose_subtype(target, recipe.subtype, format.subtype)
+    check_delivery(target, recipe.delivery)
+    channel = None if recipe.channel is None else _channel(recipe.channel, format.speakers)
     with ExitStack() as stack:
         recorded = around = _stored(reader, stack, monitor.part(0, 0.01))
         span = _frames(recipe.span, format.rate, recorded.shape[0]) if recipe.span else None
@@ -49,9 +58,23 @@ def restore_file(
             monitor=monitor.part(0.01, 0.99),
             threads=recipe.threads,
         )
-        result = Spliced(around, restored, span.start, format.rate) if span else restored
+        if span or channel is not None:
+            restored = Spliced(around, restored, span.start if span else 0, format.rate, channel)
+        if recipe.removed:
+            restored = Difference(around, restored)
+        if span and recipe.trim:
+            restored = Cropped(restored, span)
+            format = replace(format, metadata=cut(format.metadata, span))
+        how = (restored, format.rate, target, subtype)
         writing = monitor.part(0.99, 1)
-        return report, export(result, format.rate, target, subtype, source=format, monitor=writing)
+        return report, export(*how, source=format, delivery=recipe.delivery, monitor=writing)
+
+
+def _channel(given: str, speakers: list[str]) -> int:
+    for index, name in enumerate(speakers):
+        if given.lower() in (name.lower(), str(index + 1)):
+            return index
+    raise InputError(f"It has no channel {given}. Give one of: {', '.join(speakers)}.")
 
 
 def _stored(reader: Reader, stack: ExitStack, monitor: Monitor) -> Audio:

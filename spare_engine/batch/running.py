@@ -85,7 +85,7 @@ class Batch:
     def _target(self, item: Item, format: Format) -> Path:
         if self._names is None:
             return self._output
-        target = self._names.claim(item, _suffix(item.source, format, self._recipe.subtype))
+        target = self._names.claim(item, _suffix(item.source, format, self._recipe))
         make_folder(target.parent)
         return target
 
@@ -97,9 +97,12 @@ def make_folder(path: Path) -> None:
         raise FileError(f"{path} cannot be made: {error.strerror}. Choose another.") from error
 
 
-def _suffix(source: Path, format: Format, subtype: str | None) -> str:
+def _suffix(source: Path, format: Format, recipe: Recipe) -> str:
     """The extension of the input's kind, as the input spells it, unless the subtype needs WAV."""
+    if recipe.format:
+        return f".{recipe.format}"
     suffix = default_suffix(format)
+    subtype = "FLOAT" if recipe.delivery.peaks == "float" else recipe.subtype
     if subtype and subtype not in SUBTYPES[suffix]:
         return ".wav"
     aiff, rf64 = (".aif", ".aiff", ".aifc"), (".rf64",) * (format.container == "RF64")

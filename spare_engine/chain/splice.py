@@ -68,16 +68,20 @@ class Spliced(Patched):
     """The patch fades in and out within its own span.
 
     So its edges have no step, and every sample outside it is the base's. An edge at an end of the
-    recording needs no fade.
+    recording needs no fade. With a `channel`, the others are the base's throughout.
     """
 
-    def __init__(self, base: Audio, patch: Audio, start: int, rate: float) -> None:
+    def __init__(
+        self, base: Audio, patch: Audio, start: int, rate: float, channel: int | None = None
+    ) -> None:
         super().__init__(base, patch, start)
+        self._patched = np.array([channel in (None, one) for one in range(base.shape[1])])
         self._fade = min(_FADE_SECONDS * rate, patch.shape[0] / 2)
 
     def _laid_over(self, under: Samples, patch: Samples, first: int) -> Samples:
         weight = self._weight(np.arange(first, first + len(patch), dtype=np.float64))[:, None]
-        return np.where(weight < 1, under + weight * (patch - under), patch)
+        faded = np.where(weight < 1, under + weight * (patch - under), patch)
+        return np.where(self._patched, faded, under)
 
     def _weight(self, frames: Samples) -> Samples:
         inside = np.full(len(frames), self._fade)

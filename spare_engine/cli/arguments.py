@@ -12,7 +12,9 @@ from typing import Any, NoReturn
 from spare_engine.chain.steps import OPTIONS, options_of
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
-from spare_engine.files.writing import SUBTYPES
+from spare_engine.files.delivery import PEAKS, Delivery
+from spare_engine.files.writing import FORMATS, SUBTYPES
+from spare_engine.methods.settings import Settings
 from spare_engine.presets.preset_file import built_in_presets, find_preset
 from spare_engine.study.design import TASKS, Study
 from spare_engine.study.quality import METRICS
@@ -41,7 +43,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     """The arguments by name. A wrong call raises `InputError`."""
     parser = _Parser(
         prog="spare",
-        usage="spare [FILE]\n       spare COMMAND IN... -o OUT [options]",
+        usage="spare [FILE...]\n       spare COMMAND IN... -o OUT [options]",
         description="Repair damaged recordings. Without a command, open the window.",
     )
     parser.add_argument("--version", action="version", version=f"SPARE {__version__}")
@@ -59,6 +61,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
             )
         else:
             _add_files(command)
+            _add_export(command)
             _add_settings(command, name)
     parsed = parser.parse_args(arguments)
     if parsed.command is None:
@@ -74,16 +77,30 @@ def _add_files(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("inputs", metavar="IN", nargs="+", type=Path, help="recordings, or folders of them")
     add("-o", "--output", metavar="OUT", required=True, help="an audio file, or a folder")
-    add("--subtype", choices=SUBTYPES[".wav"], help="by default, as the input")
     add("--overwrite", action="store_true", help="replace an output that exists")
     add("--json", action="store_true", help="print one line of JSON for each file")
     add("--summary", type=Path, metavar="TABLE", help="save what was found and done, as .csv")
     add("--span", type=_span, metavar="START,STOP", help="restore only these seconds")
     add("--onto", type=Path, metavar="FILE", help="put the span into this version of the recording")
+    add("--channel", metavar="NAME", help="restore only this one: L, R, C and so on, or from 1")
     add("--threads", type=_count, metavar="N", help="by default, one for each core")
     names = ", ".join(path.stem for path in built_in_presets())
     text = f"Start from a preset file, a preset that you saved, or one of: {names}."
     add("--preset", type=_preset, metavar="FILE", help=f"{text} Other flags override it.")
+
+
+def _add_export(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("export").add_argument
+    add("--format", choices=FORMATS, help="of the files in a folder; by default, as the input")
+    add("--subtype", choices=SUBTYPES[".wav"], help="by default, as the input")
+    add("--dither", action=argparse.BooleanOptionalAction, default=True, help="for integers")
+    text = "over full scale: write float, turn the file down, or limit them"
+    add("--peaks", choices=PEAKS, help=f"{text}; by default only a float file keeps them")
+    text = f"limit true peaks to this; with --peaks limit, it is {Delivery.ceiling:g} by default"
+    add("--ceiling", type=float, metavar="DBTP", help=text)
+    add("--loudness", type=float, metavar="LUFS", help="set the integrated loudness")
+    add("--removed", action="store_true", help="write what was taken out, not what is left")
+    add("--trim", action="store_true", help="write only the span")
 
 
 def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
@@ -132,10 +149,12 @@ def _add_study(command: argparse.ArgumentParser) -> None:
         add(*flags, type=_names, default=default, metavar="A,B", help=text)
     add(
         "--content",
-        choices=OPTIONS["content"].choices,
+        choices=Settings.declared()["content"].choices,
         default=Study.content,
         help="default: music",
     )
+    add("--patterns", type=_names, metavar="A,B", help=f"for social. {OPTIONS['patterns'].hint}")
+    add("--pattern-file", type=Path, metavar="FILE", help="for social: a saved set of patterns")
     add("--exact", action="store_true", help=OPTIONS["exact"].help)
     add("--seconds", type=float, metavar="S", help="use only the start of each file")
     add("--mono", action="store_true", help="mix each file down first")

@@ -21,11 +21,8 @@ from spare_engine.presets.preset_file import read_preset
 def steps_from(parsed: argparse.Namespace) -> Steps:
     """A flag that was not given is absent from `parsed`, so it leaves the preset's value alone."""
     given = {name: value for name, value in vars(parsed).items() if name in OPTIONS}
-    if "pattern_file" in parsed:
-        if "patterns" in given:
-            raise InputError("Both --patterns and --pattern-file are given. Give one of them.")
-        entries = read_patterns(parsed.pattern_file)
-        given["patterns"] = [entry.pattern() for entry in entries if entry.used]
+    if (patterns := patterns_from(parsed)) is not None:
+        given["patterns"] = patterns
     steps = _chosen(parsed)
     for name, value in given.items():
         if not any(name in step.declared() for step in steps):
@@ -36,6 +33,13 @@ def steps_from(parsed: argparse.Namespace) -> Steps:
     # Even `auto` stands in for whichever of two such options the preset has.
     rivals = (one.instead for step in steps for n, one in step.declared().items() if n in given)
     return with_options(steps, dict.fromkeys(filter(None, rivals)) | given)
+
+
+def patterns_from(parsed: argparse.Namespace) -> Any:
+    names, path = (getattr(parsed, name, None) for name in ("patterns", "pattern_file"))
+    if path and names is not None:
+        raise InputError("Both --patterns and --pattern-file are given. Give one of them.")
+    return [entry.pattern() for entry in read_patterns(path) if entry.used] if path else names
 
 
 def idle_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from spare_engine.batch.finding import AUDIO_SUFFIXES, find_items
@@ -13,8 +14,9 @@ from spare_engine.chain.steps import Steps
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
 from spare_engine.cli.options import files_read, idle_flags, steps_from
 from spare_engine.errors import FileError, InputError
+from spare_engine.files.delivery import Delivery
 from spare_engine.files.words import describe_export
-from spare_engine.files.writing import check_target, choose_subtype
+from spare_engine.files.writing import check_delivery, check_target, choose_subtype
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
 
@@ -22,7 +24,7 @@ from spare_engine.monitor import Monitor
 def run(parsed: argparse.Namespace) -> int:
     output, as_file = Path(parsed.output), _names_a_file(parsed)
     _check_call(parsed)
-    recipe = Recipe(steps_from(parsed), parsed.subtype, parsed.span, parsed.onto, parsed.threads)
+    recipe = _recipe(parsed)
     if (method := _method(recipe.steps)) and (idle := idle_flags(parsed, recipe.steps)):
         complain(f"The method {method} ignores {', '.join(idle)}. Choose another with --method.")
     items, others = find_items(parsed.inputs, output), files_read(parsed)
@@ -50,6 +52,24 @@ def run(parsed: argparse.Namespace) -> int:
     return 0 if all(outcome.status is Status.DONE for outcome in outcomes) else FILE_FAILED
 
 
+def _recipe(parsed: argparse.Namespace) -> Recipe:
+    peaks, ceiling = parsed.peaks, parsed.ceiling
+    if ceiling is not None and peaks not in (None, "limit"):
+        raise InputError(f"--ceiling is the limiter's. Leave it out, or --peaks {peaks}.")
+    delivery = Delivery(peaks, loudness=parsed.loudness, dither=parsed.dither)
+    if ceiling is not None:
+        delivery = replace(delivery, peaks="limit", ceiling=ceiling)
+    if _names_a_file(parsed):
+        check_delivery(Path(parsed.output), delivery)
+        if parsed.format and Path(parsed.output).suffix.lower() != f".{parsed.format}":
+            raise InputError("A file's extension gives its format. Leave --format out.")
+    elif parsed.format:
+        choose_subtype(example := Path(f"*.{parsed.format}"), parsed.subtype)
+        check_delivery(example, delivery)
+    names = ("subtype", "span", "onto", "threads", "channel", "format", "removed", "trim")
+    return Recipe(steps_from(parsed), delivery=delivery, **{n: getattr(parsed, n) for n in names})
+
+
 def _names_a_file(parsed: argparse.Namespace) -> bool:
     """Whether -o is the result of a single file, and not a folder."""
     place = Path(parsed.output)
@@ -66,6 +86,8 @@ def _names_a_file(parsed: argparse.Namespace) -> bool:
 def _check_call(parsed: argparse.Namespace) -> None:
     if parsed.onto and not parsed.span:
         raise InputError("--onto gives the audio around a span. Add --span, or leave it out.")
+    if parsed.trim and not parsed.span:
+        raise InputError("--trim writes only a span. Add --span, or leave it out.")
     if parsed.summary and parsed.summary.suffix.lower() != ".csv":
         raise InputError(f"{parsed.summary.name} cannot hold the summary. End the name in .csv.")
 
@@ -97,6 +119,8 @@ def _tell(outcome: Outcome, steps: Steps, parsed: argparse.Namespace) -> None:
         "unmended": report.problems,
         "subtype": written.subtype,
         "output_gain_db": written.gain_db,
+        "limited_db": written.limited_db,
+        "lufs": written.lufs,
         "lost": written.lost,
         "seconds": report.seconds,
         "warnings": outcome.warnings,

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, complain, progress_bar
+from spare_engine.cli.options import patterns_from
 from spare_engine.errors import InputError
 from spare_engine.files.writing import check_target
 from spare_engine.study.design import Excerpt, Study, parse_levels
@@ -25,8 +26,11 @@ def run(parsed: argparse.Namespace) -> int:
         content=parsed.content,
         exact=parsed.exact,
         metrics=parsed.metrics,
+        patterns=patterns_from(parsed),
         excerpt=Excerpt(parsed.seconds, parsed.mono, parsed.rate),
     )
+    if study.patterns is not None and "social" not in study.methods:
+        complain("Only social has patterns, so they are ignored. Add it to --methods.")
     target = Path(parsed.output)
     if target.suffix.lower() != ".csv":
         raise InputError(f"{target.name} cannot hold the table. End the name in .csv.")

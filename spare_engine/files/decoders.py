@@ -52,6 +52,11 @@ class Format:
         return np.float64 if self.subtype in ("PCM_32", "DOUBLE") else np.float32
 
     @property
+    def speakers(self) -> list[str]:
+        """A short name for each channel."""
+        return speakers.labels(self.metadata.speakers, self.channels)
+
+    @property
     def encoding(self) -> str:
         """The subtype in an engineer's words."""
         if self.subtype in _BITS:

@@ -21,13 +21,13 @@ from spare_engine.files.containers.chunks import Order
 from spare_engine.files.containers.detection import read_header
 from spare_engine.files.containers.pcm import Shape, Wrapping, as_bytes
 from spare_engine.files.decoders import Undecodable, open_decoder
+from spare_engine.files.delivery import FITTED_PEAK
 from spare_engine.files.metadata import Metadata
 from spare_engine.files.quantising import quantised
 from spare_engine.files.section import Section
 from spare_engine.level import from_db
 from spare_engine.monitor import Monitor
 
-_CEILING = from_db(-0.1)  # Where a peak is put when the level has to come down.
 _HEADROOM_DB = 0.3  # What a lossy coder gets at first to overshoot in. Each failure doubles it.
 _ATTEMPTS = 6
 _BLOCK = 1 << 13  # Frames. libsndfile crashes when given many for Vorbis at once.
@@ -48,6 +48,7 @@ class Encoder:
     shape: Shape
     path: Path
     monitor: Monitor
+    dither: bool = True
 
     def plain(self, wrapping: Wrapping, order: Order) -> float:
         gain, chunks = self._lossless()
@@ -84,9 +85,9 @@ class Encoder:
         low, high = self._extremes(self.monitor.part(0, 0.2))
         full = 2 ** (self.shape.bits - 1)
         fits = low * full >= -full - 0.5 and high * full < full - 0.5
-        gain = 1.0 if fits else _CEILING / max(-low, high)
+        gain = 1.0 if fits else FITTED_PEAK / max(-low, high)
         chunks = self.monitor.part(0.2, 1).chunks(self.audio)
-        return gain, quantised(chunks, gain, self.shape.bits)
+        return gain, quantised(chunks, gain, self.shape.bits, dither=self.dither)
 
     def _lossy(self, file: BinaryIO, coding: dict[str, Any], order: list[int]) -> float:
         """Coding moves the peaks, so the result is decoded, and made again if it would clip."""

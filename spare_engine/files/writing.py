@@ -16,6 +16,7 @@ from spare_engine.errors import FileError, InputError
 from spare_engine.files.containers import aiff, flac, mp3, ogg, speakers, wav
 from spare_engine.files.containers.pcm import Shape
 from spare_engine.files.decoders import Format
+from spare_engine.files.delivery import AS_IT_IS, Delivery, deliver
 from spare_engine.files.encoders import Encoder
 from spare_engine.files.paths import check_name, identity, move_over
 from spare_engine.level import to_db
@@ -34,6 +35,7 @@ SUBTYPES = {
     ".ogg": ("VORBIS",),
     ".mp3": ("MP3",),
 }
+FORMATS = ("wav", "flac", "aiff", "rf64", "ogg", "mp3")
 _ENDINGS = ".wav, .rf64, .flac, .aiff, .ogg or .mp3"
 # These decode to 16 bits or fewer, and are too coarse to hold a restoration.
 _NARROW = ("PCM_S8", "PCM_U8", "ULAW", "ALAW", "IMA_", "MS_ADPCM", "ADPCM", "GSM", "G72", "DPCM")
@@ -44,12 +46,15 @@ _MAX_VORBIS_RATE = 192_000
 
 @dataclass(frozen=True)
 class Export:
-    """A file that was written, and the gain (0 or less) that kept it from clipping."""
+    """A file that was written, and the gain that set its loudness or kept it from clipping."""
 
     path: Path
     subtype: str
     gain_db: float
     lost: tuple[str, ...] = ()  # What the source had, and this file cannot hold.
+    limited_db: float = 0
+    lufs: float | None = None  # Where one was `aimed` at.
+    aimed: float | None = None
 
 
 def default_suffix(format: Format) -> str:
@@ -75,6 +80,11 @@ def choose_subtype(path: Path, wanted: str | None, source_subtype: str = "") -> 
     if wanted not in allowed:
         raise InputError(f"{path.name} cannot hold {wanted}. Use {' or '.join(allowed)}.")
     return wanted
+
+
+def check_delivery(path: Path, delivery: Delivery) -> None:
+    if delivery.peaks == "float" and "FLOAT" not in SUBTYPES[path.suffix.lower()]:
+        raise InputError(f"{path.name} cannot hold float. Write a WAV file, or limit the peaks.")
 
 
 def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 0) -> None:
@@ -112,27 +122,37 @@ def export(
     *,
     source: Format | None = None,
     inputs: Iterable[Path] = (),
+    delivery: Delivery = AS_IT_IS,
     monitor: Monitor = UNWATCHED,
 ) -> Export:
     """Write `audio` with the metadata of its `source`, turned down if its peaks would not fit."""
     frames, channels = audio.shape
     choose_subtype(path, subtype)
+    check_delivery(path, delivery)
     check_target(path, channels, inputs, rate)
     source = source or Format(rate, channels, subtype)
     lost = list(source.metadata.unread)
     if source.channels != channels and source.metadata.speakers:
         source = replace(source, metadata=replace(source.metadata, speakers=0))
         lost.append(speakers.LAYOUT)
+    share = 0 if delivery == AS_IT_IS else 0.5
+    names = speakers.labels(source.metadata.speakers, channels)
+    level = deliver(audio, rate, names, delivery, monitor.part(0, share))
+    if level.overs and delivery.peaks == "float" and subtype != "DOUBLE":
+        subtype = "FLOAT"
     try:
         with replacing(path) as draft:
-            encoder = Encoder(audio, Shape(frames, channels, rate, subtype), draft, monitor)
+            shape = Shape(frames, channels, rate, subtype)
+            encoder = Encoder(level.audio, shape, draft, monitor.part(share, 1), delivery.dither)
             gain, left_out = _write(encoder, path.suffix.lower(), source)
             monitor.report(1)
     except OSError as error:
         raise unwritable(path, error.strerror) from error
     except soundfile.SoundFileError as error:
         raise FileError(f"{path} cannot hold this audio. Write a WAV file.") from error
-    return Export(path, subtype, to_db(gain), tuple(dict.fromkeys(left_out + lost)))
+    lufs = None if level.lufs is None else level.lufs + to_db(gain)
+    gain_db, missing = level.gain_db + to_db(gain), tuple(dict.fromkeys(left_out + lost))
+    return Export(path, subtype, gain_db, missing, level.limited_db, lufs, delivery.loudness)
 
 
 def _write(encoder: Encoder, suffix: str, source: Format) -> tuple[float, list[str]]:

@@ -51,6 +51,7 @@ class Study:
     metrics: tuple[str, ...] = ()
     excerpt: Excerpt = Excerpt()  # noqa: RUF009  It is immutable.
     qualities: tuple[str, ...] = (Settings.quality,)
+    patterns: Any = None  # For social. By default, the built-in ones.
 
     def __post_init__(self) -> None:
         parts = {"file": self.files, "input level": self.input_levels, "method": self.methods}
@@ -90,6 +91,7 @@ class Study:
         axes = (self.methods, self.models, self.redundancies, self.qualities)
         for method, model, redundancy, quality in itertools.product(*axes):
             values: dict[str, Any] = {"model": model, "redundancy": redundancy, "quality": quality}
+            values["patterns"] = self.patterns
             rest = {"method": method, "content": self.content, "exact": self.exact}
             (whole,) = with_options([step_named(self.task)], rest | values)
             assert isinstance(whole, MethodStep)

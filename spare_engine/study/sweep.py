@@ -109,7 +109,10 @@ def _run_file(
     cases = study.cases(path)
     for index, case in enumerate(cases):
         described = _describe(case, clean)
-        identity = (__version__, samples, metrics, sorted(described.items()))
+        identity: tuple[object, ...] = (__version__, samples, metrics, sorted(described.items()))
+        if "patterns" in case.settings.altered:
+            identity += (case.settings.pattern_set,)
+            described["patterns"] = " + ".join(one.name for one in case.settings.pattern_set)
         key = "k" + hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
         if key not in table.rows:
             part = monitor.part(index / len(cases), (index + 1) / len(cases))

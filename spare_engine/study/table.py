@@ -13,23 +13,15 @@ from spare_engine.files.csv_file import Cell, cell_text, csv_line, unwritable, w
 
 Row = dict[str, float | str]
 
-VERSION = 1
+VERSION = 2
 COLUMNS = (
     *("file", "task", "method", "input_db", "gain_db", "seconds", "model", "redundancy"),
     *("content", "schedule", "iterations", "duration", "rate", "channels"),
-    *(
-        "stoi_input",
-        "stoi",
-        "visqol_input",
-        "visqol",
-        "pesq_input",
-        "pesq",
-        "path",
-        "version",
-        "key",
-    ),
+    *("stoi_input", "stoi", "visqol_input", "visqol", "pesq_input", "pesq"),
+    *("patterns", "path", "version", "key"),
 )
-_NAMES = ("file", "path")  # The user's own text.
+_VERSIONS = {tuple(name for name in COLUMNS if name != "patterns"): 1, COLUMNS: VERSION}
+_NAMES = ("file", "path", "patterns")  # The user's own text.
 
 
 class Table:
@@ -42,8 +34,8 @@ class Table:
             data = path.read_bytes() if path.exists() else b""
         except OSError as error:
             raise FileError(f"{path} cannot be read: {error.strerror}. Choose another.") from error
-        self._parse(data)
-        if not data.endswith(b"\n"):  # It is new, or a crash tore its last row.
+        older = self._parse(data) < VERSION
+        if older or not data.endswith(b"\n"):  # It is new, or a crash tore its last row.
             write_table(path, self.rows.values())
 
     def add(self, row: Row) -> None:
@@ -57,21 +49,24 @@ class Table:
             raise unwritable(self.path, error) from error
         self.rows[str(row["key"])] = _row(list(map(cell_text, _cells(row))))
 
-    def _parse(self, data: bytes) -> None:
+    def _parse(self, data: bytes) -> int:
+        """Returns the file's version."""
         text = io.StringIO(data.decode("utf-8-sig", "replace"), newline="")
         try:  # A quote left open would swallow each row that is added, unless a crash tore it.
             lines = list(csv.reader(text, strict=data.endswith(b"\n")))
         except csv.Error:
             lines = [[]]
-        if lines and tuple(lines[0]) != COLUMNS:
+        columns = tuple(lines[0]) if lines else COLUMNS
+        if columns not in _VERSIONS:
             raise FileError(f"{self.path} exists, and is not a study's table. Choose another name.")
         for cells in lines[1:]:
-            if len(cells) == len(COLUMNS):
-                row = _row(cells)
-                if row["version"] != VERSION:
+            if len(cells) == len(columns):
+                row = _row(cells, columns)
+                if row["version"] != _VERSIONS[columns]:
                     raise FileError(f"{self.path} is from another release. Choose another name.")
                 if all(_is_figure(row[name]) for name in ("gain_db", "seconds", "duration")):
-                    self.rows[cells[-1]] = row
+                    self.rows[cells[-1]] = {"patterns": "", **row, "version": VERSION}
+        return _VERSIONS[columns]
 
 
 def write_table(path: Path, rows: Iterable[Row]) -> None:
@@ -86,8 +81,8 @@ def _cells(row: Row) -> list[Cell]:
     return [row.get(name, "") for name in COLUMNS]
 
 
-def _row(cells: list[str]) -> Row:
-    return {name: _value(name, cell) for name, cell in zip(COLUMNS, cells, strict=True)}
+def _row(cells: list[str], columns: tuple[str, ...] = COLUMNS) -> Row:
+    return {name: _value(name, cell) for name, cell in zip(columns, cells, strict=True)}
 
 
 def _value(name: str, cell: str) -> float | str:

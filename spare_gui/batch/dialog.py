@@ -16,6 +16,7 @@ from spare_gui.batch.file_list import BatchList
 from spare_gui.batch.form import BatchForm
 from spare_gui.batch.run import BatchRun
 from spare_gui.controls import ElidedLabel, button, row_of
+from spare_gui.look.scales import GAP
 from spare_gui.shell import dialogs
 from spare_gui.shell.banner import Banner
 from spare_gui.shell.status import progress_text
@@ -80,10 +81,10 @@ class BatchDialog(QDialog):
 
     def _lay_out(self) -> None:
         bottom = row_of(self.bar, self.state, self.save, self.cancel, self.close_button, self.start)
-        bottom.setSpacing(8)
+        bottom.setSpacing(GAP)
         bottom.setStretch(1, 1)
         layout = QVBoxLayout(self)
-        layout.setSpacing(10)
+        layout.setSpacing(GAP)
         layout.addWidget(self.banner)
         layout.addWidget(self.list, 1)
         layout.addWidget(self.form)
@@ -91,7 +92,7 @@ class BatchDialog(QDialog):
         for one in self.findChildren(QPushButton):
             one.setAutoDefault(False)  # Enter in the folder's name must not press anything.
         room = self.screen().availableSize()
-        self.resize(min(1060, room.width() - 40), min(580, room.height() - 80))
+        self.resize(min(1060, room.width() - 40), min(640, room.height() - 80))
 
     def _announce(self) -> None:
         if not self.isVisible():
@@ -145,12 +146,12 @@ class BatchDialog(QDialog):
             check_target(path, 0, [outcome.source for outcome in outcomes])
             write_summary(path, outcomes)
 
-        def save(path: Path, _: int) -> None:
+        def save(path: Path) -> None:
             saved = partial(self.message.emit, f"Saved {path.name}.", False)
             self._lane.submit(partial(write, path), lambda _: saved(), failed=self._complain)
 
         suggestion = (self.run.output or self._workspace.folder) / "summary.csv"
-        dialogs.choose_target(self, "Save the summary", suggestion, ["CSV (*.csv)"], save)
+        dialogs.choose_target(self, "Save the summary", suggestion, "CSV (*.csv)", save)
 
     def _complain(self, error: Exception) -> None:
         if isinstance(error, SpareError):

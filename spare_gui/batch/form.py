@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from spare_engine.batch.one_file import Recipe
 from spare_engine.chain.steps import Steps
@@ -12,12 +12,12 @@ from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.presets.preset_file import Preset
 from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.document.repairing import title_of
+from spare_gui.look.scales import WIDE
 from spare_gui.repairs.preset_box import PresetBox
 from spare_gui.shell import dialogs
+from spare_gui.shell.delivery_form import DeliveryForm
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
-
-_DEPTHS = {"As each input": None, "Float": "FLOAT", "24 bit": "PCM_24", "16 bit": "PCM_16"}
 
 
 class BatchForm(QWidget):
@@ -35,28 +35,26 @@ class BatchForm(QWidget):
         self.description.setProperty("muted", True)
         self.folder = QLineEdit()
         self.folder.setAccessibleName("Folder for the results")
-        self.folder.setToolTip(tooltip("Each result keeps its name, format and metadata."))
+        self.folder.setToolTip(tooltip("Each result keeps its name and metadata."))
         self.choose = button("Choose…", "Choose the folder for the results.", self._choose)
         self.load.setMinimumWidth(self.choose.sizeHint().width())
-        self.subtype = QComboBox()
-        self.subtype.setAccessibleName("Depth")
-        self.subtype.addItems(list(_DEPTHS))
-        self.subtype.setToolTip(
-            tooltip("Float keeps the level where rebuilt peaks pass full scale. FLAC becomes WAV.")
-        )
+        self.removed = QCheckBox("Write what was removed")
+        self.removed.setToolTip(tooltip("In place of each result, to check what the repair took."))
         self.overwrite = QCheckBox("Replace results that exist")
         self.overwrite.setToolTip(tooltip("An input is never replaced."))
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
+        form.setHorizontalSpacing(WIDE)
         presets = row_of(self.box, self.load)
         presets.setStretch(0, 1)
         form.addRow("Preset", presets)
         form.addRow("", self.description)
         form.addRow("Save to", row_of(self.folder, self.choose))
-        depths = row_of(self.subtype, self.overwrite)
-        depths.insertSpacing(1, 16)
-        depths.addStretch()
-        form.addRow("Depth", depths)
+        switches = row_of(self.overwrite, self.removed)
+        switches.insertSpacing(1, WIDE)
+        switches.addStretch()
+        form.addRow("", switches)
+        self.choices = DeliveryForm(form, many=True)
         self.box.picked.connect(self._picked)
         self.folder.textChanged.connect(self.changed)
         workspace.plan.changed.connect(self._describe)
@@ -70,7 +68,9 @@ class BatchForm(QWidget):
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(self.steps, _DEPTHS[self.subtype.currentText()])
+        choices, delivery = self.choices, self.choices.delivery
+        how = {"format": choices.format.currentData(), "removed": self.removed.isChecked()}
+        return Recipe(self.steps, choices.subtype, delivery=delivery, **how)
 
     @property
     def output(self) -> Path | None:
@@ -122,5 +122,6 @@ def _in_words(steps: Steps) -> str:
 def _basics(step: Step) -> str:
     if not isinstance(step, MethodStep):
         return f"{title_of(step)}."
-    how = f"for {step.content}" if step.uses("content") else f"{step.quality} quality"
-    return f"{title_of(step)}, {how}."
+    how = [f"for {step.content}"] * (step.uses("content") and step.content != "auto")
+    how += [f"{step.quality} quality"] * step.uses("quality")
+    return f"{', '.join([title_of(step), *how])}."

@@ -43,7 +43,7 @@ class _Curves:
             return
         x, curves = answer
         for item, curve, colour in zip(self._items, curves, self.colours, strict=False):
-            item.setData(x, curve, pen=pg.mkPen(colour, width=1), antialias=len(x) < 500)
+            item.setData(x, curve, pen=pg.mkPen(colour, width=1), antialias=True)
         top = 10 * math.ceil(np.max(curves) / 10 + 0.1)
         bottom = max(10 * math.floor(np.min(curves) / 10), top - self._depth)
         self._plot.view.setYRange(bottom, top, padding=0.04)

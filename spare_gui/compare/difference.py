@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from spare_engine.chain.splice import Difference
 from spare_gui.drawing.spectra import DIFFERENCE_DB, difference_palette
+from spare_gui.look.scales import HAIR, SMALL
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.colour_bar import Gradient
 from spare_gui.views.spectrogram import Spectrogram, Subject
@@ -25,15 +26,15 @@ class DifferenceView(QWidget):
         self.plot = Spectrogram(workspace, "Difference of spectrograms", self._subject)
         gradient = Gradient(lambda: difference_palette(workspace.theme))
         key = QHBoxLayout()
-        key.setSpacing(6)
-        key.setContentsMargins(4, 2, 4, 0)
+        key.setSpacing(SMALL)
+        key.setContentsMargins(SMALL, HAIR, SMALL, 0)
         ends = [plain_label(f"{DIFFERENCE_DB} dB", muted=True) for _ in self.boxes]
         for widget in (self.boxes[0], ends[0], gradient, ends[1], self.boxes[1]):
             key.addWidget(widget, 0 if widget in ends else 1)
         key.addWidget(self.closer)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(2)
+        layout.setSpacing(HAIR)
         layout.addLayout(key)
         layout.addWidget(self.plot)
         for signal in (self.closer.toggled, *(box.activated for box in self.boxes)):

@@ -10,6 +10,8 @@ from spare_gui.compare.curves import ErrorOverTime, MeanSpectra
 from spare_gui.compare.difference import DifferenceView
 from spare_gui.document.comparison import SLOTS
 from spare_gui.look.icons import swatch
+from spare_gui.look.scales import SMALL
+from spare_gui.look.theme import method_colours
 from spare_gui.views.figure import AXIS_WIDTH
 from spare_gui.views.spectrogram import Spectrogram, Subject
 from spare_gui.views.take_box import TakeBox
@@ -49,7 +51,7 @@ class CompareView(QWidget):
 
     def _lay_out(self) -> None:
         legend = QHBoxLayout()
-        legend.setContentsMargins(4, 4, 4, 0)
+        legend.setContentsMargins(SMALL, SMALL, SMALL, 0)
         for slot, (colour, box) in enumerate(zip(self._swatches, self.boxes, strict=True)):
             box.activated.connect(
                 lambda _, slot=slot, box=box: self._comparison.put(slot, box.take)
@@ -72,13 +74,14 @@ class CompareView(QWidget):
         splitter.setSizes([850, 1150])
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
+        layout.setSpacing(SMALL)
         layout.addLayout(legend)
         layout.addWidget(splitter, 1)
 
     def _coloured(self) -> Coloured:
-        slots = zip(self._comparison.slots, self._workspace.theme.takes, strict=True)
-        return {take: colour for take, colour in slots if take}
+        takes = self._comparison.takes
+        colours = method_colours([take.method for take in takes], self._workspace.theme)
+        return dict(zip(takes, colours, strict=True))
 
     def _subject(self, slot: int) -> Subject:
         take = self._comparison.slots[slot]
@@ -86,10 +89,14 @@ class CompareView(QWidget):
 
     def _update(self) -> None:
         takes = self._comparison.takes
-        self.waveforms.caption = "" if len(takes) > 1 else "Make a second take, or press Compare"
+        self.waveforms.caption = (
+            "" if len(takes) > 1 else "Make a second take, or press Try each method"
+        )
         for slot, take in enumerate(self._comparison.slots):
             self.boxes[slot].fill(take)
-            self._swatches[slot].setPixmap(swatch(self._workspace.theme.takes[slot]))
+            self._swatches[slot].setPixmap(
+                swatch(self._coloured()[take] if take else self._workspace.theme.border)
+            )
             # Only the first has a frequency axis.
             plot, first = self.spectrograms[slot], bool(takes) and take is takes[0]
             plot.setVisible(take is not None)

@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, Signal
 @dataclass(frozen=True)
 class Style:
     dark: bool = True
-    log_frequency: bool = False
+    log_frequency: bool = True
+    decibel_amplitude: bool = False
     fit_amplitude: bool = True
     large_text: bool = False
     floor_db: int = -110  # The ends of the colour scale that all spectrograms share.

@@ -1,6 +1,6 @@
 """The takes of the open recording, which of them is heard, and undo."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from weakref import WeakSet
@@ -8,7 +8,8 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 
 from spare_engine.audio import Audio
-from spare_gui.document.history import History
+from spare_engine.files.metadata import Marker
+from spare_gui.document.history import Exchange, History
 from spare_gui.document.take import Take
 
 
@@ -20,6 +21,7 @@ class State:
     original: Take | None = None
     pair: tuple[Take, ...] = ()  # A and B.
     side: int = 0
+    markers: tuple[Marker, ...] = ()
 
 
 class Document(QObject):
@@ -27,6 +29,7 @@ class Document(QObject):
 
     opened = Signal()
     changed = Signal()
+    noted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -42,6 +45,7 @@ class Document(QObject):
         self._removed = False
         self._share: str | None = None
         self._exported: WeakSet[Take] = WeakSet()
+        self._exported_markers: tuple[Marker, ...] | None = None
 
     @property
     def takes(self) -> tuple[Take, ...]:
@@ -57,9 +61,18 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        """Whether the list of takes is not the one that was opened or last saved."""
-        now, kept = ((list(one.names.items()), one.original) for one in (self._state, self._kept))
+        """Whether the takes or the markers are not those that were opened or last saved."""
+        states = (self._state, self._kept)
+        now, kept = ((list(one.names.items()), one.original, one.markers) for one in states)
         return now != kept
+
+    @property
+    def markers(self) -> tuple[Marker, ...]:
+        return () if self.loading else self._state.markers
+
+    @property
+    def markers_unexported(self) -> bool:
+        return self._state.markers not in (self._kept.markers, self._exported_markers)
 
     @property
     def ready(self) -> bool:
@@ -116,17 +129,20 @@ class Document(QObject):
     def name(self, take: Take) -> str:
         return "Preview" if take is self.preview else self._state.names.get(take, take.name)
 
-    def likely_source(self, unticked: Collection[str], selection: range | None) -> Take | None:
+    def likely_source(
+        self, unticked: Collection[str], selection: range | None, channel: int | None = None
+    ) -> Take | None:
         """The take that the user means to restore.
 
         After a result they want another try on its source, unless they have `unticked` all of its
-        steps or moved on to another selection. They never mean the clean original.
+        steps or moved on to another selection or channel. They never mean the clean original.
         """
         take = self.chosen
         if take is None:
             return None
         if take.steps and take.source in self.takes:
             moved_on = take.steps[0].by_hand or (take.span and selection and take.span != selection)
+            moved_on = moved_on or (channel is not None and take.channel not in (None, channel))
             if not (moved_on or set(take.tasks) <= set(unticked)):
                 return take.source
         if take is self.original:
@@ -148,7 +164,8 @@ class Document(QObject):
         self._exported.update(takes)
         pair, several = (takes[-1].source or takes[0], takes[-1]), len(takes) > 1
         names = {take: take.name for take in takes}
-        state = State(names, takes[0] if several else None, pair, int(several))
+        markers = takes[0].format.metadata.markers
+        state = State(names, takes[0] if several else None, pair, int(several), markers)
         self._start(path, tuple(take.path for take in takes if take.path), state, None, kept=state)
 
     def reopen(
@@ -171,7 +188,9 @@ class Document(QObject):
         numbered = (f"{take.name} {n}" if n > 1 else take.name for n in range(1, len(names) + 2))
         names[take] = next(name for name in numbered if name not in names.values())
         other = next(one for one in (against, take.source, *names) if one and one in names)
-        self._commit(f"add {names[take]}", State(names, original, (other, take), 1))
+        self._commit(
+            f"add {names[take]}", State(names, original, (other, take), 1, self._state.markers)
+        )
 
     def add_original(self, take: Take) -> None:
         self.inputs += (take.path,) if take.path else ()
@@ -194,7 +213,20 @@ class Document(QObject):
         neighbour = list(names)[max(self.takes.index(take) - 1, 0)]
         pair = tuple(neighbour if one is take else one for one in self._state.pair)
         original = None if take is self.original else self.original
-        self._commit(f"delete {self.name(take)}", State(names, original, pair, self.side))
+        self._commit(
+            f"delete {self.name(take)}",
+            replace(self._state, names=names, original=original, pair=pair),
+        )
+
+    def set_markers(self, label: str, markers: Iterable[Marker]) -> None:
+        ordered = tuple(sorted(markers, key=lambda marker: marker.frame))
+        if self.ready and ordered != self._state.markers:
+            self._commit(label, replace(self._state, markers=ordered))
+
+    def note(self, label: str, change: Exchange) -> None:
+        """Let undo reach a change that lies outside the document."""
+        self.history.record(label, change)
+        self.noted.emit()
 
     def undo(self) -> None:
         self._set(self.history.undo(self._state))
@@ -233,15 +265,16 @@ class Document(QObject):
         self.preview = take
         self._set(state)
 
-    def mark_exported(self, take: Take) -> None:
+    def mark_exported(self, take: Take, markers: tuple[Marker, ...] | None) -> None:
         self._exported.add(take)
+        self._exported_markers = markers
         self.changed.emit()
 
     def _start(
         self, path: Path, inputs: tuple[Path, ...], state: State, project: Path | None, kept: State
     ) -> None:
         self.path, self.inputs, self.project, self.history = path, inputs, project, History()
-        self._state, self._kept = state, kept
+        self._state, self._kept, self._exported_markers = state, kept, None
         self.show_loading(None)
 
     def _commit(self, label: str, state: State) -> None:

@@ -13,6 +13,7 @@ from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
 from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
+from spare_gui.document.aligning import align
 from spare_gui.document.summary import Summary
 from spare_gui.document.take import Take
 
@@ -52,7 +53,7 @@ def read_take(reader: Reader, draft: Draft, monitor: Monitor) -> Take:
 
 
 def read_original(path: Path, damaged: Take, monitor: Monitor) -> Take:
-    """The clean version of `damaged`, which must line up with it."""
+    """The clean version of `damaged`, lined up with it. Its note says what that took."""
     reader = Reader(path)
     found, wanted = reader.format, damaged.format
     with reader:
@@ -60,9 +61,15 @@ def read_original(path: Path, damaged: Take, monitor: Monitor) -> Take:
             raise InputError("This is the open recording itself. Choose its undamaged version.")
         _must_match("a sample rate of {} Hz", found.rate, wanted.rate)
         _must_match("{} channel(s)", found.channels, wanted.channels)
-        take = read_take(reader, Draft("Original", found, path), monitor)
-    _must_match("a length of {:,} samples", take.length, damaged.length)
-    return take
+        take = Draft("Original", found, path).fill(reader.chunks(monitor.part(0, 0.4)))
+    alignment = align(take.audio, damaged)
+    fitted = "cut" if take.length > damaged.length else "padded"
+    changes = (alignment.words(found.rate), f"{fitted} to length" * (take.length != damaged.length))
+    if any(changes):
+        chunks = alignment.chunks(take.audio, damaged.length, monitor.part(0.4, 0.7))
+        take = Draft("Original", Format(found.rate, found.channels, "FLOAT"), path).fill(chunks)
+        take = replace(take, note=", ".join(filter(None, changes)))
+    return diagnosed(take, monitor.part(0.7, 1))
 
 
 def degrade_take(source: Take, damage: Degradation, monitor: Monitor) -> Take:
@@ -81,15 +88,24 @@ def degrade_take(source: Take, damage: Degradation, monitor: Monitor) -> Take:
 
 
 def diagnosed(take: Take, monitor: Monitor) -> Take:
-    """`take`, with the findings that it lacks."""
-    lacking = [task for task in KINDS if task not in take.found]
-    found = take.found | diagnose(take.audio, take.format.rate, monitor, lacking)
-    return replace(take, found=found, offsets=offsets(take.audio))
+    """`take`, with the findings that it lacks. Mending a passage must not cost a whole search."""
+    lacking, rate = [task for task in KINDS if task not in take.found], take.format.rate
+    if take.source and take.span and len(take.span) < take.length / 2:
+        earlier, quiet = take.source.found, monitor.part(0, 0)
+        found = {
+            task: KINDS[task].find_again(
+                take.audio, rate, KINDS[task].step(), quiet, earlier.get(task)
+            )
+            for task in lacking
+        }
+    else:
+        found = diagnose(take.audio, rate, monitor, lacking)
+    return replace(take, found=take.found | found, offsets=offsets(take.audio))
 
 
 def _must_match(quantity: str, found: int, wanted: int) -> None:
     if found != wanted:
         raise InputError(
             f"It has {quantity.format(found)}, but the open recording has "
-            f"{quantity.format(wanted)}. The original must match it sample for sample."
+            f"{quantity.format(wanted)}. Convert the original to match it."
         )

@@ -25,7 +25,8 @@ class _State:
 
 def grid_of(entry: Entry, content: str) -> Grid:
     if entry.grid is None:
-        return Settings(content=content, patterns=(entry.pattern(),)).pattern_set[0].grid
+        sized_for = "speech" if content == "speech" else "music"
+        return Settings(content=sized_for, patterns=(entry.pattern(),)).pattern_set[0].grid
     return entry.grid
 
 

@@ -22,12 +22,15 @@ class Plan(QObject):
 
     options  each card's values, whether they act or not
     ticks    the user's own; a card without one is ticked if its damage is worth repairing
+    channel  the only one to restore, if not all
     opened   the task of the card that is open
     """
 
     changed = Signal()
     wanted = Signal(object)  # Asks the panel to show these steps, and no others.
     task_wanted = Signal(str)  # Asks it to tick only this card, as it is.
+    social_wanted = Signal(str)  # Asks it to give this card that method.
+    reset_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,6 +38,7 @@ class Plan(QObject):
         self.options: Mapping[str, Step] = {task: kind.step() for task, kind in KINDS.items()}
         self.ticks: Mapping[str, bool] = {}
         self.opened: str | None = None
+        self.channel: int | None = None
 
     @property
     def recipe(self) -> Steps:
@@ -68,6 +72,11 @@ class Plan(QObject):
         step = acting(replace(self.options[task], **changes))
         assert isinstance(step, MethodStep)
         return step
+
+    def set_channel(self, channel: int | None) -> None:
+        if channel != self.channel:
+            self.channel = channel
+            self.changed.emit()
 
     def set(
         self,

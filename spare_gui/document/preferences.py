@@ -12,10 +12,12 @@ from spare_engine.files.writing import replacing
 VERSION = 1
 _DEFAULTS: dict[str, Any] = {
     "dark": True,
-    "log_frequency": False,
+    "log_frequency": True,
+    "decibel_amplitude": False,
     "fit_amplitude": True,
     "large_text": False,
     "device": "",
+    "volume_db": 0,
     "recent": [],
 }
 _RECENT_FILES = 10

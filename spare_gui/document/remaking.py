@@ -56,6 +56,7 @@ def remake(take: Take, origin: Path, target: Path) -> Remake:
             flags = ["--steps", ",".join(run.tasks), *flags]
         if run.span:
             flags += ["--span", span_text(run.span, run.format.rate)]
+            flags += [] if run.channel is None else ["--channel", str(run.channel + 1)]
             flags += ["--onto", str(files[run.source])] if run.base is not run.source else []
         output = ["-o", str(files[run]), "--subtype", float_subtype(run)]
         command = "repair" if chain else run.tasks[0]

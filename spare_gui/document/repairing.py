@@ -6,12 +6,13 @@ from dataclasses import replace
 from spare_engine.audio import Audio, chunks
 from spare_engine.chain.report import NOTHING_TO_REPAIR, Report
 from spare_engine.chain.running import run_chain
-from spare_engine.chain.splice import Spliced
+from spare_engine.chain.splice import Cropped, Difference, Spliced
 from spare_engine.chain.steps import Steps
 from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.disk_audio import DiskAudio
+from spare_engine.level import peak
 from spare_engine.monitor import Monitor
 from spare_gui.document.choices import Choices
 from spare_gui.document.making import diagnosed
@@ -27,18 +28,29 @@ class Unchanged(InputError):
         self.report = report
 
 
-def preview_take(source: Take, steps: Steps, span: range, monitor: Monitor) -> Take:
+def preview_take(
+    source: Take, steps: Steps, span: range, monitor: Monitor, channel: int | None = None
+) -> Take:
     """Repair `span`. What was found in the source stands for the result too."""
-    take, _ = _repaired(source, steps, span, monitor)
+    take, _ = _repaired(source, steps, span, channel, monitor)
     return replace(take, found=source.found | take.found, offsets=source.offsets)
 
 
-def restore_take(source: Take, steps: Steps, span: range | None, monitor: Monitor) -> Take:
-    """Repair `span`, or everything, and look at the result afresh."""
-    take, report = _repaired(source, steps, span, monitor.part(0, 0.98))
+def restore_take(
+    source: Take, steps: Steps, span: range | None, monitor: Monitor, channel: int | None = None
+) -> Take:
+    """Repair `span`, or everything, in one `channel` or in all, and look at the result afresh."""
+    take, report = _repaired(source, steps, span, channel, monitor.part(0, 0.98))
     if not any(stage.changed for stage in report.stages):
         raise Unchanged(report)
-    if span:  # The rest still has the damage.
+    if (
+        take.span
+        and channel is not None
+        and not peak(Cropped(Difference(source.audio, take.audio), take.span))
+    ):
+        name = source.format.speakers[channel]
+        raise InputError(f"Nothing changed in channel {name}. Choose another, or all channels.")
+    if take.span:  # The rest still has the damage.
         take = replace(take, found={task: source.found[task] for task in take.tasks} | take.found)
     return diagnosed(take, monitor.part(0.98, 1))
 
@@ -52,7 +64,7 @@ def title_of(step: Step) -> str:
 
 
 def _repaired(
-    source: Take, steps: Steps, span: range | None, monitor: Monitor
+    source: Take, steps: Steps, span: range | None, channel: int | None, monitor: Monitor
 ) -> tuple[Take, Report]:
     started, format = time.perf_counter(), source.format
     base = source.base_for([step.task for step in steps if not step.by_hand])
@@ -70,8 +82,10 @@ def _repaired(
     )
     if not report.stages:
         raise Unchanged(report)
+    if channel is not None:  # The others were mended too, since they help with this one.
+        span = span or range(source.length)
     if span:
-        outputs = [Spliced(source.audio, one, span.start, format.rate) for one in outputs]
+        outputs = [Spliced(source.audio, one, span.start, format.rate, channel) for one in outputs]
         summary = source.summary.patched(outputs[-1], span)
     else:
         summary = Summary(format.channels, format.dtype)
@@ -91,6 +105,7 @@ def _repaired(
         between=tuple(outputs[:-1]),
         problems=report.problems,
         span=span,
+        channel=channel,
         seconds=time.perf_counter() - started,
         choices=_choices(report, span or range(source.length)),
     )

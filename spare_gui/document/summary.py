@@ -1,24 +1,29 @@
-"""A min/max summary of audio, from which long stretches are drawn without reading them."""
+"""A summary of audio, from which long stretches are drawn without reading them."""
 
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, chunks
+from spare_engine.framework.arrays import Indices
 
 BUCKET = 256
 
 
 class Summary:
-    """The lowest and highest sample in each `BUCKET` of frames.
+    """The lowest and highest sample in each `BUCKET` of frames, and their RMS.
 
-    One thread appends while others read `extremes`, of shape (2, channels, buckets).
+    One thread appends while others read `figures`, of shape (3, channels, buckets).
     """
 
     def __init__(self, channels: int, dtype: type[np.floating]) -> None:
-        self._store: Samples = np.empty((2, channels, 0), dtype)
+        self._store: Samples = np.empty((3, channels, 0), dtype)
         self._whole_buckets = 0
         self._rest: Samples = np.empty((channels, 0), dtype)
-        self.extremes: Samples = self._store
+        self.figures: Samples = self._store
         self.peak = 0.0
+
+    @property
+    def extremes(self) -> Samples:
+        return self.figures[:2]
 
     def append(self, chunk: Samples) -> None:
         if not len(chunk):
@@ -33,11 +38,12 @@ class Summary:
         added = self._store[:, :, first:stop]
         added[0] = np.minimum.reduceat(signal, starts, axis=1)
         added[1] = np.maximum.reduceat(signal, starts, axis=1)
+        added[2] = root_means(signal, starts)
         whole = signal.shape[1] // BUCKET
         self._whole_buckets += whole
         self._rest = signal[:, whole * BUCKET :].copy()
-        self.extremes = self._store[:, :, :stop]
-        self.peak = max(self.peak, float(np.abs(added).max()))
+        self.figures = self._store[:, :, :stop]
+        self.peak = max(self.peak, float(np.abs(added[:2]).max()))
 
     def patched(self, audio: Audio, span: range) -> "Summary":
         """The summary of `audio`, which differs from that summarised here only within `span`."""
@@ -45,8 +51,15 @@ class Summary:
         patch = Summary(self._store.shape[1], self._store.dtype.type)
         for chunk in chunks(audio, range(first * BUCKET, stop * BUCKET)):
             patch.append(chunk)
-        extremes = self.extremes.copy()
-        extremes[:, :, first:stop] = patch.extremes
-        patch._store = patch.extremes = extremes
-        patch.peak = float(max(extremes.max(), -extremes.min()))
+        figures = self.figures.copy()
+        figures[:, :, first:stop] = patch.figures
+        patch._store = patch.figures = figures
+        patch.peak = float(max(figures[1].max(), -figures[0].min()))
         return patch
+
+
+def root_means(values: Samples, starts: Indices) -> Samples:
+    """The RMS along the last axis, from each of the `starts` to the next."""
+    counts = np.maximum(np.diff(starts, append=values.shape[-1]), 1)
+    with np.errstate(over="ignore"):
+        return np.asarray(np.sqrt(np.add.reduceat(np.square(values), starts, axis=-1) / counts))

@@ -36,6 +36,7 @@ class Take:
     between: tuple[Audio, ...] = ()  # After each step but the last.
     problems: tuple[str, ...] = ()  # What the steps could not mend.
     span: range | None = None  # The frames that were restored, if not all.
+    channel: int | None = None  # The only one that was. It then has a span, if of everything.
     seconds: float = 0.0
     choices: Choices | None = None  # Of the first social step.
     note: str = ""  # How it was degraded.
@@ -70,11 +71,24 @@ class Take:
             return self.source.base_for(tasks)
         return self
 
-    def mended(self, task: str) -> tuple[range, ...]:
-        """The spans that `task` has been over, in this take and in those straight before it."""
+    @property
+    def method(self) -> str | None:
+        """That of its steps, if they have just one."""
+        methods = {step.values["method"] for step in self.steps if step.uses("method")}
+        return methods.pop() if len(methods) == 1 else None
+
+    def mended(self, task: str, channel: int | None = None) -> tuple[range, ...]:
+        """The spans that `task` has been over, in this take and in those straight before it.
+
+        They are those of one `channel`, or else those that all channels have.
+        """
         if self.source is None or task not in self.tasks:
             return ()
-        return (*self.source.mended(task), self.span or range(self.length))
+        if channel is None:
+            first, *others = (self.mended(task, one) for one in range(self.format.channels))
+            return tuple(span for span in first if all(span in spans for spans in others))
+        own = [self.span or range(self.length)] * (self.channel in (None, channel))
+        return (*self.source.mended(task, channel), *own)
 
     def needs(self, task: str) -> bool:
         """Whether it has such damage left that is worth repairing."""

@@ -22,6 +22,7 @@ class Timeline(QObject):
         self.playhead = 0
         self.hover: float | None = None
         self.readout = ""
+        self._fixed = 0  # The edge of the selection that the keys leave alone.
 
     @property
     def width(self) -> float:
@@ -76,6 +77,16 @@ class Timeline(QObject):
             self.sought.emit()
         self.selected.emit()
         self.marks_moved.emit()
+
+    def extend(self, frames: float) -> None:
+        """Move the edge that was moved last, or begin a selection at the playhead."""
+        span = self.selection or range(self.playhead, self.playhead)
+        fixed = self._fixed if self._fixed in (span.start, span.stop) else span.start
+        moved = span.start + span.stop - fixed + frames
+        self.select(self.span(fixed, moved))
+        self._fixed = fixed
+        if not self.selection:
+            self.seek(fixed)
 
     def seek(self, frame: float) -> None:
         """Move the playhead and bring it into view. Leaving the selection clears it."""

@@ -1,52 +1,81 @@
-"""Waveforms: a min/max envelope for each column of pixels, or the samples themselves."""
+"""Waveforms: the peaks and the RMS of each column of pixels, or the samples themselves."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from spare_engine.audio import Samples
 from spare_engine.damage.clipping.overloads import Overloads
 from spare_engine.monitor import Monitor
-from spare_gui.document.summary import BUCKET
+from spare_gui.document.summary import BUCKET, root_means
 from spare_gui.document.take import Take
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
 from spare_gui.look.theme import Theme
 
+DEPTH_DB = 60  # Of the dB scale.
 _MARK_PIXELS = 3
+_RMS_SECONDS = 0.03
+_RMS_VALUES = 32  # Of each column at most, which keeps an hour quick to draw.
 _Mask = NDArray[np.bool_]
+
+
+class AmplitudeScale(NamedTuple):
+    """Between an amplitude and its height, from −1 to 1 for ±`limit`."""
+
+    limit: float
+    decibels: bool = False
+
+    def height(self, amplitudes: ArrayLike) -> Samples:
+        shares = np.asarray(amplitudes) / self.limit
+        if not self.decibels:
+            return np.asarray(shares)
+        sizes = 1 + 20 / DEPTH_DB * np.log10(np.maximum(np.abs(shares), 10 ** (-DEPTH_DB / 20)))
+        return np.asarray(np.copysign(sizes, shares))
+
+    def amplitude(self, height: float) -> float:
+        size = 10 ** ((abs(height) - 1) * DEPTH_DB / 20) if self.decibels else abs(height)
+        return math.copysign(size * self.limit, height)
 
 
 @dataclass(frozen=True)
 class Excerpt:
-    """The `samples` of each take at `frames`, as (channels, frames), and which are `clipped`."""
+    """Each take's `samples` at `frames`, as (channels, frames), and their marks."""
 
     frames: NDArray[np.int64]
     samples: list[Samples]
     clipped: list[_Mask]
+    rebuilt: list[_Mask]
 
 
 def excerpt(takes: tuple[Take, ...], canvas: Canvas, monitor: Monitor) -> Excerpt:
     first, stop = math.floor(canvas.start), math.ceil(canvas.stop) + 1
     chunks, lanes = [take.audio[first:stop] for take in takes], list(canvas.channels)
-    frames = first + np.arange(len(chunks[0]))
-    clipped = [
-        take.clipping.marks(chunk, first).T[lanes] & ~_repaired(take, frames)
-        for take, chunk in zip(takes, chunks, strict=True)
-    ]
-    return Excerpt(frames, [chunk.T[lanes] for chunk in chunks], clipped)
+    found = Excerpt(first + np.arange(len(chunks[0])), [chunk.T[lanes] for chunk in chunks], [], [])
+    for take, chunk in zip(takes, chunks, strict=True):
+        repaired = np.array([_repaired(take, found.frames, channel) for channel in lanes])
+        flat = take.clipped_source.audio[first:stop] if repaired.any() else chunk
+        marked = take.clipping.marks(flat, first).T[lanes]
+        found.clipped.append(marked & ~repaired)
+        found.rebuilt.append(marked & repaired)
+    return found
 
 
-def waveform(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Monitor) -> Picture:
+def waveform(
+    take: Take, canvas: Canvas, scale: AmplitudeScale, theme: Theme, monitor: Monitor
+) -> Picture:
     """One take, with its flat tops marked and its rebuilt peaks in a colour of their own."""
     frames, low, high = _extremes(take, canvas)
     under, over = _touched(take, canvas, frames, low, high)
-    rows = _Rows(canvas.lane_height, limit)
-    body = rows.between(low, high)
-    indices = body.astype(np.uint8)
-    repaired = _repaired(take, frames)
+    rows, rms = _Rows(canvas.lane_height, scale), _rms(take, canvas, frames)
+    rms = np.minimum(rms, np.maximum(high, -low).clip(0))
+    core = rows.within(-rms, rms)
+    body = rows.between(low, high) | core
+    indices = body.view(np.uint8) + core.view(np.uint8) * np.uint8(3)
     for lane, channel in enumerate(canvas.channels):
+        repaired = _repaired(take, frames, channel)
         levels = take.clipping.channels[channel].levels_along(frames)
         if traced := take.clipping.channels[channel].traced:  # Each top is its own level.
             tops = np.array(_extremes(take.clipped_source, canvas)[1:])[:, lane]
@@ -61,7 +90,9 @@ def waveform(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
             edges = np.append(frames, math.ceil(canvas.stop))
             wrapped, _ = Overloads(wraps=wraps).touched(low[lane], high[lane], edges)
             indices[lane][body[lane] & wrapped & ~repaired] = 2
-    return _picture(canvas, indices, rgb(theme.plot, theme.wave, theme.clipped, theme.rebuilt))
+    return _picture(
+        canvas, indices, rgb(theme.plot, theme.wave, theme.clipped, theme.rebuilt, theme.rms)
+    )
 
 
 def overview(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Monitor) -> Picture:
@@ -69,22 +100,22 @@ def overview(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
     frames, low, high = _extremes(take, canvas)
     clipped = np.any(_touched(take, canvas, frames, low, high), axis=(0, 1))
     clipped &= ~_repaired(take, frames)
-    body = _Rows(canvas.height, limit).between(low.min(0)[None], high.max(0)[None])
+    body = _Rows(canvas.height, AmplitudeScale(limit)).between(low.min(0)[None], high.max(0)[None])
     indices = body.astype(np.uint8)
     indices[:, :_MARK_PIXELS, clipped] = 2
-    return _picture(canvas, indices, rgb(theme.plot, theme.muted, theme.clipped))
+    return _picture(canvas, indices, rgb(theme.plot, theme.idle, theme.clipped))
 
 
 def overlay(
     takes: tuple[Take, ...],
     colours: tuple[str, ...],
     canvas: Canvas,
-    limit: float,
+    scale: AmplitudeScale,
     theme: Theme,
     monitor: Monitor,
 ) -> Picture:
     """Takes over each other. What all share is grey, so the colours show where they differ."""
-    rows = _Rows(canvas.lane_height, limit)
+    rows = _Rows(canvas.lane_height, scale)
     indices = np.zeros((len(canvas.channels), canvas.lane_height, canvas.width), np.uint8)
     for bit, take in enumerate(takes):
         indices |= rows.between(*_extremes(take, canvas)[1:]).view(np.uint8) << bit
@@ -92,20 +123,23 @@ def overlay(
     for index in range(1, len(palette)):
         palette[index] = rgb(*(c for bit, c in enumerate(colours) if index >> bit & 1)).mean(axis=0)
     if len(takes) > 1:
-        palette[-1] = rgb(theme.border)
+        palette[-1] = rgb(theme.idle)
     return _picture(canvas, indices, palette)
 
 
 class _Rows:
-    """The pixel rows of a lane that runs from +`limit` at the top to −`limit`."""
+    """The pixel rows of a lane, from the top down."""
 
-    def __init__(self, count: int, limit: float) -> None:
+    def __init__(self, count: int, scale: AmplitudeScale) -> None:
         self.all = np.arange(count, dtype=np.int16)[:, None]
-        self._limit = limit
+        self._scale = scale
 
     def of(self, values: Samples) -> NDArray[np.int16]:
-        share = np.clip(0.5 - 0.5 * values / self._limit, -0.5, 1.5)
+        share = np.clip(0.5 - 0.5 * self._scale.height(values), -0.5, 1.5)
         return np.asarray(np.floor(share * len(self.all)), np.int16)
+
+    def within(self, low: Samples, high: Samples) -> _Mask:
+        return np.asarray((self.all > self.of(high)[:, None]) & (self.all < self.of(low)[:, None]))
 
     def between(self, low: Samples, high: Samples) -> _Mask:
         """(lanes, rows, columns): the envelope, with each column reaching to the one before."""
@@ -143,6 +177,23 @@ def _extremes(take: Take, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, S
     return frames, low, high
 
 
+def _rms(take: Take, canvas: Canvas, frames: NDArray[np.int64]) -> Samples:
+    """As (lanes, columns). There is none close up, where waves show, or around an offset."""
+    rms, first = np.zeros((len(canvas.channels), canvas.width)), int(frames[0]) // BUCKET
+    buckets = take.summary.figures[2, :, first : -(-math.ceil(canvas.stop) // BUCKET)]
+    stride = max(buckets.shape[1] // (_RMS_VALUES * canvas.width), 1)
+    values, starts = buckets[list(canvas.channels), ::stride], (frames // BUCKET - first) // stride
+    starts = starts[starts < values.shape[1]]
+    column = (canvas.stop - canvas.start) / canvas.width / take.format.rate
+    if len(starts) and column >= _RMS_SECONDS / 30 and not any(take.offsets):
+        window = np.hanning(2 * int(_RMS_SECONDS / column / 2) + 3)[1:-1]
+        reach = len(window) // 2
+        for lane, levels in enumerate(root_means(values, starts).astype(np.float64)):
+            powers = np.convolve(np.pad(levels**2, reach, "edge"), window / window.sum(), "valid")
+            rms[lane, : len(starts)] = np.sqrt(powers)
+    return rms
+
+
 def _touched(
     take: Take, canvas: Canvas, frames: NDArray[np.int64], low: Samples, high: Samples
 ) -> _Mask:
@@ -155,9 +206,9 @@ def _touched(
     return np.stack(lanes, axis=1)
 
 
-def _repaired(take: Take, frames: NDArray[np.int64]) -> _Mask:
+def _repaired(take: Take, frames: NDArray[np.int64], channel: int | None = None) -> _Mask:
     mask = np.zeros(len(frames), bool)
-    for span in take.repaired:
+    for span in take.mended("declip", channel):
         mask |= (frames >= span.start) & (frames < span.stop)
     return mask
 

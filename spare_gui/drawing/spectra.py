@@ -25,6 +25,7 @@ _FRAME_SECONDS = 0.04
 _MAX_COLUMNS = 1400
 _LOWEST_HERTZ = 30
 _MEAN_FRAMES = 400
+_RANGE_COLUMNS = 120
 _ERROR_POINTS = 300
 _ERROR_FRAMES = 1 << 14
 _NOTHING = 1e-18
@@ -113,12 +114,32 @@ def _levels(audio: Audio, scale: FrequencyScale, canvas: Canvas, monitor: Monito
         length //= 2
     count = int(max(min(canvas.width, _MAX_COLUMNS, 32 * width / length), 1))
     rows = canvas.lane_height
-    first_bins = np.rint(scale.hertz(np.arange(rows) / rows) * length / scale.rate).astype(int)
+    edges = scale.hertz(np.arange(rows + 1) / rows) * length / scale.rate
+    # A row with several bins shows the strongest. Lower down, rows lie between two bins.
+    middles = ((edges[1:] + edges[:-1]) / 2)[np.diff(edges) < 1]
+    below = np.minimum(middles.astype(int), length // 2 - 1)
+    share = (middles - below).astype(np.float32)
     columns = []
     for frames in _frames(audio, canvas, count, length):
         monitor.check()
-        columns.append(np.maximum.reduceat(_power(frames), first_bins, axis=2)[:, :, ::-1])
-    return _decibels(np.concatenate(columns).reshape(count, -1).T)
+        power = _power(frames)
+        levels = _decibels(np.maximum.reduceat(power, np.rint(edges[:-1]).astype(int), axis=2))
+        lower, upper = (_decibels(power[..., below + side]) for side in (0, 1))
+        levels[..., np.diff(edges) < 1] = lower + share * (upper - lower)
+        columns.append(levels[:, :, ::-1])
+    return np.concatenate(columns).reshape(count, -1).T
+
+
+def level_range(audio: Audio, rate: int, monitor: Monitor) -> tuple[int, int] | None:
+    """A floor and a ceiling between which nearly all of the recording lies, if it is not silent."""
+    canvas = Canvas(0, audio.shape[0], tuple(range(audio.shape[1]))[:8], _RANGE_COLUMNS, 8 * 100)
+    levels = _levels(audio, FrequencyScale(rate, True), canvas, monitor)
+    levels = levels[levels > 10 * math.log10(_NOTHING) + 1]
+    if not len(levels):
+        return None
+    floor, ceiling = (5 * np.round(np.quantile(levels, (0.04, 0.9995)) / 5)).astype(int).tolist()
+    ceiling = min(max(ceiling, -80), 40)
+    return min(max(floor - 5, ceiling - 100), ceiling - 60), ceiling
 
 
 def _frame_length(rate: int) -> int:

@@ -1,21 +1,30 @@
 """The theme and the spectrograms' scales."""
 
 import math
+from functools import partial
 
 from PySide6.QtCore import QObject
 
 from spare_engine.level import to_db
+from spare_gui.drawing.spectra import level_range
 from spare_gui.look import theme
 from spare_gui.workspace import Workspace
 
 _RANGE_DB = 100
-_TOGGLES = {"dark": "dark", "log": "log_frequency", "fit": "fit_amplitude", "large": "large_text"}
+_TOGGLES = {
+    "dark": "dark",
+    "log": "log_frequency",
+    "fit": "fit_amplitude",
+    "decibels": "decibel_amplitude",
+    "large": "large_text",
+}
 
 
 class Appearance(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
+        self._lane = workspace.jobs.lane()
         self._theme: theme.Theme | None = None
         display, actions = workspace.display, workspace.actions
         for name, setting in _TOGGLES.items():
@@ -35,8 +44,19 @@ class Appearance(QObject):
             workspace.actions.paint_icons(workspace.theme.text)
 
     def _fit_colours(self) -> None:
-        """Put the top of the colour scale a little under the recording's peak."""
-        document = self._workspace.document
-        if document.ready:
-            ceiling = min(max(5 * math.ceil(to_db(document.peak or 1) / 5) - 10, -80), 40)
-            self._workspace.display.set(floor_db=ceiling - _RANGE_DB, ceiling_db=ceiling)
+        """At once by the peak, and then by the spectrogram, unless they were set meanwhile."""
+        document, display = self._workspace.document, self._workspace.display
+        self._lane.drop()
+        if not document.ready:
+            return
+        ceiling = min(max(5 * math.ceil(to_db(document.peak or 1) / 5) - 10, -80), 40)
+        display.set(floor_db=ceiling - _RANGE_DB, ceiling_db=ceiling)
+
+        def fit(ends: tuple[int, int] | None) -> None:
+            style = display.style
+            if ends and (style.floor_db, style.ceiling_db) == (ceiling - _RANGE_DB, ceiling):
+                display.set(floor_db=ends[0], ceiling_db=ends[1])
+
+        if not document.project:
+            take = document.takes[0]
+            self._lane.submit(partial(level_range, take.audio, take.format.rate), fit)

@@ -34,8 +34,8 @@ class Copying(QObject):
             self._window,
             f"The command starts from “{name}”, which is in no file yet. Save it",
             _beside(path, name),
-            ["WAV, float (*.wav)"],
-            lambda target, _: self._save_origin(take, target),
+            "WAV, float (*.wav)",
+            lambda target: self._save_origin(take, target),
         )
 
     def _save_origin(self, take: Take, path: Path) -> None:

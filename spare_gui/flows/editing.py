@@ -9,11 +9,12 @@ from spare_gui.workspace import Workspace
 
 _NEED_A_VIEW = (
     *("zoom_in", "zoom_out", "zoom_all", "scroll_back", "scroll_forward", "log", "fit"),
-    *("show_compare", "show_patterns", "show_inside", "large"),
+    *("show_compare", "show_patterns", "show_inside", "large", "decibels"),
 )
 _NEED_A_RECORDING = (
     *("play", "stop", "loop", "match", "start", "end", "back", "forward"),
-    *("select_all", "save_picture", "save_preset", "load_preset"),
+    *("select_all", "save_picture", "save_preset", "load_preset", "reset", "add_marker"),
+    *("extend_back", "extend_forward", "extend_start", "extend_end"),
 )
 _LABEL_LETTERS = 40
 
@@ -28,6 +29,7 @@ class Editing(QObject):
         actions["delete"].triggered.connect(self._delete)
         for signal in (
             document.changed,
+            document.noted,
             workspace.patterns.changed,
             workspace.display.changed,
             workspace.timeline.selected,
@@ -68,6 +70,7 @@ class Editing(QObject):
         actions.enable(free and listed, "export")
         actions.enable(job or actions["preview"].isChecked(), "cancel")
         actions.enable(selection, "select_none", "zoom_selection", "learn_noise")
+        actions.enable(document.markers, "previous_marker", "next_marker")
         actions.enable(clipped, "previous_clip", "next_clip")
         if self._edited is workspace.patterns:
             actions.enable(True, "rename")

@@ -3,8 +3,10 @@
 import sys
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMainWindow
 
+from spare_gui.help.dialog import ManualDialog
+from spare_gui.help.pages import KEYS
 from spare_gui.look.desktop import add_to_menu
 from spare_gui.shell import dialogs
 from spare_gui.shell.about import AboutDialog
@@ -12,13 +14,23 @@ from spare_gui.workspace import Workspace
 
 
 class Helping(QObject):
-    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+    def __init__(self, workspace: Workspace, window: QMainWindow) -> None:
         super().__init__(window)
         self._workspace, self._lane = workspace, workspace.jobs.lane()
-        actions = workspace.actions
+        self._window, actions = window, workspace.actions
+        self._manual: ManualDialog | None = None
+        actions["manual"].triggered.connect(lambda: self._show("window.md"))
+        actions["keys"].triggered.connect(lambda: self._show(KEYS))
         actions["about"].triggered.connect(lambda: dialogs.show(AboutDialog(window)))
         actions["add_to_menu"].setVisible(sys.platform == "linux")
         actions["add_to_menu"].triggered.connect(self._add_to_menu)
+
+    def _show(self, page: str) -> None:
+        self._manual = self._manual or ManualDialog(self._window)
+        self._manual.show()
+        self._manual.turn_to(page)
+        self._manual.raise_()
+        self._manual.activateWindow()
 
     def _add_to_menu(self) -> None:
         self._lane.submit(

@@ -8,6 +8,7 @@ from spare_gui.document.clipped_runs import neighbouring_run
 from spare_gui.workspace import Workspace
 
 _RUN_SECONDS = 0.02  # The widest view in which a single clipped run can be made out.
+_NUDGES = 50  # Of a selection's edge, across the view.
 
 
 class Navigating(QObject):
@@ -25,6 +26,12 @@ class Navigating(QObject):
             "scroll_forward": lambda: timeline.scroll(0.8 * timeline.width),
             "select_all": lambda: timeline.select(range(timeline.length)),
             "select_none": lambda: timeline.select(None),
+            "extend_back": lambda: timeline.extend(-max(timeline.width / _NUDGES, 1)),
+            "extend_forward": lambda: timeline.extend(max(timeline.width / _NUDGES, 1)),
+            "extend_start": lambda: timeline.select(range(self._span().stop)),
+            "extend_end": lambda: timeline.select(range(self._span().start, timeline.length)),
+            "previous_marker": lambda: self._jump_to_marker(-1),
+            "next_marker": lambda: self._jump_to_marker(1),
             "start": lambda: timeline.seek(0),
             "end": lambda: timeline.seek(timeline.length),
             "back": lambda: timeline.seek(timeline.playhead - timeline.rate),
@@ -35,6 +42,14 @@ class Navigating(QObject):
         for name, move in moves.items():
             workspace.actions[name].triggered.connect(move)
         workspace.document.opened.connect(self._lane.drop)
+
+    def _span(self) -> range:
+        return self._timeline.selection or range(self._timeline.playhead, self._timeline.playhead)
+
+    def _jump_to_marker(self, way: int) -> None:
+        here, markers = self._timeline.playhead, self._workspace.document.markers
+        if ahead := [way * one.frame for one in markers if way * one.frame > way * here]:
+            self._timeline.seek(way * min(ahead))
 
     def _zoom_to_selection(self) -> None:
         if span := self._timeline.selection:

@@ -1,12 +1,13 @@
 """Opening a recording, its original, a project, an example or a study's case; and leaving one."""
 
+import os
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import Cancelled, SpareError
@@ -33,6 +34,8 @@ _WORTH_ASKING_SECONDS = 20
 class Opening(QObject):
     """The takes that are there stay until the new file has been read to its end."""
 
+    several = Signal(list)  # Paths that are for a batch.
+
     def __init__(self, workspace: Workspace, window: QWidget, saving: Saving) -> None:
         super().__init__(window)
         self._workspace, self._window, self._saving = workspace, window, saving
@@ -41,14 +44,8 @@ class Opening(QObject):
         self._fill_in = QTimer(self, interval=_FILL_IN_MS)
         self._fill_in.timeout.connect(self._show_more)
         actions = workspace.actions
-        actions["open"].triggered.connect(
-            lambda: self._choose(
-                "Open a recording or a project", dialogs.AUDIO_AND_PROJECTS, self.open
-            )
-        )
-        actions["load_original"].triggered.connect(
-            lambda: self._choose("Load the clean original", dialogs.AUDIO, self._load_original)
-        )
+        actions["open"].triggered.connect(self._choose_recordings)
+        actions["load_original"].triggered.connect(self._choose_original)
         saving.saved.connect(self._remember)
         workspace.file_wanted.connect(self.open)
         workspace.example_wanted.connect(self._open_example)
@@ -56,6 +53,12 @@ class Opening(QObject):
         for name in EXAMPLES:
             actions.menus["examples"].addAction(name, partial(self._open_example, name))
         self._list_recent()
+
+    def open_all(self, paths: list[Path]) -> None:
+        if len(paths) > 1 or any(map(os.path.isdir, paths)):
+            self.several.emit(paths)
+        elif paths:
+            self.open(paths[0])
 
     def open(self, path: Path) -> None:
         def peek(_: Monitor) -> tuple[Reader, Draft]:
@@ -99,6 +102,8 @@ class Opening(QObject):
             return f"{len(takes)} takes have not been exported."
         elif takes:
             return f"“{self._document.name(takes[0])}” has not been exported."
+        elif self._document.markers_unexported:
+            return "The markers have changes that are not exported."
         long_under_way = job and time.monotonic() - job.started_at > _WORTH_ASKING_SECONDS
         return "Work is still under way." if long_under_way else ""
 
@@ -122,9 +127,13 @@ class Opening(QObject):
         else:
             dialogs.confirm(self._window, self.at_stake, "Leaving stops it.", verb, go)
 
-    def _choose(self, title: str, kind: str, chosen: Callable[[Path], object]) -> None:
-        folder = self._workspace.folder
-        dialogs.choose_files(self._window, title, folder, kind, lambda paths: chosen(paths[0]))
+    def _choose_recordings(self) -> None:
+        how = ("Open a recording or a project", self._workspace.folder, dialogs.AUDIO_AND_PROJECTS)
+        dialogs.choose_files(self._window, *how, self.open_all, many=True)
+
+    def _choose_original(self) -> None:
+        how = ("Load the clean original", self._workspace.folder, dialogs.AUDIO)
+        dialogs.choose_files(self._window, *how, lambda paths: self._load_original(paths[0]))
 
     def _open_example(self, name: str) -> None:
         self._open_made(Path.home() / f"{name} example", partial(example_takes, EXAMPLES[name]))
@@ -135,6 +144,7 @@ class Opening(QObject):
     def _open_made(self, path: Path, work: Callable[[Monitor], list[Take]]) -> None:
         def done(takes: list[Take]) -> None:
             self._timeline.reset(takes[0].length, takes[0].format.rate)
+            self._workspace.plan.reset_wanted.emit()
             self._document.open(path, takes)
             if takes[-1].steps:
                 self._workspace.plan.wanted.emit(takes[-1].steps)
@@ -191,10 +201,14 @@ class Opening(QObject):
     def _load_original(self, path: Path) -> None:
         takes = self._document.takes
         damaged = next((take for take in takes if take.path == self._document.path), takes[-1])
+
+        def done(take: Take) -> None:
+            self._document.add_original(take)
+            if take.note:
+                self._workspace.tell(f"To match the recording, the original was {take.note}.")
+
         work = partial(read_original, path, damaged)
-        self._workspace.start(
-            "Reading", work, self._document.add_original, partial(self._complain, path)
-        )
+        self._workspace.start("Reading", work, done, partial(self._complain, path))
 
     def _complain(self, path: Path, error: Exception) -> None:
         if isinstance(error, SpareError) and not isinstance(error, Cancelled):

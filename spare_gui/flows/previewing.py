@@ -19,7 +19,7 @@ class Previewing(QObject):
         self._workspace, self._plan = workspace, workspace.plan
         self._document, self._timeline = workspace.document, workspace.timeline
         self._action = workspace.actions["preview"]
-        self._asked: tuple[Take, Steps, range] | None = None
+        self._asked: tuple[Take, Steps, range, int | None] | None = None
         self._action.toggled.connect(self._toggled)
         for signal in (self._plan.changed, self._timeline.selected, self._timeline.sought):
             signal.connect(self._redo)
@@ -64,13 +64,14 @@ class Previewing(QObject):
         source = self._plan.source
         if not self._action.isChecked() or source is None:
             return
-        request = (source, self._plan.steps, self._span())
+        request = (source, self._plan.steps, self._span(), self._plan.channel)
         if not self._workspace.can_repair():
             self._end()
         elif request != self._asked:
             self._asked = request
             self._workspace.work.drop()  # Its answer would be for settings that are gone.
-            self._workspace.start(_LABEL, partial(preview_take, *request), self._show, self._failed)
+            work = partial(preview_take, *request[:3], channel=self._plan.channel)
+            self._workspace.start(_LABEL, work, self._show, self._failed)
 
     def _show(self, take: Take) -> None:
         first = self._document.preview is None

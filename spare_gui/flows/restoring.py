@@ -9,6 +9,9 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.chain.warming import warm_up
+from spare_engine.damage.kind import MethodStep
+from spare_engine.damage.noise.options import Denoise
+from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_engine.methods.settings import ITERATIVE
 from spare_gui.document.comparison import SLOTS
 from spare_gui.document.making import degrade_take
@@ -29,6 +32,7 @@ class Restoring(QObject):
         self._document, self._cards = workspace.document, cards
         self._warming = workspace.jobs.lane()
         self._warm = False
+        self._told_of: object = None
         actions = workspace.actions
         actions["restore"].triggered.connect(lambda: self._restore(None))
         actions["restore_selection"].triggered.connect(
@@ -50,7 +54,7 @@ class Restoring(QObject):
     def _restore(self, span: range | None) -> None:
         source, steps = self._plan.source, self._plan.steps
         if source and self._workspace.can_repair():
-            work = partial(restore_take, source, steps, span)
+            work = partial(restore_take, source, steps, span, channel=self._plan.channel)
             self._workspace.start("Restoring", work, self._add, self._failed)
 
     def _rebuild(self) -> None:
@@ -62,13 +66,33 @@ class Restoring(QObject):
             margin = round(_PAST_THE_FADES_SECONDS * take.format.rate)
             around = range(max(span.start - margin, 0), min(span.stop + margin, take.length))
             if self._workspace.can_run([step]):
-                work = partial(restore_take, take, (step,), around)
+                work = partial(restore_take, take, (step,), around, channel=self._plan.channel)
                 self._workspace.start("Rebuilding", work, self._add, self._failed)
 
     def _add(self, take: Take) -> None:
         self._document.add(take)
         if take.problems:
             self._workspace.warn(" ".join(take.problems))
+        else:
+            self._tell_of_idle_patterns(take)
+
+    def _tell_of_idle_patterns(self, take: Take) -> None:
+        """Once for each choice of patterns."""
+        patterns = self._workspace.patterns.patterns
+        steps = [step for step in take.steps if isinstance(step, MethodStep) and not step.by_hand]
+        if patterns in (BUILT_IN_NAMES, self._told_of) or any(s.uses("patterns") for s in steps):
+            return
+        if steps:
+            self._told_of = patterns
+            text = f"Your patterns played no part: {steps[0].method.capitalize()} has none."
+            self._workspace.offered.emit(text, "Restore with Social", partial(self._socially, take))
+
+    def _socially(self, take: Take) -> None:
+        for step in take.steps:
+            if isinstance(step, MethodStep):
+                self._plan.social_wanted.emit(step.task)
+        whole = take.span is None or len(take.span) == take.length
+        self._workspace.actions["restore" if whole else "restore_selection"].trigger()
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, Unchanged) and error.report.stages:
@@ -81,18 +105,18 @@ class Restoring(QObject):
             self._workspace.jobs.report(error)
 
     def _compare(self) -> None:
-        """Plain, social, and the panel's method if it is another. A cancel keeps those done."""
+        """A cancel keeps those that are done."""
         source = self._plan.source
         if source is None or not self._workspace.can_run([self._plan.settings(method="social")]):
             return
-        methods = dict.fromkeys((*ITERATIVE, self._plan.settings().method))
+        methods = _rivals(self._plan.settings(), source)
         variants = [self._plan.settings(method=method) for method in methods]
         made: list[Take] = []
 
         def run_next() -> None:
             settings = variants[len(made)]
             label = f"{settings.method.capitalize()} ({len(made) + 1} of {len(variants)})"
-            work = partial(restore_take, source, (settings,), None)
+            work = partial(restore_take, source, (settings,), None, channel=self._plan.channel)
             self._workspace.start(label, work, done, self._failed)
 
         def done(take: Take) -> None:
@@ -124,3 +148,14 @@ class Restoring(QObject):
         take = self._document.current
         if take and take.steps:
             self._plan.wanted.emit(take.steps)
+
+
+def _rivals(step: MethodStep, source: Take) -> list[str]:
+    """Plain, social, the network if it is speech, and the step's own method if that is another."""
+    methods = [*ITERATIVE, step.method]
+    if isinstance(step, Denoise):
+        heard = step.content == "auto" and source.base_for([step.task]).found[step.task].speech
+        if heard or step.content == "speech":
+            the_same = step.method == "fusion" and not step.told
+            methods[len(ITERATIVE) :] = ["network", *[step.method] * (not the_same)]
+    return list(dict.fromkeys(methods))

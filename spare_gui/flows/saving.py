@@ -107,10 +107,8 @@ class Saving(QObject):
         path = self._document.project or self._document.path
         assert path is not None
         suggestion = path.with_name(path.stem + SUFFIX)
-        kinds = [f"SPARE project (*{SUFFIX})"]
-        dialogs.choose_target(
-            self._window, "Save project", suggestion, kinds, lambda target, _: chosen(target)
-        )
+        kind = f"SPARE project (*{SUFFIX})"
+        dialogs.choose_target(self._window, "Save project", suggestion, kind, chosen)
 
     def _settings(self) -> Panel:
         plan, patterns = self._workspace.plan, self._workspace.patterns

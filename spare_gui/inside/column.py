@@ -10,6 +10,7 @@ from spare_engine.study.steps import Step, Trace
 from spare_gui.controls import ElidedLabel
 from spare_gui.inside import words as step_text
 from spare_gui.inside.plots import CoursePlot, SignalPlot, SpectrumPlot
+from spare_gui.look.scales import HAIR
 from spare_gui.text import plain_label
 from spare_gui.workspace import Workspace
 
@@ -28,7 +29,7 @@ class TraceColumn(QWidget):
         self.course = CoursePlot(workspace)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(2)
+        layout.setSpacing(HAIR)
         layout.addWidget(self.title)
         for plot, stretch in ((self.signal, 4), (self.spectrum, 4), (self.course, 3)):
             layout.addWidget(plot, stretch)
@@ -43,12 +44,12 @@ class TraceColumn(QWidget):
         for plot in (self.signal, self.spectrum, self.course):
             plot.use_font(font, scale)
 
-    def start(self, trace: Trace | None) -> None:
+    def start(self, trace: Trace | None, beside: list[Trace]) -> None:
         self.trace = trace
         self.setVisible(trace is not None)
         if trace:
             for plot in (self.signal, self.spectrum, self.course):
-                plot.start(trace)
+                plot.start(trace, beside)
 
     def show_iteration(self, number: int, phase: int) -> None:
         """A run that has ended by then stays on its last step."""

@@ -1,4 +1,9 @@
-"""The three plots of the Inside tab: the signal, the spectrum, and the course of the run."""
+"""The three plots of the Inside tab: the signal, the spectrum, and the course of the run.
+
+Each starts on a trace, with scales that suit all those `beside` it too.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
@@ -48,7 +53,7 @@ class _IterationPlot(Figure):
             if name not in self.curves:
                 self.curves[name] = pg.PlotCurveItem()
                 self.view.addItem(self.curves[name])
-            self.curves[name].setData(x, y, pen=pg.mkPen(colour, width=width))
+            self.curves[name].setData(x, y, pen=pg.mkPen(colour, width=width), antialias=width == 1)
             self.curves[name].setZValue(depth)
         self.key = [(name, colour) for name, colour, *_ in lines]
         self.viewport().update()
@@ -72,9 +77,9 @@ class SignalPlot(_IterationPlot):
         super().__init__(workspace, "Estimate and constraint", " ms", "Amplitude")
         self.distance: float | None = None
 
-    def start(self, trace: Trace) -> None:
+    def start(self, trace: Trace, beside: Sequence[Trace]) -> None:
         duration, length = 1000 * len(trace.observed) / trace.rate, len(trace.observed)
-        signals = (trace.observed, trace.steps[-1].estimate, trace.original)
+        signals = (trace.observed, trace.original, *(one.steps[-1].estimate for one in beside))
         peak = (
             max(
                 float(np.abs(s[length // 4 : -length // 4]).max()) for s in signals if s is not None
@@ -131,8 +136,11 @@ class SpectrumPlot(_IterationPlot):
         super().__init__(workspace, "Coefficients before and after shrinkage", " kHz", "dBFS")
         self._floor = 0.0
 
-    def start(self, trace: Trace) -> None:
-        top = to_db(max(float(trace.steps[n].before.max()) for n in (0, -1)) or 1) + 20
+    def start(self, trace: Trace, beside: Sequence[Trace]) -> None:
+        top = (
+            to_db(max(float(one.steps[n].before.max()) for one in beside for n in (0, -1)) or 1)
+            + 20
+        )
         self._floor = top - _DEPTH_DB
         self.view.setLimits(xMin=0, xMax=trace.rate / 2000)
         shown = min(_SHOWN_HERTZ, trace.rate / 2) / 1000
@@ -161,7 +169,17 @@ class CoursePlot(_IterationPlot):
         self._number = 0
         self.view.setMouseEnabled(False, False)
 
-    def start(self, trace: Trace) -> None:
+    def start(self, trace: Trace, beside: Sequence[Trace]) -> None:
+        self.draw(self._lines(trace))
+        tolerance = (to_db(trace.tolerance), self.workspace.theme.accent)
+        self.caption, self.levels = "By iteration:", [tolerance]
+        curves = (line[3] for one in beside for line in self._lines(one))
+        values = np.concatenate([*curves, [to_db(one.tolerance) for one in beside]])
+        low, high = values.min() - 4, values.max()
+        last = max(one.steps[-1].number for one in beside)
+        self.view.setRange(xRange=(0, last + 1), yRange=(low, high + (high - low) / 3), padding=0)
+
+    def _lines(self, trace: Trace) -> list[tuple[str, str, Samples, Samples]]:
         theme, steps = self.workspace.theme, trace.steps
         series = [
             ("residual", theme.accent, [to_db(step.residual) for step in steps]),
@@ -170,14 +188,7 @@ class CoursePlot(_IterationPlot):
         if trace.original is not None:
             series.append(("error", theme.takes[0], [-(step.sdr or 0) for step in steps]))
         numbers = np.array([step.number for step in steps], float)
-        lines = [(name, colour, numbers, np.clip(y, -150, 60)) for name, colour, y in series]
-        self.draw(lines)
-        self.caption, self.levels = "By iteration:", [(to_db(trace.tolerance), theme.accent)]
-        values = np.concatenate([*(line[3] for line in lines), [self.levels[0][0]]])
-        low, high = values.min() - 4, values.max()
-        self.view.setRange(
-            xRange=(0, numbers[-1] + 1), yRange=(low, high + (high - low) / 3), padding=0
-        )
+        return [(name, colour, numbers, np.clip(y, -150, 60)) for name, colour, y in series]
 
     def show_step(self, step: Step, *, checking: bool) -> None:
         self._number, self.active = step.number, checking

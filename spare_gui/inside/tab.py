@@ -4,20 +4,25 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QApplication, QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 
+from spare_engine.damage.kind import MethodStep
+from spare_engine.damage.noise.options import Denoise
 from spare_engine.errors import SpareError
 from spare_engine.methods.settings import ITERATIVE
+from spare_engine.study.gain_maps import GainMaps
 from spare_engine.study.steps import Trace
 from spare_gui.controls import ElidedLabel, button, tool_button
+from spare_gui.document.take import Take
 from spare_gui.inside.column import TraceColumn
-from spare_gui.inside.tracing import trace_take
+from spare_gui.inside.maps import GainMapsView
+from spare_gui.inside.tracing import map_take, trace_take
 from spare_gui.inside.words import PHASES
-from spare_gui.text import channel_name, clock, plain_label, tooltip
+from spare_gui.look.scales import PROJECTED, SMALL, sized
+from spare_gui.text import clock, plain_label, tooltip
 from spare_gui.views.waveform import Waveform
 from spare_gui.workspace import Workspace
 
-_LARGE = 1.5
 _FRAME_MS = 50
 _PLAY_SECONDS = 15  # For a whole run, at the most.
 
@@ -37,6 +42,9 @@ class InsideTab(QWidget):
         self.place, self.message = ElidedLabel(), plain_label(wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.both = QCheckBox("Plain beside social")
+        self.mapped = QCheckBox("Gain maps")
+        self.mapped.setToolTip(tooltip("Show what PEW and the speech network would each keep."))
+        self.maps = GainMapsView(workspace)
         self.columns = [TraceColumn(workspace) for _ in ITERATIVE]
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setPageStep(10 * len(PHASES))
@@ -55,11 +63,17 @@ class InsideTab(QWidget):
         self._soon.timeout.connect(self._update)
         self._lay_out()
         self.slider.valueChanged.connect(self._show_step)
+        for name in ("signal", "spectrum"):
+            first, second = (getattr(column, name).view for column in self.columns)
+            for one, other in ((first, second), (second, first)):
+                one.sigRangeChangedManually.connect(
+                    lambda _, one=one, other=other: other.setXRange(*one.viewRange()[0], padding=0)
+                )
         for column in self.columns:
             column.course.scrubs.connect(self._go_to_iteration)
         for signal in (
             *(workspace.plan.changed, workspace.patterns.changed, workspace.document.changed),
-            *(workspace.display.changed, self.both.toggled),
+            *(workspace.display.changed, self.both.toggled, self.mapped.toggled),
         ):
             signal.connect(self._refresh)
         workspace.timeline.sought.connect(self._follow_playhead)
@@ -79,14 +93,15 @@ class InsideTab(QWidget):
         top, columns, bottom = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
         top.addWidget(self.place, 1)
         top.addWidget(self.both)
+        top.addWidget(self.mapped)
         top.addWidget(tool_button(self._workspace.actions["large"]))
-        for widget in (self.message, *self.columns):
+        for widget in (self.message, *self.columns, self.maps):
             columns.addWidget(widget, 1)
         for control in (*self.buttons.values(), self.slider):
             bottom.addWidget(control)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(4, 0, 0, 0)
-        layout.setSpacing(4)
+        layout.setContentsMargins(SMALL, 0, 0, 0)
+        layout.setSpacing(SMALL)
         layout.addWidget(self.picker)
         layout.addLayout(top)
         layout.addLayout(columns, 1)
@@ -103,9 +118,29 @@ class InsideTab(QWidget):
         workspace, source = self._workspace, self._workspace.plan.source
         if not self.isVisible() or source is None or not workspace.document.ready:
             return
-        chosen = workspace.plan.settings().method
-        default = chosen == type(workspace.plan.settings()).method
-        single = "social" if default else chosen  # The default must have a lesson too.
+        step = workspace.plan.settings()
+        loopless = step.method == "network"
+        mapping = isinstance(step, Denoise) and (loopless or self.mapped.isChecked())
+        self.mapped.setVisible(isinstance(step, Denoise) and not loopless)
+        for control in (self.both, *self.buttons.values(), self.slider):
+            control.setVisible(not mapping)
+        if mapping:
+            assert isinstance(step, Denoise)
+            self._map(source, step)
+        else:
+            self._trace(source, step)
+
+    def _map(self, source: Take, step: Denoise) -> None:
+        request = (source, step, self._moment, self._workspace.channels[0])
+        if request != self._asked:
+            self._asked = request
+            self._lane.drop()
+            self._lane.submit(partial(map_take, *request), self._show_maps, failed=self._failed)
+
+    def _trace(self, source: Take, step: MethodStep) -> None:
+        workspace = self._workspace
+        default = step.method == type(step).method
+        single = "social" if default else step.method  # The default must have a lesson too.
         methods = ITERATIVE if self.both.isChecked() else (single,)
         variants = tuple(workspace.plan.settings(method=method) for method in methods)
         problem = workspace.patterns.problem if "social" in methods else ""
@@ -130,19 +165,31 @@ class InsideTab(QWidget):
         self.place.setText("")
         self._set_traces([])
 
+    def _show_maps(self, maps: GainMaps) -> None:
+        self._say("")
+        self.message.hide()
+        self.maps.show_maps(maps)
+        self.maps.show()
+        start, stop = (clock(end / maps.rate, 1) for end in (maps.span.start, maps.span.stop))
+        self._name_place(f"From {start} to {stop}", self._workspace.channels[0])
+
+    def _name_place(self, place: str, channel: int) -> None:
+        names = self._workspace.speakers
+        which = f", channel {names[channel]}" if len(names) > 1 else ""
+        self.place.setText(f"{place}{which}. Click above to pick another.")
+
     def _show_traces(self, answer: tuple[int, list[Trace]]) -> None:
-        (channel, traces), take = answer, self._workspace.document.takes[0]
+        channel, traces = answer
         middle = (traces[0].start + len(traces[0].observed) / 2) / traces[0].rate
-        count = take.format.channels
-        which = f", {channel_name(channel, count).lower()}" if count > 1 else ""
-        self.place.setText(f"The frame at {clock(middle)}{which}. Click above to pick another.")
+        self._name_place(f"The frame at {clock(middle)}", channel)
         self._set_traces(traces)
 
     def _set_traces(self, traces: list[Trace]) -> None:
         self._stop_playing()
         self.message.setVisible(not traces)
+        self.maps.hide()
         for column, trace in zip(self.columns, [*traces, None, None], strict=False):
-            column.start(trace)
+            column.start(trace, traces)
         for control in (*self.buttons.values(), self.slider):
             control.setEnabled(bool(traces))
         last = max((trace.steps[-1].number for trace in traces), default=1)
@@ -151,15 +198,15 @@ class InsideTab(QWidget):
         self._restyle()
 
     def _restyle(self) -> None:
-        scale = _LARGE if self._workspace.display.style.large_text else 1
-        font = QApplication.font()
-        font.setPointSizeF(scale * font.pointSizeF())
-        for widget in (self.place, self.message, self.both, *self.buttons.values()):
+        scale = PROJECTED if self._workspace.display.style.large_text else 1
+        font = sized(scale)
+        for widget in (self.place, self.message, self.both, self.mapped, *self.buttons.values()):
             widget.setFont(font)
+        self.maps.use_font(font, scale)
         for column in self.columns:
             column.use_font(font, scale, 3 if self.both.isChecked() else 2)
             if column.trace:
-                column.course.start(column.trace)
+                column.course.start(column.trace, [one.trace for one in self.columns if one.trace])
         self._show_step()
 
     def _show_step(self) -> None:

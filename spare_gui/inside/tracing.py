@@ -1,4 +1,4 @@
-"""Tracing the loop on a take. This runs in jobs."""
+"""Tracing the loop on a take, and mapping gains. This runs in jobs."""
 
 import numpy as np
 
@@ -6,8 +6,10 @@ from spare_engine.damage.clicks.events import Clicks
 from spare_engine.damage.clipping.overloads import Clipping, Overloads
 from spare_engine.damage.kind import MethodStep
 from spare_engine.damage.kinds import KINDS
+from spare_engine.damage.noise.options import Denoise
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
+from spare_engine.study.gain_maps import GainMaps, gain_maps
 from spare_engine.study.steps import Trace
 from spare_engine.study.trace import trace
 from spare_gui.document.clipped_runs import clipped_buckets, neighbouring_run
@@ -55,6 +57,12 @@ def trace_take(
         )
         for settings in variants
     ]
+
+
+def map_take(source: Take, step: Denoise, sample: int, channel: int, monitor: Monitor) -> GainMaps:
+    take, rate = source.base_for([step.task]), source.format.rate
+    noise = KINDS[step.task].find(take.audio, rate, step, monitor, take.found[step.task])
+    return gain_maps(take.audio, rate, step, noise, sample=sample, channel=channel)
 
 
 def _nearest_clipped(take: Take, sample: int) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from spare_engine.methods.solution import Choice
 from spare_gui.document.choices import Choices
 from spare_gui.drawing import patterns
 from spare_gui.look.icons import swatch
+from spare_gui.look.scales import HAIR
 from spare_gui.look.theme import pattern_colours
 from spare_gui.text import clock, plain_label, tooltip
 from spare_gui.views.figure import AXIS_WIDTH
@@ -64,7 +65,7 @@ class EntropyPopup(QFrame):
         self.setObjectName("card")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         grid = QGridLayout(self)
-        grid.setVerticalSpacing(2)
+        grid.setVerticalSpacing(HAIR)
         grid.setColumnStretch(1, 1)
         start, stop = (clock(end / rate) for end in (choice.span.start, choice.span.stop))
         title = f"Entropy of the residual, {start} to {stop}.\nThe highest, most like noise, wins."

@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from spare_engine.level import to_db
+from spare_gui.look.scales import FINE, sized
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
@@ -35,7 +36,10 @@ class Meter(QWidget):
         self.update()
 
     def _explain(self) -> None:
-        text, cut = "The output's peak level, in dBFS.", -to_db(self._workspace.player.headroom)
+        text, cut = (
+            "The peak level before the volume, in dBFS.",
+            -to_db(self._workspace.player.headroom),
+        )
         if cut > 0.05:
             text += f" All takes play {cut:.1f} dB down, so that the highest peak does not clip."
         self.setToolTip(tooltip(text))
@@ -45,12 +49,10 @@ class Meter(QWidget):
         with QPainter(self) as painter:
             for row, level in enumerate(self.levels):
                 bar = QRectF(0, 2 + row * 6, width, 5)
-                painter.fillRect(bar, QColor(theme.plot))
+                painter.fillRect(bar, QColor(theme.border))
                 bar.setWidth(width * min(1 - level / _FLOOR_DB, 1))
                 painter.fillRect(bar, QColor(theme.clipped if level > _HOT_DB else theme.accent))
-            font = painter.font()
-            font.setPixelSize(9)
-            painter.setFont(font)
+            painter.setFont(sized(FINE))
             painter.setPen(QColor(theme.muted))
             for mark in _MARKS_DB[:: 1 if width > 120 else 2]:
                 box = QRectF(width * (1 - mark / _FLOOR_DB) - 15, 14, 30, 12)

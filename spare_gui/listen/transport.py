@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QToolBar, QToolButton
 
 from spare_gui.controls import tool_button
 from spare_gui.listen.meter import Meter
+from spare_gui.listen.volume import Volume
+from spare_gui.look.scales import GAP, TITLE, sized
 from spare_gui.text import clock, menu_text, plain_label, tooltip
 from spare_gui.workspace import Workspace
 
@@ -21,12 +23,11 @@ class Transport(QToolBar):
         self.buttons: dict[str, QToolButton] = {}
         self.clock = plain_label()
         self.clock.setAccessibleName("Playhead")
-        self.clock.setContentsMargins(8, 0, 8, 0)
+        self.clock.setContentsMargins(GAP, 0, GAP, 0)
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPointSizeF(1.3 * self.font().pointSizeF())
-        self.clock.setFont(font)
+        self.clock.setFont(sized(TITLE, font))
         self.sides = [self._side_button(side) for side in (0, 1)]
-        self.meter = Meter(workspace)
+        self.meter, self.volume = Meter(workspace), Volume(workspace)
 
         self._add("open", "export", text=True)
         self.addSeparator()
@@ -48,6 +49,7 @@ class Transport(QToolBar):
         self._add("match")
         self.addSeparator()
         self.addWidget(self.meter)
+        self.addWidget(self.volume)
 
         workspace.timeline.marks_moved.connect(self._show_time)
         workspace.document.changed.connect(self._show_pair)

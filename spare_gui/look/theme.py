@@ -1,13 +1,14 @@
 """The dark and the light theme.
 
-The colours that carry meaning are Okabe and Ito's, which stay apart under each common kind of
-colour blindness.
+The colours that carry meaning are close to Okabe and Ito's, which stay apart under each common
+kind of colour blindness.
 """
 
 import itertools
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from string import Template
 
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
@@ -23,87 +24,70 @@ class Theme:
     border: str
     text: str
     muted: str
+    idle: str  # What cannot be used.
     accent: str
     on_accent: str
     lit: str  # Behind a button that is on.
     cell: str  # Of a pattern, unmarked.
     wave: str
+    rms: str
     clipped: str
+    clicks: str
+    hum: str
+    noise: str
     rebuilt: str
-    takes: tuple[str, str, str, str]
+    takes: tuple[str, ...]
 
 
 DARK = Theme(
-    window="#20242b",
+    window="#1e2229",
     plot="#14171c",
-    control="#2f353f",
-    border="#454d5a",
+    control="#2a303a",
+    border="#3a424f",
     text="#e8ebf0",
     muted="#a0a9b8",
+    idle="#6a7382",
     accent="#56b4e9",
     on_accent="#0b1620",
     lit="#28495f",
     cell="#2f353f",
-    wave="#4a9fd4",
+    wave="#3d87b8",
+    rms="#86c8f0",
     clipped="#ff6a2b",
+    clicks="#f08cc4",
+    hum="#2fd0a0",
+    noise="#b3a0ff",
     rebuilt="#f0e442",
-    takes=("#cc79a7", "#56b4e9", "#f0e442", "#009e73"),
+    takes=("#cc79a7", "#56b4e9", "#f0e442", "#009e73", "#b3a0ff", "#ff6a2b", "#e8ebf0"),
 )
 LIGHT = Theme(
     window="#eff1f4",
     plot="#ffffff",
     control="#fbfcfd",
-    border="#b9c0cb",
+    border="#c6ccd6",
     text="#1a1e24",
     muted="#586170",
+    idle="#959daa",
     accent="#0072b2",
     on_accent="#ffffff",
     lit="#cfe6f5",
     cell="#dfe3e9",
-    wave="#3d93c8",
+    wave="#62aedb",
+    rms="#1f72a8",
     clipped="#d55e00",
+    clicks="#b8437f",
+    hum="#008a64",
+    noise="#6f5fd0",
     rebuilt="#1a1e24",
-    takes=("#cc79a7", "#0072b2", "#e69f00", "#009e73"),
+    takes=("#cc79a7", "#0072b2", "#e69f00", "#009e73", "#6f5fd0", "#d55e00", "#1a1e24"),
 )
 
 _PATTERN_COLOURS = (
     *("#56b4e9", "#d55e00", "#0072b2", "#f0e442", "#009e73", "#999999"),
     *("#cc79a7", "#e69f00", "#882255", "#44aa99", "#6f5fd0"),
 )
-_TICKED = Path(__file__).with_name("ticked.svg")  # Qt's own box does not show on a card.
-_STYLE = """
-QLabel[muted="true"] {{ color: {muted}; }}
-*[heading="true"] {{ font-weight: 600; }}
-QToolBar {{ border: 0; border-bottom: 1px solid {border}; padding: 3px; spacing: 4px; }}
-QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 5px; }}
-QToolButton[outlined="true"] {{ border-color: {border}; }}
-QToolButton:hover, QToolButton:focus {{ background: {control}; border-color: {border}; }}
-QToolButton:checked, QPushButton:checked {{
-    background: {lit}; border: 1px solid {accent}; border-radius: 4px;
-}}
-QPushButton:checked {{ padding: 3px 6px; }}
-QPushButton#primary {{
-    background: {accent}; color: {on_accent}; font-weight: 600;
-    border: 1px solid {accent}; border-radius: 4px; padding: 7px 18px;
-}}
-QPushButton#primary:hover, QPushButton#primary:focus {{ border-color: {text}; }}
-QPushButton#primary:disabled {{ background: {control}; color: {muted}; border-color: {border}; }}
-QCheckBox::indicator:unchecked, QTreeView::indicator:unchecked {{
-    border: 1px solid {muted}; border-radius: 2px; background: {plot};
-}}
-QAbstractItemView::item:selected {{ background: {lit}; color: {text}; }}
-QFrame#card {{ background: {plot}; border: 1px solid {border}; border-radius: 4px; }}
-QFrame#card QCheckBox::indicator:checked, QFrame#card QTreeView::indicator:checked {{
-    image: url("{ticked}");
-}}
-QFrame#banner {{ background: {control}; border-left: 4px solid {accent}; }}
-QFrame#banner[problem="true"] {{ border-left-color: {clipped}; }}
-QMenu {{ border: 1px solid {border}; }}
-QStatusBar {{ border-top: 1px solid {border}; }}
-QStatusBar QLabel {{ padding: 0 6px; }}
-QStatusBar::item {{ border: 0; }}
-QToolTip {{ background: {control}; color: {text}; border: 1px solid {border}; padding: 3px; }}
-"""
+_METHODS = {"social": 1, "plain": 2, "fusion": 3, "block": 4, "network": 5}  # Among `takes`.
+_FOLDER = Path(__file__).parent
 
 
 def apply(theme: Theme) -> None:
@@ -124,9 +108,22 @@ def apply(theme: Theme) -> None:
         for one in roles:
             palette.setColor(one, QColor(colour))
     for one in texts:
-        palette.setColor(QPalette.ColorGroup.Disabled, one, faded(theme.muted, 0.6))
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.idle))
     application.setPalette(palette)
-    application.setStyleSheet(_STYLE.format(**asdict(theme), ticked=_TICKED.as_posix()))
+    template = Template((_FOLDER / "widgets.qss").read_text("utf-8"))
+    sheet = template.substitute(asdict(theme), folder=_FOLDER.as_posix())
+    if sheet != application.styleSheet():  # Setting it restyles every widget.
+        application.setStyleSheet(sheet)
+
+
+def method_colours(methods: Sequence[str | None], theme: Theme) -> list[str]:
+    """A method always has the same colour. Its second take, and all others, get what is left."""
+    own = [
+        _METHODS.get(one or "") if methods.index(one) == n else None
+        for n, one in enumerate(methods)
+    ]
+    left = (index for index in (0, 6, 5, 4, 1, 2, 3) if index not in own)
+    return [theme.takes[next(left) if index is None else index] for index in own]
 
 
 def pattern_colours(names: Sequence[str]) -> list[str]:

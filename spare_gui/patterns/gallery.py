@@ -12,6 +12,7 @@ from spare_engine.files.writing import check_target
 from spare_engine.monitor import Monitor
 from spare_gui.controls import button
 from spare_gui.document.pattern_set import flaw_of, grid_of, resized
+from spare_gui.look.scales import HAIR
 from spare_gui.look.theme import pattern_colours
 from spare_gui.patterns.grid import thumbnail
 from spare_gui.shell import dialogs
@@ -57,7 +58,7 @@ class Gallery(QWidget):
         }
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(3)
+        grid.setSpacing(HAIR)
         grid.addWidget(self.list, 0, 0, 1, 3)
         for index, widget in enumerate(self.buttons.values()):
             grid.addWidget(widget, 1 + index // 3, index % 3)
@@ -111,13 +112,13 @@ class Gallery(QWidget):
             check_target(path, 0, inputs)
             write_patterns(path, entries)
 
-        def save(path: Path, _: int) -> None:
+        def save(path: Path) -> None:
             self._lane.submit(
                 partial(write, path), lambda _: self._workspace.tell(f"Saved {path.name}.")
             )
 
         suggestion = self._workspace.folder / "patterns.json"
-        dialogs.choose_target(self, "Save patterns", suggestion, [_KIND], save)
+        dialogs.choose_target(self, "Save patterns", suggestion, _KIND, save)
 
     def _update(self) -> None:
         patterns, content = self._patterns, self._workspace.plan.settings(method="social").content

@@ -5,12 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 
 from spare_engine.audio import Audio
-from spare_gui.controls import button
+from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.document.pattern_set import flaw_of
 from spare_gui.drawing.patterns import Shrinking, ShrunkPictures, shrunk_audio, shrunk_pictures
+from spare_gui.look.scales import GAP, HAIR, SMALL
 from spare_gui.patterns.gallery import Gallery
 from spare_gui.patterns.grid import PatternGrid
 from spare_gui.patterns.stretch import Stretch
@@ -45,6 +46,9 @@ class PatternsTab(QWidget):
             button(f"Hear {name}", f"Loop the {name} stretch.", partial(self._toggle, side))
             for side, name in enumerate(("input", "shrunk"))
         ]
+        self.notice, self._idle = QFrame(), ElidedLabel()
+        self.notice.setObjectName("banner")
+        self.use_social = button("Use Social", "Let the patterns act.", self._use_social)
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._update)
         self._lay_out()
@@ -72,10 +76,10 @@ class PatternsTab(QWidget):
 
     def _lay_out(self) -> None:
         top, controls, pictures = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
-        top.setSpacing(8)
+        top.setSpacing(GAP)
         for widget, stretch in ((self.gallery, 4), (self.grid, 7), (self.tools, 3)):
             top.addWidget(widget, stretch)
-        controls.setSpacing(6)
+        controls.setSpacing(SMALL)
         self._level_label.setMinimumWidth(
             self.fontMetrics().horizontalAdvance("Threshold -120 dBFS")
         )
@@ -86,11 +90,20 @@ class PatternsTab(QWidget):
         pictures.addWidget(self.before)
         pictures.addWidget(self.after)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 4, 0, 0)
-        layout.setSpacing(6)
+        layout.setContentsMargins(0, SMALL, 0, 0)
+        layout.setSpacing(SMALL)
+        notice = row_of(self._idle, self.use_social)
+        notice.setContentsMargins(GAP, HAIR, SMALL, HAIR)
+        notice.setStretch(0, 1)
+        self.notice.setLayout(notice)
+        layout.addWidget(self.notice)
         layout.addLayout(top, 1)
         layout.addLayout(controls)
         layout.addLayout(pictures, 1)
+
+    def _use_social(self) -> None:
+        plan = self._workspace.plan
+        plan.social_wanted.emit(plan.settings().task)
 
     def _suit_the_recording(self) -> None:
         self._moment, self._asked = 0, None
@@ -127,6 +140,10 @@ class PatternsTab(QWidget):
         if not self.isVisible():
             return
         workspace, shrinking = self._workspace, self._shrinking()
+        step = workspace.plan.settings()
+        names = (step.task.capitalize(), step.method.capitalize())
+        self._idle.setText("{} is set to {}, which uses no patterns.".format(*names))
+        self.notice.setVisible(not step.uses("patterns"))
         self._level_label.setText(f"Threshold {self.level.value()} dBFS")
         for one in self.hear:
             one.setEnabled(shrinking is not None)

@@ -8,6 +8,7 @@ from spare_engine.files.pattern_file import Grid
 from spare_engine.framework.patterns import MAX_SIDE
 from spare_gui.controls import ActionButton, NumberBox, button, row_of
 from spare_gui.document.pattern_set import flaw_of, grid_of, resized
+from spare_gui.look.scales import SMALL
 from spare_gui.text import plain_label, tooltip
 from spare_gui.workspace import Workspace
 
@@ -36,7 +37,7 @@ class PatternTools(QWidget):
         flip_time, flip_pitch, reset = self.buttons.values()
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
-        form.setVerticalSpacing(4)
+        form.setVerticalSpacing(SMALL)
         form.addRow("Height", self.rows)
         form.addRow("Width", self.columns)
         form.addRow(row_of(flip_time, flip_pitch))

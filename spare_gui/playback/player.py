@@ -42,6 +42,7 @@ class Player(QObject):
         self.device, self.devices = chosen, list[str]()
         self.silent_reason = ""
         self.headroom = 1.0  # The gain that keeps every take's peaks under full scale.
+        self.volume = 1.0
         self.cue: Cue | None = None
         self.output: device.Output | None = None
         self._document, self._timeline, self._jobs = document, timeline, jobs
@@ -112,6 +113,11 @@ class Player(QObject):
         self.looping = looping
         self._update()
 
+    def set_volume(self, volume: float) -> None:
+        """The meter shows the level before it."""
+        self.volume = volume
+        self._update()
+
     def set_matching(self, matching: bool) -> None:
         self.matching = matching
         self._update()
@@ -148,7 +154,7 @@ class Player(QObject):
                 seek=self._seek,
                 playing=self.playing,
                 loop=self.looping or bool(document.preview or audition),
-                gain=self.headroom * gains.get(take, 1.0),
+                gain=self.volume * self.headroom * gains.get(take, 1.0),
                 standby=tuple(one.audio for one in takes[: _STANDBY_TAKES + 2]),
             )
         self.changed.emit()
@@ -212,7 +218,7 @@ class Player(QObject):
         looping = bool(self.cue and self.cue.loop) and len(self.span) < self._timeline.width
         self._timeline.follow(max(heard, self.span.start), turn_page=not looping)
         peaks, mixer.peaks = mixer.peaks, [0.0] * len(mixer.peaks)
-        self.metered.emit([] if self._blind else peaks)
+        self.metered.emit([] if self._blind else [peak / self.volume for peak in peaks])
 
 
 def _measure(takes: tuple[Take, ...], span: range, monitor: Monitor) -> dict[Take, float]:

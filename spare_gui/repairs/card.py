@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QCheckBox, QFrame, QSizePolicy, QToolButton, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QSizePolicy, QToolButton, QVBoxLayout
 
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS
 from spare_gui.controls import row_of
 from spare_gui.document.take import Take
+from spare_gui.look.scales import GAP, HAIR, SMALL
 from spare_gui.repairs.editors import Editor
 from spare_gui.repairs.form import StepForm
 from spare_gui.text import plain_label, tooltip
@@ -25,6 +26,39 @@ class Plots(NamedTuple):
     overview: TimePlot
     waveform: LanePlot
     spectrogram: Spectrogram
+
+
+class _Body(QScrollArea):
+    """Only the options scroll, so that each card's finding stays in sight in a low window."""
+
+    def __init__(self, form: StepForm) -> None:
+        super().__init__(widgetResizable=True)
+        self._form = form
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidget(form)
+        # The layout takes a few rounds of events to settle.
+        self._unfolding = QTimer(self, singleShot=True, interval=300)
+        form.advanced.toggled.connect(lambda: self._unfolding.start())  # noqa: PLW0108
+        self.verticalScrollBar().rangeChanged.connect(self._reveal)
+
+    def sizeHint(self) -> QSize:
+        return self._form.sizeHint()
+
+    def minimumSizeHint(self) -> QSize:
+        bar = self.verticalScrollBar().sizeHint().width()
+        return QSize(self._form.minimumSizeHint().width() + bar, 2 * self.fontMetrics().height())
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+        return super().viewportEvent(event)
+
+    def _reveal(self) -> None:
+        """What Advanced holds may lie under the edge, so scroll to it."""
+        if self._unfolding.isActive():
+            self.ensureVisible(0, self._form.height(), 0, 0)
 
 
 class Card(QFrame):
@@ -42,6 +76,7 @@ class Card(QFrame):
     def __init__(self, workspace: Workspace, editors: Mapping[str, Editor]) -> None:
         super().__init__()
         self.setObjectName("card")
+        self.setProperty("task", self.task)
         self.workspace, self.plan, self.kind = workspace, workspace.plan, KINDS[self.task]
         self.setMaximumHeight(_MOST_LINES * self.fontMetrics().height())
         title = self.task.capitalize()
@@ -56,14 +91,16 @@ class Card(QFrame):
         self.arrow.setAccessibleName(f"Options of {title}")
         self.arrow.setToolTip(tooltip("Show or hide its options."))
         self.form = StepForm(workspace, self.kind.step, editors)
-        self.form.setContentsMargins(0, 0, 4, 2)
+        self.form.setContentsMargins(0, 0, SMALL, HAIR)
+        self.form.setObjectName("inner")
+        self.body = _Body(self.form)
         head = row_of(self.tick, self.found, self.arrow)
         head.setStretch(1, 1)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 3, 3, 3)
-        layout.setSpacing(4)
+        layout.setContentsMargins(GAP, HAIR, HAIR, HAIR)
+        layout.setSpacing(SMALL)
         layout.addLayout(head)
-        layout.addWidget(self.form, 1)
+        layout.addWidget(self.body, 1)
         self.tick.clicked.connect(self.ticked)
         self.arrow.clicked.connect(lambda: self.unfolded.emit(self.form.isHidden()))
 
@@ -92,6 +129,7 @@ class Card(QFrame):
         self.tick.setChecked(plan.ticked(self.task) and not reading)
         self.setEnabled(not reading)
         self.form.setVisible(opened)
+        self.body.setVisible(opened)
         self.arrow.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         if source:
             self.follow(source)

@@ -14,6 +14,7 @@ from spare_engine.framework.patterns import Pattern
 from spare_engine.methods.settings import FRAME_MS_LIMITS
 from spare_engine.options import Option
 from spare_gui.controls import ElidedLabel, NumberBox, button, row_of
+from spare_gui.look.scales import HAIR
 from spare_gui.workspace import Workspace
 
 DECIBEL_LIMITS = (-160, 100)
@@ -32,7 +33,7 @@ class Editor(QWidget):
         super().__init__()
         self.form = QFormLayout(self)
         self.form.setContentsMargins(0, 0, 0, 0)
-        self.form.setVerticalSpacing(3)
+        self.form.setVerticalSpacing(HAIR)
 
     def value(self) -> Any:
         raise NotImplementedError
@@ -84,6 +85,9 @@ class ChoiceEditor(Editor):
 
     def set_value(self, value: Any) -> None:
         self.box.setCurrentIndex(self._choices.index(value))
+
+    def suggest(self, value: str | None) -> None:
+        self.box.setItemText(self._choices.index("auto"), f"Auto ({value})" if value else "Auto")
 
 
 class SwitchEditor(Editor):

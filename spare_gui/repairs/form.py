@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFormLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.options import Option
+from spare_gui.controls import row_of
+from spare_gui.look.scales import GAP, HAIR
 from spare_gui.repairs.editors import (
     ChoiceEditor,
     Editor,
@@ -16,7 +18,10 @@ from spare_gui.repairs.editors import (
     SwitchEditor,
 )
 from spare_gui.text import tooltip
+from spare_gui.views.figure import Figure
 from spare_gui.workspace import Workspace
+
+_BESIDE_THE_METHOD = "content"  # It needs no label, and a low window has no row to spare.
 
 
 class StepForm(QWidget):
@@ -39,6 +44,7 @@ class StepForm(QWidget):
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.advanced.toggled.connect(self._show_what_applies)
         self._choices = QFormLayout()
+        self._rows: dict[str, QHBoxLayout] = {}
         self._lay_out()
         for name, editor in self.editors.items():
             editor.setToolTip(tooltip(self._options[name].help))
@@ -68,15 +74,19 @@ class StepForm(QWidget):
     def _lay_out(self) -> None:
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(6)
+        layout.setSpacing(HAIR)
         layout.addLayout(self._choices)
-        self._choices.setVerticalSpacing(4)
+        self._choices.setHorizontalSpacing(GAP)
+        self._choices.setVerticalSpacing(HAIR)
         for name, editor in self.editors.items():
-            if self._options[name].choices:
-                self._choices.addRow(self._options[name].label, editor)
-                self._choices.labelForField(editor).setToolTip(tooltip(self._options[name].help))
+            if name == _BESIDE_THE_METHOD:
+                self._rows["method"].addWidget(editor, 1)
+            elif self._options[name].choices:
+                row = self._rows[name] = row_of(editor)
+                self._choices.addRow(self._options[name].label, row)
+                self._choices.labelForField(row).setToolTip(tooltip(self._options[name].help))
             elif editor.chart:
-                layout.addWidget(editor.chart, int(editor.chart is not editor))
+                layout.addWidget(editor.chart, int(editor.chart.findChild(Figure) is not None))
         layout.addWidget(self.advanced)
         for editor in self.editors.values():
             if editor.folded:
@@ -84,6 +94,7 @@ class StepForm(QWidget):
             elif editor.parent() is None:
                 editor.setParent(self)
                 editor.hide()
+        layout.addStretch()
 
     def _edited(self, name: str) -> None:
         if self._quiet:
@@ -103,8 +114,10 @@ class StepForm(QWidget):
             self.editors["frame_ms"].suggest(step.frame_duration)
         folded = [name for name, editor in self.editors.items() if editor.folded]
         for name, editor in self.editors.items():
-            if self._options[name].choices:
-                self._choices.setRowVisible(editor, step.uses(name))
+            if name in self._rows:
+                self._choices.setRowVisible(self._rows[name], step.uses(name))
+            elif name == _BESIDE_THE_METHOD:
+                editor.setVisible(step.uses(name))
             if editor.chart:
                 editor.chart.setVisible(step.uses(name) and editor.offered)
             if editor.folded:

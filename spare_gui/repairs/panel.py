@@ -4,16 +4,17 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QVBoxLayout, QWidget
 
 from spare_engine.chain.report import NOTHING_TO_REPAIR
 from spare_engine.chain.steps import Steps
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS
 from spare_engine.level import describe_offsets
-from spare_gui.controls import ActionButton, heading, row_of, scrolling
+from spare_gui.controls import ActionButton, heading, row_of
+from spare_gui.document.history import Exchange
 from spare_gui.document.take import Take
+from spare_gui.look.scales import HAIR, SMALL
 from spare_gui.repairs.cards import CARDS
 from spare_gui.repairs.presets import PresetRow
 from spare_gui.text import plain_label, tooltip
@@ -33,12 +34,17 @@ class RestorePanel(QWidget):
         self._ticks: dict[str, bool] = {}
         self._opened: str | None = None
         self._quiet = False
+        self._last_edit: dict[str, Exchange] = {}
         self.cards = {card.task: card for card in (make(workspace) for make in CARDS)}
         self.verdict = plain_label(wrap=True)
         self.verdict.setAccessibleName("Verdict")
-        self.verdict.setContentsMargins(2, 2, 0, 2)
+        self.verdict.setContentsMargins(HAIR, HAIR, 0, HAIR)
         self.source_box = TakeBox(workspace.document, "Take to restore")
         self.source_box.setToolTip(tooltip("The take to restore. It stays as it is."))
+        self.channel = QComboBox()
+        self.channel.setAccessibleName("Channel to restore")
+        self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.channel.setToolTip(tooltip("The channels to restore. Any other stays as it is."))
         self.presets = PresetRow(workspace)
         self.buttons = {
             name: ActionButton(workspace.actions[name], primary=name == "restore")
@@ -46,15 +52,17 @@ class RestorePanel(QWidget):
         }
         self._column = QVBoxLayout()
         self._lay_out()
-        # The layout takes a few rounds of events to settle.
-        self._unfolding = QTimer(self, singleShot=True, interval=300)
-        self._area.verticalScrollBar().rangeChanged.connect(self._reveal)
         for task, card in self.cards.items():
-            card.form.advanced.toggled.connect(lambda: self._unfolding.start())  # noqa: PLW0108
-            card.form.changed.connect(self._update)
+            card.form.changed.connect(partial(self._edited, task))
             card.ticked.connect(partial(self._tick, task))
             card.unfolded.connect(partial(self._unfold, task))
         self.source_box.activated.connect(self._update)
+        self.channel.activated.connect(self._update)
+        workspace.actions["reset"].triggered.connect(self._reset)
+        self._plan.reset_wanted.connect(self._reset)
+        self._plan.social_wanted.connect(
+            lambda task: self.cards[task].form.editors["method"].set_value("social")
+        )
         self._plan.wanted.connect(self._show_steps)
         self._plan.task_wanted.connect(self._show_task)
         workspace.document.opened.connect(self._suit_the_recording)
@@ -86,27 +94,19 @@ class RestorePanel(QWidget):
         self.buttons["restore_selection"].setMinimumHeight(
             self.buttons["restore"].sizeHint().height()
         )
-        content = QWidget()
-        content.setLayout(self._column)
         self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(4)
+        self._column.setSpacing(SMALL)
         for widget in (self.verdict, *self.cards.values()):
             self._column.addWidget(widget)
         self._column.addStretch()
-        self._area = scrolling(content)
-        top = row_of(heading("Restore "), self.source_box)
+        top = row_of(heading("Restore "), self.source_box, self.channel)
         top.setStretch(1, 1)
         layout = QVBoxLayout(self)
         layout.addLayout(top)
         layout.addWidget(self.presets)
-        layout.addWidget(self._area, 1)
+        layout.addLayout(self._column, 1)
         layout.addLayout(buttons)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 39)
-
-    def _reveal(self) -> None:
-        """What Advanced holds lies under the edge of a low window, so scroll to it."""
-        if self._unfolding.isActive() and self._opened:
-            self._area.ensureVisible(0, self.cards[self._opened].geometry().bottom(), 0, 0)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 40)
 
     @contextmanager
     def _at_once(self) -> Iterator[None]:
@@ -117,6 +117,27 @@ class RestorePanel(QWidget):
         finally:
             self._quiet = False
         self._update()
+
+    def _edited(self, task: str) -> None:
+        """A run of changes to one option is one step to undo."""
+        document, before = self._workspace.document, self._plan.options[task]
+        self._update()
+        after = self._plan.options[task].values
+        names = [
+            name for name, was in before.values.items() if name != "patterns" and after[name] != was
+        ]
+        if not (names and document.ready):
+            return
+        label, history = f"change {before.declared()[names[0]].label.lower()}", document.history
+        going_on = history.past[-1:] == [(label, self._last_edit.get(task))] and not history.future
+        if not going_on:
+            self._last_edit = {task: Exchange(partial(self._put_back, before))}
+            document.note(label, self._last_edit[task])
+
+    def _put_back(self, step: Step) -> Exchange:
+        present = self._plan.options[step.task]
+        self.show_plan(None, {step.task: step}, self._ticks, step.task)
+        return Exchange(partial(self._put_back, present))
 
     def _tick(self, task: str, ticked: bool) -> None:
         self._ticks[task] = ticked
@@ -141,8 +162,16 @@ class RestorePanel(QWidget):
         self._ticks, self._opened = {one: one == task for one in KINDS}, task
         self._update()
 
+    def _reset(self) -> None:
+        self._workspace.patterns.force(False)
+        self.channel.setCurrentIndex(0)
+        self.show_plan(None, {task: kind.step() for task, kind in KINDS.items()}, {}, self._opened)
+
     def _suit_the_recording(self) -> None:
-        document = self._workspace.document
+        document, names = self._workspace.document, self._workspace.speakers
+        self.channel.clear()
+        self.channel.addItems(["+".join(names) if len(names) == 2 else "All", *names])
+        self.channel.setVisible(len(names) > 1)
         begun = document.project or document.modified or document.history.future
         if document.ready and not begun:
             with self._at_once():
@@ -155,9 +184,12 @@ class RestorePanel(QWidget):
         if self._quiet:
             return
         options = {task: card.form.step() for task, card in self.cards.items()}
-        source = self._source()
+        index = self.channel.currentIndex()
+        channel = index - 1 if index > 0 else None
+        source = self._source(channel)
         self.source_box.fill(source)
         self._plan.set(source, options, dict(self._ticks), self._opened)
+        self._plan.set_channel(channel)
         for card in self.cards.values():
             card.refresh()
             self._column.setStretchFactor(card, int(card.stretches))
@@ -170,13 +202,14 @@ class RestorePanel(QWidget):
         self.verdict.setText("\n".join(filter(None, notes)))
         self.verdict.setVisible(any(notes))
 
-    def _source(self) -> Take | None:
+    def _source(self, channel: int | None) -> Take | None:
         """Guess it anew only when something has changed, so that a choice stands."""
         document, selection = self._workspace.document, self._workspace.timeline.selection
         if not document.ready:
             return None
         source = self.source_box.take
-        likely = document.likely_source([t for t, on in self._ticks.items() if not on], selection)
+        unticked = [task for task, on in self._ticks.items() if not on]
+        likely = document.likely_source(unticked, selection, channel)
         reasons = (document.chosen, likely, selection)
         if source not in document.takes or reasons != self._guessed_from:
             source = likely

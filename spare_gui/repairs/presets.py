@@ -33,10 +33,14 @@ class PresetRow(QWidget):
         self.more = QToolButton()
         self.more.setText("…")
         self.more.setAccessibleName("Save or load a preset")
-        self.more.setToolTip(tooltip("Save these settings as a preset, or load one from a file."))
+        self.more.setToolTip(
+            tooltip("Save these settings as a preset, load one from a file, or reset them.")
+        )
         self.more.setProperty("outlined", True)
         self.menu = QMenu(self)
-        self.menu.addActions([workspace.actions["save_preset"], workspace.actions["load_preset"]])
+        self.menu.addActions(
+            [workspace.actions[name] for name in ("save_preset", "load_preset", "reset")]
+        )
         self.more.clicked.connect(self._offer)
         self.setLayout(row_of(self.box, self.more))
         self.box.picked.connect(self._apply)
@@ -86,9 +90,9 @@ class PresetRow(QWidget):
             suggestion = (
                 saved_folder() / f"My {steps[0].task if len(steps) == 1 else 'repair'}.json"
             )
-            dialogs.choose_target(self.window(), "Save as preset", suggestion, [PRESETS], save)
+            dialogs.choose_target(self.window(), "Save as preset", suggestion, PRESETS, save)
 
-        def save(path: Path, _: int) -> None:
+        def save(path: Path) -> None:
             inputs = self._workspace.document.inputs
 
             def write(_: Monitor) -> None:

@@ -1,4 +1,4 @@
-"""The control for a finder's sensitivity."""
+"""The control for a step's sensitivity."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget

@@ -9,7 +9,7 @@ from spare_gui.document.take import Take
 from spare_gui.views.plot import Plot, Request
 from spare_gui.workspace import Workspace
 
-_LEAST_HEIGHT = 104
+_LEAST_HEIGHT = 92
 
 
 class SourcePlot(Plot):

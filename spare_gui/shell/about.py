@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QHBoxLayout, QLabel, QVBoxL
 from spare_engine.version import __version__
 from spare_gui.controls import button, row_of
 from spare_gui.look.icons import application_icon
+from spare_gui.look.scales import GAP, WIDE
 from spare_gui.text import plain_label
 
 _CITATION = (
@@ -34,14 +35,14 @@ class AboutDialog(QDialog):
         buttons.insertStretch(0)
         versions = f"Python {platform.python_version()} · Qt {qVersion()}"
         words = QVBoxLayout()
-        words.setSpacing(10)
+        words.setSpacing(GAP)
         words.addWidget(QLabel(f"<h2>SPARE {__version__}</h2>"))
-        words.addWidget(plain_label("Repairs clipped and noisy recordings. It builds on:"))
+        words.addWidget(plain_label("Repairs damaged recordings. It builds on:"))
         words.addWidget(citation)
         words.addWidget(plain_label(f"MIT licence · {versions}", muted=True))
         words.addLayout(buttons)
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(20, 20, 20, 16)
-        layout.setSpacing(20)
+        layout.setContentsMargins(WIDE, WIDE, WIDE, WIDE)
+        layout.setSpacing(WIDE)
         layout.addWidget(picture, alignment=Qt.AlignmentFlag.AlignTop)
         layout.addLayout(words)

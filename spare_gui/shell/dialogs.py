@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -111,31 +111,28 @@ def choose_target(
     parent: QWidget,
     title: str,
     suggestion: Path,
-    filters: Sequence[str],
-    chosen: Callable[[Path, int], object],
+    kind: str,
+    chosen: Callable[[Path], object],
+    *,
+    confirming: bool = True,
 ) -> None:
-    """Ask where to save. Each filter ends in "(*.a *.b)"; `chosen` gets the index of its own."""
+    """Ask where to save. The `kind` ends in "(*.a *.b)"."""
     dialog = _file_dialog(parent, title, suggestion.parent)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setNameFilters(list(filters))
+    dialog.setNameFilter(kind)
+    dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not confirming)
     dialog.setDefaultSuffix(suggestion.suffix)
     dialog.selectFile(suggestion.name)
-    dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(_suffixes(text)[0][1:]))
 
     def accepted() -> None:
-        text = dialog.selectedNameFilter()
-        path, index = Path(dialog.selectedFiles()[0]), filters.index(text) if text in filters else 0
-        if not any(path.suffix.lower() in _suffixes(one) for one in filters):
-            path = path.with_name(f"{path.name}.{dialog.defaultSuffix()}")  # As in "take 1.5".
-            if os.path.exists(path):
-                go = partial(chosen, path, index)
+        path = Path(dialog.selectedFiles()[0])
+        if path.suffix.lower() not in re.findall(r"\*(\.\w+)", kind):
+            path = path.with_name(f"{path.name}{suggestion.suffix}")  # As in "take 1.5".
+            if confirming and os.path.exists(path):
+                go = partial(chosen, path)
                 confirm(parent, f"{path.name} exists.", "Its content is lost.", "Replace", go)
                 return
-        chosen(path, index)
+        chosen(path)
 
     dialog.accepted.connect(accepted)
     show(dialog)
-
-
-def _suffixes(name_filter: str) -> list[str]:
-    return re.findall(r"\*(\.\w+)", name_filter)

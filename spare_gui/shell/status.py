@@ -1,4 +1,4 @@
-"""The status bar: the work under way, the readout, the selection and the format."""
+"""The status bar: the work under way, the readout and the format."""
 
 import time
 
@@ -47,12 +47,7 @@ class StatusBar(QStatusBar):
         self.activity.setText(progress_text(job))
 
     def _show_readout(self) -> None:
-        timeline = self._workspace.timeline
-        parts, span = [timeline.readout], timeline.dragged or timeline.selection
-        if span:
-            start, stop, length = (n / timeline.rate for n in (span.start, span.stop, len(span)))
-            parts.insert(0, f"Selected {clock(start)} to {clock(stop)} ({length:.3f} s)")
-        self.readout.setText("     ".join(filter(None, parts)))
+        self.readout.setText(self._workspace.timeline.readout)
 
     def _show_format(self) -> None:
         take = self._workspace.document.current

@@ -8,7 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QCheckBox,
+    QComboBox,
     QFormLayout,
+    QGridLayout,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
@@ -16,6 +18,8 @@ from PySide6.QtWidgets import (
 )
 
 from spare_engine.chain.steps import OPTIONS, options_of
+from spare_engine.framework.patterns import Pattern
+from spare_engine.methods.settings import Settings
 from spare_engine.options import Option
 from spare_engine.study.design import TASKS, Excerpt, Study, default_levels, parse_levels
 from spare_engine.study.quality import METRICS, unavailable
@@ -26,6 +30,7 @@ from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
 _PAPER_RATE = 16000
+_PATTERN_SETS = ("The built-in six", "As ticked in Patterns")
 _OPTIONS = options_of(TASKS[::-1])
 _TASK = Option("Task", "The repair to measure.", TASKS)
 _SWEPT = {
@@ -48,7 +53,7 @@ class StudyForm(QWidget):
         self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.add = button("Add clean files…", "The study damages each one itself.", self._choose)
         self.remove = button("Remove", "Take the selected files out of the study.", self._remove)
-        self.task, self.content = ChoiceEditor(_TASK), ChoiceEditor(OPTIONS["content"])
+        self.task, self.content = ChoiceEditor(_TASK), ChoiceEditor(Settings.declared()["content"])
         self.levels = QLineEdit()
         self.levels.setAccessibleName("Input levels")
         self.levels.setToolTip(tooltip("The SDR or SNR of each damaged copy, in dB."))
@@ -57,6 +62,16 @@ class StudyForm(QWidget):
             for name, option in _SWEPT.items()
         }
         self.ticks["metrics"] = {name: QCheckBox(metric.label) for name, metric in METRICS.items()}
+        self.patterns = QComboBox()
+        self.patterns.setAccessibleName("Patterns")
+        self.patterns.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.patterns.setToolTip(
+            tooltip("Those that Social chooses from. The Patterns tab edits them.")
+        )
+        workspace.patterns.changed.connect(self._list_patterns)
+        self._list_patterns()
         self.seconds = NumberBox("Length of each excerpt", "s at most", (0, 3600))
         self.seconds.setSpecialValueText("Whole files")
         self.seconds.setValue(10)
@@ -82,6 +97,7 @@ class StudyForm(QWidget):
             task=self.task.value(),
             levels=parse_levels(self.levels.text()),
             content=self.content.value(),
+            patterns=self._patterns() if "social" in ticked["methods"] else None,
             exact=self.exact.isChecked(),
             excerpt=Excerpt(
                 self.seconds.value() or None, like_paper, _PAPER_RATE if like_paper else None
@@ -94,6 +110,22 @@ class StudyForm(QWidget):
             if path not in self._paths:
                 self._paths.append(path)
                 QListWidgetItem(path.name, self.files).setToolTip(tooltip(str(path)))
+
+    def _list_patterns(self) -> None:
+        chosen = self.patterns.currentText()
+        alone = (f"Only {entry.name}" for entry in self._workspace.patterns.entries)
+        self.patterns.clear()
+        self.patterns.addItems([*_PATTERN_SETS, *alone])
+        self.patterns.setCurrentText(chosen)
+
+    def _patterns(self) -> list[Pattern | str] | None:
+        gallery, index = self._workspace.patterns, self.patterns.currentIndex()
+        if index == 0:
+            return None
+        entries = (
+            gallery.taking_part if index == 1 else [gallery.entries[index - len(_PATTERN_SETS)]]
+        )
+        return [entry.pattern() for entry in entries]
 
     def _ticked(self, name: str) -> tuple[Any, ...]:
         """A row that is greyed out counts as its default."""
@@ -117,9 +149,11 @@ class StudyForm(QWidget):
         form.addRow("Content", self.content)
         form.addRow("Input dB", self.levels)
         for name, boxes in self.ticks.items():
-            row = row_of(*boxes.values())
-            row.setSpacing(8)
+            row = QGridLayout()
+            for place, box in enumerate(boxes.values()):
+                row.addWidget(box, *divmod(place, 3))
             form.addRow(name.replace("ies", "y").capitalize(), row)
+        form.addRow("Patterns", self.patterns)
         form.addRow("Excerpt", self.seconds)
         form.addRow(self.like_paper)
         form.addRow(self.exact)
@@ -139,8 +173,11 @@ class StudyForm(QWidget):
     def _enable(self) -> None:
         self.remove.setEnabled(bool(self.files.selectedItems()))
         methods = set(self._ticked("methods"))
-        rows = {option: list(self.ticks[name].values()) for name, option in _SWEPT.items()}
-        for option, boxes in {**rows, "exact": [self.exact]}.items():
+        rows: dict[str, list[QWidget]] = {
+            option: list(self.ticks[name].values()) for name, option in _SWEPT.items()
+        }
+        rows |= {"exact": [self.exact], "patterns": [self.patterns]}
+        for option, boxes in rows.items():
             if users := OPTIONS[option].only.get("method"):
                 for box in boxes:
                     box.setEnabled(not methods.isdisjoint(users))

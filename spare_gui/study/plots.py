@@ -11,11 +11,10 @@ from spare_engine.methods.settings import Settings
 from spare_engine.study.design import variant_name
 from spare_engine.study.summary import curves, value_of
 from spare_engine.study.sweep import Measured
-from spare_gui.look.theme import faded
+from spare_gui.look.theme import faded, method_colours
 from spare_gui.views.figure import Figure
 from spare_gui.workspace import Workspace
 
-_METHOD_COLOURS = {"plain": 2, "social": 1, "block": 0, "fusion": 3}
 _SYMBOLS = {1: "t1", 2: "o", 4: "s"}
 _REACH_PIXELS = 14
 
@@ -63,7 +62,7 @@ class _StudyPlot(Figure):
 
     def _style(self, settings: Settings, size: int, opacity: float) -> dict[str, Any]:
         """Synthesis is hollow."""
-        colour = faded(self.workspace.theme.takes[_METHOD_COLOURS[settings.method]], opacity)
+        colour = faded(method_colours([settings.method], self.workspace.theme)[0], opacity)
         brush = None if settings.model == "synthesis" else colour
         symbol = _SYMBOLS[settings.redundancy]
         return {"symbol": symbol, "symbolSize": size, "symbolPen": colour, "symbolBrush": brush}
@@ -75,20 +74,29 @@ class _StudyPlot(Figure):
             self.dots += dots
 
 
+class _Legend(pg.LegendItem):  # type: ignore[misc]
+    def updateSize(self) -> None:
+        """Its own would take it out of its place in the layout, to the corner of the plot."""
+        self.layout.invalidate()
+        self.layout.activate()
+        self.updateGeometry()
+
+
 class LevelPlot(_StudyPlot):
     """The mean over the files, in a band of one standard deviation."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Result against input level")
         self.plotItem.setLabel("bottom", "Input SDR or SNR (dB)")
-        self._legend = self.plotItem.addLegend(offset=(-4, 4), verSpacing=-6)
+        self.legend = _Legend(verSpacing=-6, colCount=2, frame=False)
+        self.plotItem.layout.addItem(self.legend, 4, 1)  # Under the axis, where it covers no point.
 
     def show_results(self, results: list[Measured], column: str, label: str) -> None:
         theme = self.workspace.theme
         self.plotItem.clear()
         self.plotItem.setLabel("left", label)
-        self._legend.setLabelTextColor(theme.text)
-        self._legend.setBrush(faded(theme.plot, 0.7))
+        self.legend.clear()
+        self.legend.setLabelTextColor(theme.text)
         self.dots = []
         for name, points in curves(results, column).items():
             if not points:
@@ -108,12 +116,14 @@ class LevelPlot(_StudyPlot):
             ]
             self._scatter(files, 0.45)
             pen = pg.mkPen(style["symbolPen"], width=2, style=dashes)
-            self.plotItem.plot(x, mean, pen=pen, name=name, antialias=True, **style)
+            self.legend.addItem(self.plotItem.plot(x, mean, pen=pen, antialias=True, **style), name)
             # A mean stands for the file that is nearest to it.
             for p in points:
                 self.dots.append(
                     (p.input_db, p.mean, p.cases[np.abs(np.subtract(p.values, p.mean)).argmin()])
                 )
+        rows = -(-len(self.legend.items) // self.legend.columnCount)
+        self.plotItem.layout.setRowFixedHeight(4, rows * (self.fontMetrics().height() + 8))
         reasons = {str(one.row.get(column)) for one in results}
         self.caption = "" if self.dots else ", ".join(reasons) or "Add clean files, and press Run"
         self.viewport().update()

@@ -25,6 +25,7 @@ from spare_engine.study.quality import METRICS
 from spare_engine.study.sweep import Measured, Trouble, run_study
 from spare_engine.study.table import Table, write_table
 from spare_gui.controls import button, row_of, scrolling
+from spare_gui.look.scales import GAP, SMALL
 from spare_gui.shell import dialogs
 from spare_gui.study.form import StudyForm
 from spare_gui.study.plots import CostPlot, LevelPlot
@@ -123,8 +124,8 @@ class StudyTab(QWidget):
         right.addWidget(results, 1)
         right.addWidget(self.troubles)
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 6, 8, 6)
-        layout.setSpacing(8)
+        layout.setContentsMargins(GAP, SMALL, GAP, SMALL)
+        layout.setSpacing(GAP)
         layout.addLayout(left, 0)
         layout.addLayout(right, 1)
 
@@ -134,7 +135,8 @@ class StudyTab(QWidget):
         header = self.table.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setMinimumSectionSize(110)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for names in (0, 1):
+            header.setSectionResizeMode(names, QHeaderView.ResizeMode.Stretch)
         self.troubles.clear()
         self.troubles.hide()
         self.measure.clear()
@@ -198,10 +200,10 @@ class StudyTab(QWidget):
             check_target(path, 0, {one.case.path for one in results})
             write_table(path, [one.row for one in results])
 
-        def save(path: Path, _: int) -> None:
+        def save(path: Path) -> None:
             self._lane.submit(
                 partial(write, path), lambda _: self._workspace.tell(f"Saved {path.name}.")
             )
 
         suggestion = results[0].case.path.with_name("study.csv")
-        dialogs.choose_target(self, "Export the table", suggestion, ["CSV (*.csv)"], save)
+        dialogs.choose_target(self, "Export the table", suggestion, "CSV (*.csv)", save)

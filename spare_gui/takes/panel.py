@@ -48,7 +48,7 @@ class TakesPanel(QWidget):
         layout = QVBoxLayout(self)
         for widget in (heading("Takes"), self.list, self.record, *self.buttons.values()):
             layout.addWidget(widget)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 25)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 23)
         self.list.currentRowChanged.connect(self._picked)
         self.list.itemDelegate().closeEditor.connect(self._update)
         self.list.itemChanged.connect(self._renamed)

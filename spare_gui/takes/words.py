@@ -12,7 +12,7 @@ from spare_gui.workspace import Workspace
 def figures(workspace: Workspace, take: Take) -> str:
     """One short line. It has decibels only where an original exists to measure them against."""
     if take is workspace.document.original:
-        return "clean reference"
+        return "clean reference" + ", aligned" * bool(take.note)
     if take.steps:
         gain = workspace.scores.gain(take)
         took = (
@@ -31,9 +31,11 @@ def record(document: Document, take: Take) -> str:
     if take.path:
         lines.append(take.path.name)
     if take.note:
-        lines.append(take.note)
+        lines.append(take.note[0].upper() + take.note[1:])
     lines += [*map(step_words, take.steps), *take.problems]
-    if take.span:
+    if take.channel is not None:
+        lines.append(f"Only channel {take.format.speakers[take.channel]}")
+    if take.span and len(take.span) < take.length:
         start, stop = (clock(end / take.format.rate) for end in (take.span.start, take.span.stop))
         lines.append(f"Only {start} to {stop}")
     if take.summary.peak and not document.loading:
@@ -48,4 +50,4 @@ def step_words(step: Step) -> str:
         for name, option in step.declared().items()
         if name != "method" and (name in step.altered or (option.choices and step.uses(name)))
     ]
-    return ", ".join([title_of(step), *parts])
+    return ", ".join(filter(None, [title_of(step), *parts]))

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 import pyqtgraph as pg
 
+from spare_engine.level import from_db, to_db
 from spare_gui.document.timeline import Timeline
+from spare_gui.drawing.envelope import DEPTH_DB, AmplitudeScale
 from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.text import clock
 
@@ -45,6 +47,17 @@ def amplitude_ticks(limit: float, pixels: float) -> Ticks:
     step = _round_step(2 * limit * _LABEL_PIXELS / max(pixels, 1))
     values = [n * step for n in range(-int(limit / step), int(limit / step) + 1)]
     return _inside(((0.5 + value / limit / 2, f"{value:g}") for value in values), pixels)
+
+
+def decibel_ticks(scale: AmplitudeScale, pixels: float) -> Ticks:
+    """Heights in a lane, with their levels. On the dB scale both halves have the same."""
+    least = 2 * DEPTH_DB * (_LABEL_PIXELS - 3) / max(pixels, 1)
+    step = next((one for one in (3, 6, 12, 18, 24) if one >= least), 48)
+    top = step * math.floor(to_db(scale.limit) / step)
+    heights = [(float(scale.height(from_db(db))), db) for db in range(top, top - DEPTH_DB, -step)]
+    apart = [(height, db) for height, db in heights if height * pixels > _LABEL_PIXELS]
+    upper = [(0.5 + height / 2, f"{db}") for height, db in apart]
+    return upper + _inside(((1 - height, label) for height, label in upper), pixels)
 
 
 def frequency_ticks(scale: FrequencyScale, pixels: float) -> Ticks:

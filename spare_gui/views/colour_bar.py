@@ -10,10 +10,12 @@ from spare_gui.controls import NumberBox
 from spare_gui.document.display import Display
 from spare_gui.drawing import spectra
 from spare_gui.drawing.picture import Colours
+from spare_gui.look.scales import SMALL
 from spare_gui.text import tooltip
 
 _LIMITS_DB = (-180, 40)
 _LEAST_RANGE_DB = 10
+_ARROWS = 28
 
 
 class Gradient(QWidget):
@@ -43,7 +45,7 @@ class ColourBar(QWidget):
         self.ceiling = self._end("Highest level shown", "ceiling_db")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
+        layout.setSpacing(SMALL)
         for widget in (self.floor, Gradient(spectra.level_palette), self.ceiling):
             layout.addWidget(widget)
         display.changed.connect(self._update)
@@ -52,6 +54,7 @@ class ColourBar(QWidget):
     def _end(self, name: str, setting: str) -> NumberBox:
         box = NumberBox(name, "dB", _LIMITS_DB)
         box.setSingleStep(5)
+        box.setFixedWidth(self.fontMetrics().horizontalAdvance("-180 dB") + _ARROWS)
         box.setToolTip(tooltip(f"{name} in the spectrograms, in dBFS."))
         box.valueChanged.connect(lambda value: self._display.set(**{setting: round(value)}))
         return box

@@ -7,13 +7,14 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QWheelEvent
 
 from spare_gui.drawing.picture import Picture
 from spare_gui.look.theme import faded
-from spare_gui.text import channel_name, clock
+from spare_gui.text import clock
 from spare_gui.views.axes import Ticks, TimeAxis
 from spare_gui.views.figure import AXIS_WIDTH
 from spare_gui.views.plot import Plot
 from spare_gui.workspace import Workspace
 
 _DRAG_PIXELS = 4
+_GRIP_PIXELS = 5
 _ZOOM_PER_NOTCH = 1.4
 _SCROLL_PER_NOTCH = 0.15
 _NOTCH = 120
@@ -31,12 +32,15 @@ class TimePlot(Plot):
     Each of the `layers` draws over the plot's area, under the selection and the playhead.
     """
 
+    menu_actions: tuple[str, ...] = (*Plot.menu_actions, "add_marker")
+
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name, axisItems={"bottom": TimeAxis(workspace.timeline)})
         self.timeline = workspace.timeline
         self.picture: Picture | None = None
         self.layers: list[Callable[[QPainter, QRectF], None]] = []
         self._anchor: float | None = None  # The frame at which the button went down.
+        self._fixed_edge: int | None = None  # Of the selection, while its other one is held.
         self._marks: tuple[object, list[float]] = (None, [])
         if self.patience_ms:  # A quick plot is painted once, when its content has come.
             self.timeline.view_changed.connect(self._follow_view)
@@ -91,10 +95,17 @@ class TimePlot(Plot):
             QPointF(self.x_of(start), area.top()), QPointF(self.x_of(stop), area.bottom())
         )
 
+    def marker_places(self) -> dict[int, int]:
+        """For each column of pixels that has a marker, its index."""
+        (start, stop), markers = self.frames_shown(), enumerate(self.workspace.document.markers)
+        return {int(self.x_of(one.frame)): n for n, one in markers if start <= one.frame <= stop}
+
     def annotate(self, painter: QPainter, area: QRectF) -> None:
         for layer in self.layers:
             layer(painter, area)
         theme, timeline = self.workspace.theme, self.timeline
+        for left in self.marker_places():
+            painter.fillRect(QRectF(left, area.top(), 1, area.height()), faded(theme.muted, 0.55))
         span = self._highlighted()
         lines = [(timeline.hover, faded(theme.text, 0.4)), (timeline.playhead, QColor(theme.text))]
         if span:
@@ -109,7 +120,9 @@ class TimePlot(Plot):
         super().annotate(painter, area)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._anchor = self.frame_at(event.position().x())
+        x, left = event.position().x(), event.button() == Qt.MouseButton.LeftButton
+        self._anchor = self.frame_at(x)
+        self._fixed_edge = self._other_edge(x) if left else None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
@@ -122,7 +135,11 @@ class TimePlot(Plot):
         elif self._anchor is not None and event.buttons() & Qt.MouseButton.LeftButton:
             moved = abs(position.x() - self.x_of(self._anchor)) >= _DRAG_PIXELS
             if moved or timeline.dragged is not None:
-                timeline.drag(timeline.span(self._anchor, frame))
+                fixed = self._anchor if self._fixed_edge is None else self._fixed_edge
+                timeline.drag(timeline.span(fixed, frame))
+        elif self.viewport().cursor().shape() != Qt.CursorShape.CrossCursor:
+            gripped = self._other_edge(position.x()) is not None
+            self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if gripped else self.cursor())
         if self.area.contains(position):
             depth = min((position.y() - self.area.top()) / self.area.height(), 0.9999)
             time = clock(frame / timeline.rate, 3 if timeline.width > timeline.rate else 5)
@@ -137,8 +154,9 @@ class TimePlot(Plot):
         if timeline.dragged is not None:
             timeline.select(timeline.dragged)
         elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            start = timeline.selection.start if timeline.selection else timeline.playhead
-            timeline.select(timeline.span(start, anchor))
+            span = timeline.selection or range(timeline.playhead, timeline.playhead)
+            further = max(span.start, span.stop, key=lambda edge: abs(edge - anchor))
+            timeline.select(timeline.span(further, anchor))
         else:
             timeline.seek(max(anchor, timeline.start))
             timeline.select(None)
@@ -152,6 +170,13 @@ class TimePlot(Plot):
             inside = self.timeline.start <= anchor <= self.timeline.stop
             self.timeline.zoom(_ZOOM_PER_NOTCH**up, anchor if inside else None)
         event.accept()
+
+    def _other_edge(self, x: float) -> int | None:
+        """If an edge of the selection is at `x`."""
+        if not (span := self.timeline.selection):
+            return None
+        near, far = sorted((span.start, span.stop), key=lambda edge: abs(self.x_of(edge) - x))
+        return far if abs(self.x_of(near) - x) <= _GRIP_PIXELS else None
 
     def _highlighted(self) -> range | None:
         preview = self.workspace.document.preview
@@ -212,14 +237,13 @@ class LanePlot(TimePlot):
             self.plotItem.getAxis("left").setTicks([ticks])
 
     def annotate(self, painter: QPainter, area: QRectF) -> None:
-        take = self.workspace.document.current
-        count = take.format.channels if take else 1
+        names = self.workspace.speakers
         for lane, channel in enumerate(self.channels):
             top = area.top() + lane * self.lane_pixels
             if lane:
                 painter.setPen(QColor(self.workspace.theme.border))
                 painter.drawLine(QLineF(area.left(), top, area.right(), top))
-            if count > 1 and self.lane_pixels > 26 and area.width() > 450:
+            if channel < len(names) > 1 and self.lane_pixels > 20 and area.width() > 450:
                 corner = QPointF(area.right(), top)
-                self.draw_tag(painter, corner, channel_name(channel, count), left=False)
+                self.draw_tag(painter, corner, names[channel], left=False)
         super().annotate(painter, area)

@@ -14,7 +14,7 @@ from spare_gui.document.take import Take
 from spare_gui.drawing import envelope
 from spare_gui.drawing.picture import Canvas, Picture
 from spare_gui.look.theme import faded
-from spare_gui.views.axes import amplitude_ticks
+from spare_gui.views.axes import amplitude_ticks, decibel_ticks
 from spare_gui.views.plot import Request
 from spare_gui.views.time_plot import LanePlot
 from spare_gui.workspace import Workspace
@@ -25,6 +25,7 @@ _DOT_PIXELS = 5  # Samples at least this far apart get a dot each.
 _SMOOTH_POINTS = 1500  # More would take too long to anti-alias.
 _MOST_POINTS = 5000
 _FITTED_BUCKETS = 10_000
+_LABELS = {False: "Amplitude (FS)", True: "Level (dBFS)"}
 
 
 def amplitude_limit(workspace: Workspace) -> float:
@@ -39,26 +40,26 @@ class Waveform(LanePlot):
     patience_ms = 0
 
     def __init__(self, workspace: Workspace, takes: Callable[[], Coloured] | None = None) -> None:
-        super().__init__(workspace, "Waveforms" if takes else "Waveform", "Amplitude (FS)")
+        super().__init__(workspace, "Waveforms" if takes else "Waveform", _LABELS[False])
         self._overlaid = takes
         self._curves = [pg.PlotCurveItem() for _ in range(4)]
+        self._rebuilt = pg.PlotCurveItem()
         self._dots = pg.ScatterPlotItem(pen=None, size=5)
-        for item in (*self._curves, self._dots):
+        for item in (*self._curves, self._rebuilt, self._dots):
             self.view.addItem(item)
         self.excerpt: envelope.Excerpt | None = None
-        self.limit = 1.0  # The amplitude at the top of a lane.
+        self.amplitudes = envelope.AmplitudeScale(1)
         workspace.marks.moved.connect(self.refresh)
 
     def takes(self) -> Coloured:
         if self._overlaid:
             return self._overlaid()
         take = self.workspace.document.current
-        return {take: self.workspace.theme.wave} if take else {}
+        return {take: self.workspace.theme.accent} if take else {}
 
     def request(self) -> Request | None:
         takes, canvas, theme = self.takes(), self.canvas(), self.workspace.theme
-        limit = self.limit = self._fitted_limit()
-        self.set_lane_ticks(amplitude_ticks(limit, self.lane_pixels))
+        scale = self._set_scale()
         if not takes:
             return None
         if not self._overlaid:
@@ -66,14 +67,14 @@ class Waveform(LanePlot):
         takes = {self.workspace.marks.on(take): colour for take, colour in takes.items()}
         lines = len(takes) * len(canvas.channels)
         if self.timeline.width <= min(1.5 * self.area.width(), _MOST_POINTS / lines):
-            return _styled_excerpt, tuple(takes), tuple(takes.values()), limit, canvas
+            return _styled_excerpt, tuple(takes), tuple(takes.values()), scale, canvas
         if self._overlaid:
-            return envelope.overlay, tuple(takes), tuple(takes.values()), canvas, limit, theme
-        return envelope.waveform, next(iter(takes)), canvas, limit, theme
+            return envelope.overlay, tuple(takes), tuple(takes.values()), canvas, scale, theme
+        return envelope.waveform, next(iter(takes)), canvas, scale, theme
 
     def present(self, answer: "Picture | _StyledExcerpt | None") -> None:
         self.excerpt = None
-        for item in (*self._curves, self._dots):
+        for item in (*self._curves, self._rebuilt, self._dots):
             item.hide()
         super().present(answer if isinstance(answer, Picture) else None)
         if isinstance(answer, tuple):
@@ -86,7 +87,7 @@ class Waveform(LanePlot):
             index = round(frame) - excerpt.frames[0]
             values = ", ".join(f"{samples[lane, index]:.4f}" for samples in excerpt.samples)
             return f"sample {round(frame):,}: {values}"
-        amplitude = (2 * height - 1) * self.limit
+        amplitude = self.amplitudes.amplitude(2 * height - 1)
         return f"{amplitude:.3f} ({to_db(amplitude):z.1f} dBFS)"
 
     def level_lines(self, channel: int) -> set[tuple[float, int, int]]:
@@ -107,15 +108,26 @@ class Waveform(LanePlot):
         return lines
 
     def annotate(self, painter: QPainter, area: QRectF) -> None:
-        limit = self.limit
         painter.setPen(QPen(faded(self.workspace.theme.clipped, 0.7), 0, Qt.PenStyle.DashLine))
         for lane, channel in enumerate(self.channels):
             for level, start, stop in self.level_lines(channel):
                 left, right = max(self.x_of(start), area.left()), min(self.x_of(stop), area.right())
-                if abs(level) < limit and left < right:
-                    y = area.top() + area.height() * self.depth_of(lane, 0.5 + level / limit / 2)
+                height = float(self.amplitudes.height(level))
+                if abs(height) < 1 and left < right:
+                    y = area.top() + area.height() * self.depth_of(lane, 0.5 + height / 2)
                     painter.drawLine(QLineF(left, y, right, y))
         super().annotate(painter, area)
+
+    def _set_scale(self) -> envelope.AmplitudeScale:
+        decibels, pixels = self.workspace.display.style.decibel_amplitude, self.lane_pixels
+        limit = amplitude_limit(self.workspace) if decibels else self._fitted_limit()
+        if decibels != self.amplitudes.decibels:
+            self.plotItem.getAxis("left").setLabel(_LABELS[decibels])
+        scale = self.amplitudes = envelope.AmplitudeScale(limit, decibels)
+        self.set_lane_ticks(
+            decibel_ticks(scale, pixels) if decibels else amplitude_ticks(limit, pixels)
+        )
+        return scale
 
     def _fitted_limit(self) -> float:
         """Halved for as long as the peaks in view still fit, so that it seldom moves."""
@@ -131,7 +143,7 @@ class Waveform(LanePlot):
         return limit / 2 ** int(np.clip(np.log2(limit / 1.04 / peak), 0, 8)) if peak else limit
 
     def _show_samples(
-        self, excerpt: envelope.Excerpt, colours: tuple[str, ...], limit: float
+        self, excerpt: envelope.Excerpt, colours: tuple[str, ...], scale: envelope.AmplitudeScale
     ) -> None:
         self.excerpt = excerpt
         lanes, count = excerpt.samples[0].shape
@@ -139,29 +151,36 @@ class Waveform(LanePlot):
         joined = np.tile(np.arange(count) < count - 1, lanes)
         spread = self.area.width() >= _DOT_PIXELS * self.timeline.width
         smooth = len(x) * len(colours) <= _SMOOTH_POINTS
-        mark = pg.mkBrush(self.workspace.theme.clipped)
+        theme, single = self.workspace.theme, self._overlaid is None
         self._dots.clear()
-        for curve, samples, clipped, colour in zip(
-            self._curves, excerpt.samples, excerpt.clipped, colours, strict=False
+        for curve, samples, clipped, rebuilt, colour in zip(
+            self._curves, excerpt.samples, excerpt.clipped, excerpt.rebuilt, colours, strict=False
         ):
-            y = ((np.arange(lanes)[:, None] + 0.5 - samples / limit / 2) / lanes).ravel()
+            y = ((np.arange(lanes)[:, None] + 0.5 - scale.height(samples) / 2) / lanes).ravel()
             curve.setData(x, y, connect=joined, pen=pg.mkPen(colour, width=1), antialias=smooth)
             curve.show()
-            marked = clipped.ravel() & (self._overlaid is None)
+            flat, new = (mask.ravel() & single for mask in (clipped, rebuilt))
             if spread:
-                self._dots.addPoints(x[~marked], y[~marked], brush=pg.mkBrush(colour))
-            self._dots.addPoints(x[marked], y[marked], brush=mark, size=5 if spread else 3)
+                self._dots.addPoints(x[~flat & ~new], y[~flat & ~new], brush=pg.mkBrush(colour))
+                self._dots.addPoints(x[new], y[new], brush=pg.mkBrush(theme.rebuilt))
+            self._dots.addPoints(
+                x[flat], y[flat], brush=pg.mkBrush(theme.clipped), size=5 if spread else 3
+            )
+            if new.any():
+                peaks, pen = joined & (new | np.roll(new, -1)), pg.mkPen(theme.rebuilt, width=1)
+                self._rebuilt.setData(x, y, connect=peaks, pen=pen, antialias=smooth)
+                self._rebuilt.show()
         self._dots.show()
 
 
-_StyledExcerpt = tuple[envelope.Excerpt, tuple[str, ...], float]
+_StyledExcerpt = tuple[envelope.Excerpt, tuple[str, ...], envelope.AmplitudeScale]
 
 
 def _styled_excerpt(
     takes: tuple[Take, ...],
     colours: tuple[str, ...],
-    limit: float,
+    scale: envelope.AmplitudeScale,
     canvas: Canvas,
     monitor: Monitor,
 ) -> _StyledExcerpt:
-    return envelope.excerpt(takes, canvas, monitor), colours, limit
+    return envelope.excerpt(takes, canvas, monitor), colours, scale

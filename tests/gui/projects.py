@@ -13,6 +13,7 @@ from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
 from spare_engine.damage.hum.lines import Hum, Line
 from spare_engine.damage.hum.options import Dehum
+from spare_engine.damage.noise.course import Course
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.files.decoders import Format
@@ -47,7 +48,7 @@ NOISE = NoiseProfile(8000, np.array([[1, 2, 3], [4, 5, 6]]) / 2**20)
 HUM = Hum((Line(50.0, (0.25, 0.0), 50.0), Line(100.0, (0.125, 0.5), 50.0)))
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
 SOCIAL = Declip(method="social", patterns=("tonal", GLIDE), levels=(-0.5, 0.5))
-BLOCK = Denoise(method="block", noise=NOISE, reduction=12)
+BLOCK = Denoise(method="block", content="music", noise=NOISE, reduction=12)
 PATTERNS = (Entry("tonal", None, "tonal", False), Entry("glide", GLIDE.grid))
 PROBLEM = "Denoise took out next to nothing."
 VIEW = View(50.0, 350.0, range(100, 200), 150, "Compare", 1, -100, -20)
@@ -63,7 +64,9 @@ def sample_snapshot():
     wraps = Wraps(1.0, np.array([10, 12]), np.array([1, 0], np.int8))
     clipping = Clipping((Overloads(CEILINGS), Overloads(CEILINGS[:1], wraps)), 300, 800)
     original = take("Original", Format(8000, 2, "DOUBLE"), CLEAN, note="By formula")
-    found = {"declip": clipping, "dehum": HUM, "denoise": Noise(NOISE, False, (0.0, 0.25))}
+    course = Course(200, np.array([[-3, 2], [0, 0]], np.float32))
+    noise = Noise(NOISE, False, (0.0, 0.25), course, (range(100, 400),))
+    found = {"declip": clipping, "dehum": HUM, "denoise": noise}
     opened = take("Input", FORMAT, CLIPPED, path=path, found=found)
     blocks = [Choice(range(100), (1.0, 2.0)), Choice(range(100, 400), (3.0, 0.5))]
     choices = Choices(["tonal", "glide"], [blocks, blocks], range(400))

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
     QTabBar,
 )
 
+from spare_gui.export.dialog import ExportDialog
 from spare_gui.patterns.grid import PatternGrid
 from spare_gui.views.figure import Figure
 from tests.gui.user import LEFT
@@ -45,6 +46,8 @@ class RandomUser:
         if isinstance(dialog, QFileDialog):
             self._choose_file(dialog)
             return
+        if isinstance(dialog, ExportDialog) and dialog.path.parent != self.user.folder:
+            dialog.file.setText(str(self.user.folder / dialog.path.name))
         moves = {self._button: 8, self._key: 4, self._mouse: 4}
         if not dialog:
             moves |= {self._menu: 10, self._interrupt: 3, self._start: 2, self._batch: 0.5}

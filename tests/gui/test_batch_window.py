@@ -87,7 +87,7 @@ def test_a_folder_is_restored_with_no_recording_open(user, folder):
     user.wait()
     assert column(batch, 1) == ["Skipped", "Failed", "Skipped"]
     user.click(batch.form.overwrite)
-    user.choose(batch.form.subtype, "16 bit")
+    user.choose(batch.form.choices.depth, "16 bit")
     user.click(batch.start)
     user.wait()
     assert column(batch, 1) == ["Done", "Failed", "Done"]

@@ -6,7 +6,6 @@ from numpy.testing import assert_array_equal
 
 from spare_engine import declick
 from tests.engine.damage.clicks.test_declick import CLEAN, PLACES, RATE, clicked, with_value
-from tests.gui.test_diagnosis import orange
 from tests.gui.test_inside import enter
 from tests.gui.test_presets import check_remake
 from tests.gui.test_projects import reopen
@@ -14,6 +13,13 @@ from tests.gui.test_views import pixels
 from tests.signals import sdr
 
 SIGNAL = with_value(9000, 9200, 0, clicked()).astype("float32")
+
+
+def marked(plot):
+    """How many pixels are pink. In the overview they are tinted, so the hue must tell."""
+    image = plot.viewport().grab().toImage()
+    blue, green, red, _ = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4).T.astype(int)
+    return np.count_nonzero((red > green + 50) & (blue > green + 20))
 
 
 @pytest.fixture
@@ -29,11 +35,11 @@ def card(user):
 
 def test_the_events_are_counted_marked_and_rebuilt(user, card):
     assert (user.ticked, card.found.text()) == (["declick"], f"{len(PLACES)} clicks, 1 dropout")
-    assert min(orange(user.waveform), orange(user.window.stage.overview)) > 5 * len(PLACES)
+    assert min(marked(user.waveform), marked(user.window.stage.overview)) > 5 * len(PLACES)
     user.run()
     assert user.names == ["Input", "Janssen declick"]
     assert_array_equal(user.audio[:, 0], declick(SIGNAL, RATE).audio)
-    assert pixels(user.waveform, user.workspace.theme.clipped) == 0
+    assert pixels(user.waveform, user.workspace.theme.clicks) == 0
     user.press("R")
     assert 0 < np.count_nonzero(user.player.cue.audio[:]) < 0.02 * len(SIGNAL)
     check_remake(user)

@@ -7,7 +7,6 @@ import pytest
 from numpy.testing import assert_array_equal
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QScrollArea
 
 from spare_engine import declip, denoise
 from spare_engine.damage.clipping.finding import counted
@@ -185,17 +184,16 @@ def test_learnt_noise_and_the_reduction_reach_the_engine_and_come_back(user, his
     user.press("Home", "PgUp", "PgUp", "Right", "Left")
     user.set(method="Plain")
     user.run()
-    assert user.cards["denoise"].noise.plot.left.getData()[1] == pytest.approx(curves.noise - 12)
+    assert user.cards["denoise"].noise.plot.reduction.decibels(0) == 12
     sample = hiss[span.start : span.stop]
     expected = denoise(hiss, RATE, method="plain", noise=sample, reduction=12).audio
     assert user.audio[:, 0] == pytest.approx(expected, abs=1e-6)
     assert "learnt noise at -40" in user.window.takes.record.text()
     assert "reduction 12 dB" in user.window.takes.record.text()
     user.click(user.cards["denoise"].noise.automatic)
-    user.form.editors["reduction"].slider.setFocus()
-    user.press("End")
+    user.click(user.form.editors["reduction"].auto)
     assert settings(user) == Denoise(method="plain")
-    assert user.form.editors["reduction"].amount.text() == "Auto"
+    assert user.form.editors["reduction"].amount.text() == "Full"
     user.press("Ctrl+U")
     assert settings(user) == user.document.current.steps[0]
 
@@ -244,10 +242,10 @@ def test_a_presets_levels_and_reduction_are_held_exactly(user, clipped):
 
 
 def test_the_panel_fits_and_scrolls_to_advanced(user, card, clipped):
-    bar = user.window.panel.findChild(QScrollArea).verticalScrollBar()
     for task, plot in (("Declip", card.levels.plot), ("Denoise", user.cards["denoise"].noise.plot)):
         user.set(task=task, method="Social")
         user.wait()
+        bar = user.cards[task.lower()].body.verticalScrollBar()
         assert (plot.isVisible(), bar.maximum(), user.window.height()) == (True, 0, 700)
     user.click(user.form.advanced)
     user.until(

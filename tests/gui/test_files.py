@@ -1,22 +1,20 @@
-"""Opening, exporting and closing."""
+"""Opening and closing."""
 
 import errno
 import gc
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from spare_engine.files.disk_audio import DiskAudio
-from tests.engine.files.helpers import append_chunks, chunks_in
 from tests.signals import stereo, tones
 
 
@@ -117,82 +115,6 @@ def test_recent_files_and_the_theme_are_remembered(launch):
     second.menu(second.workspace.actions.menus["recent"], "R&&D.wav")
     second.wait()
     assert second.document.path.name == "R&D.wav"
-
-
-@pytest.mark.parametrize(
-    ("typed", "kind", "name", "subtype"),
-    [
-        ("out.wav", None, "out.wav", "FLOAT"),
-        ("out", "FLAC, 16 bit (*.flac)", "out.flac", "PCM_16"),
-        ("take 1.5", None, "take 1.5.wav", "FLOAT"),
-        ("out.flac", None, "out.flac", "PCM_24"),
-        ("out.AIF", "WAV, 16 bit (*.wav)", "out.AIF", "PCM_16"),
-    ],
-)
-def test_export(user, clipped, typed, kind, name, subtype):
-    user.run()
-    user.click(user.window.transport.buttons["export"])
-    user.choose_file(user.folder / typed, kind)
-    assert soundfile.info(user.folder / name).subtype == subtype
-    assert_allclose(soundfile.read(user.folder / name)[0], user.audio, atol=5e-5)
-    assert user.window.close()
-
-
-@pytest.mark.parametrize(
-    ("kind", "name", "container"),
-    [
-        ("RF64, 24 bit (*.rf64)", "out.rf64", "RF64"),
-        ("AIFF, 24 bit (*.aiff *.aif *.aifc)", "out.aiff", "AIFF"),
-        ("Ogg Vorbis, quality 8 (*.ogg)", "out.ogg", "OGG"),
-        ("MP3, VBR V0 (*.mp3)", "out.mp3", "MP3"),
-    ],
-)
-def test_export_offers_each_format(user, kind, name, container):
-    user.open(tones() / 2)
-    user.press("Ctrl+E")
-    user.choose_file(user.folder / "out", kind)
-    assert soundfile.info(user.folder / name).format == container
-    assert_allclose(soundfile.read(user.folder / name)[0], tones() / 2, atol=0.05)
-
-
-def test_export_keeps_the_format_depth_and_metadata_or_says_so(user):
-    path, loop = user.folder / "in.aif", (b"INST", bytes(range(20)))
-    soundfile.write(path, tones().clip(-0.5, 0.5), 8000, "PCM_32", format="AIFF")
-    append_chunks(path, [loop])
-    user.window.opening.open(path)
-    user.wait()
-    user.run()
-    user.press("Ctrl+E")
-    (suggested,) = map(Path, user.dialog().selectedFiles())
-    user.choose_file(suggested)
-    assert (suggested.suffix, soundfile.info(suggested).subtype) == (".aif", "PCM_32")
-    assert loop in chunks_in(suggested)
-    assert "Not kept" not in user.message
-    suggested.unlink()
-    user.press("Ctrl+E")
-    user.choose_file(user.folder / "out.flac")
-    assert user.message == "Exported out.flac. Not kept: loops and sampler settings."
-
-
-def test_export_turns_overs_down_and_says_so(user):
-    user.open((2 * tones()).clip(-1, 1), subtype="PCM_16")
-    user.run()
-    user.press("Ctrl+E")
-    user.choose_file(user.folder / "out.wav")
-    peak = np.abs(user.audio).max()
-    assert f"turned down by {20 * np.log10(peak) + 0.1:.2f} dB" in user.message
-    exported = soundfile.read(user.folder / "out.wav", always_2d=True)[0]
-    assert_allclose(exported, user.audio / peak * 10 ** (-0.1 / 20), atol=5e-5)
-
-
-def test_export_never_replaces_the_input(user, clipped):
-    user.run()
-    user.press("Ctrl+E")
-    dialog = user.dialog()
-    dialog.setOption(dialog.Option.DontConfirmOverwrite)  # As if the user had said yes.
-    user.choose_file(user.folder / "in.wav")
-    assert "is the input" in user.message
-    assert_array_equal(soundfile.read(user.folder / "in.wav")[0], clipped)
 
 
 def test_closing_or_opening_with_unexported_work_asks_first(user, clipped):

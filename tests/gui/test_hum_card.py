@@ -52,7 +52,7 @@ def test_the_lines_are_listed_marked_and_taken_out(user, card, humming):
     assert rows(card) == ["50.0 Hz", "100.0 Hz", "150.0 Hz"]
     plot = user.window.stage.listen.spectrogram
     mark = QPoint(round(plot.area.right()) - 3, round(card.marks.y_of(150)))
-    assert plot.viewport().grab().toImage().pixelColor(mark).name() == user.workspace.theme.accent
+    assert plot.viewport().grab().toImage().pixelColor(mark).name() == user.workspace.theme.hum
     user.run()
     assert user.names == ["Input", "Dehum"]
     assert_array_equal(user.audio[:, 0], dehum(humming, RATE).audio)

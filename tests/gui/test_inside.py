@@ -43,7 +43,8 @@ def test_step_and_scrub_through_plain_beside_social(user, damage, model):
     assert set(plain.course.curves) == {"residual", "threshold", "error"}
 
     QTest.mouseClick(social.course.viewport(), LEFT, pos=social.course.area.center().toPoint())
-    assert social.step.number == pytest.approx(len(social.trace.steps) / 2, rel=0.05)
+    longest = max(len(column.trace.steps) for column in tab.columns)
+    assert social.step.number == pytest.approx(longest / 2, rel=0.05)
     tab.slider.setValue(tab.slider.maximum())
     assert all("stops here" in column.text.text() for column in tab.columns)
     user.window.grab()
@@ -66,8 +67,8 @@ def test_it_moves_on_to_the_nearest_clipping_in_any_channel(user):
     user.open(signal)
     tab = enter(user)
     assert tab.place.text().startswith("The frame at 0:01.5")
-    assert ", right." in tab.place.text()
-    user.choose(user.window.stage.channel, "Left")
+    assert ", channel R." in tab.place.text()
+    user.choose(user.window.stage.channel, "Show L")
     user.wait()
     assert "not clipped" in tab.message.text()
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from spare_engine.metering import measure
 from spare_gui.playback import device
 from tests.signals import RATE, noisy, stereo, tones
 
@@ -100,15 +101,16 @@ def test_space_plays_while_a_number_has_the_focus(user, clipped):
 
 
 def test_match_loudness(user, sound):
-    quiet = 0.25 * stereo()
     user.open(stereo())
-    user.click(user.window.takes.buttons["load_original"])
-    user.choose_file(user.write(quiet, "quiet.wav"))
+    user.degrade("Clip to a target SDR", 3)
+    user.press("1")
     user.click(user.window.transport.buttons["match"])
     user.wait()
+    clean, clipped = (take.audio[:] for take in user.document.takes)
+    louder = measure(clean, RATE, "LR").lufs - measure(clipped, RATE, "LR").lufs
+    assert user.player.cue.gain == pytest.approx(10 ** (-louder / 20), abs=0.01)
     user.press("L", "Space")
-    assert user.audio.max() > 0.8
-    hears(user, sound, quiet)
+    hears(user, sound, user.player.cue.gain * clean)
 
 
 def test_choose_the_output_device(user, clipped, sound):

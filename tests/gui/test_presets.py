@@ -79,7 +79,7 @@ def test_a_preset_from_a_file_brings_its_patterns(user, row):
     load(user, settings)
     assert user.workspace.plan.settings() == settings
     assert (row.box.currentText(), user.message) == ("sent", "")
-    load(user, replace(settings, sigma=(0.1, 0.001)))
+    load(user, replace(settings, sigma=1e-10))
     assert "cannot hold this preset's noise level exactly" in user.message
 
 

@@ -67,7 +67,7 @@ def test_a_project_reopens_whole_elsewhere_without_its_recording(launch, tmp_pat
     assert second.window.windowTitle() == "work.spare — SPARE"
     assert second.workspace.preferences.recent[0] == tmp_path / "moved" / path.name
     second.press("Ctrl+E")
-    assert second.dialog().directory().dirName() == "moved"
+    assert second.dialog().path.parent.name == "moved"
     second.answer("Cancel")
 
 
@@ -75,13 +75,12 @@ def test_the_sample_is_shown_and_exported_with_its_metadata(user):
     reopen(user, projects.SAMPLES[0])
     assert user.names == ["Original", "Input", "Verse <b>&"]
     assert user.window.stage.compare.isVisible()
-    assert user.window.stage.channel.currentText() == "Right"
+    assert user.window.stage.channel.currentText() == "Show R"
     assert user.workspace.comparison.slots[:2] == [user.document.current, None]
     assert (user.workspace.plan.settings(), user.timeline.playhead) == (projects.BLOCK, 150)
     assert user.workspace.plan.source is user.document.current
     assert user.workspace.patterns.patterns == (projects.GLIDE,)
-    user.press("Ctrl+E")
-    user.choose_file(user.folder / "out.wav")
+    user.export("out.wav")
     assert (b"iXML", b"<BWFXML/>") in chunks_in(user.folder / "out.wav")
     assert user.window.windowTitle() == "project-1.spare — SPARE"
     user.set(task="Declip")
@@ -96,10 +95,9 @@ def test_export_spares_the_recording_at_its_old_place_and_its_new_one(user):
         shutil.copy(user.folder / name, copy)
     reopen(user, copy / path.name)
     for folder in (user.folder, copy):
-        user.press("Ctrl+E")
-        user.dialog().setOption(user.dialog().Option.DontConfirmOverwrite)
-        user.choose_file(folder / "in.wav")
-        assert "is the input" in user.message
+        user.export(folder / "in.wav")
+        assert "is the input" in user.dialog().outcome.text()
+        user.answer("Cancel")
         assert_array_equal(soundfile.read(folder / "in.wav")[0], SIGNAL)
 
 

@@ -173,7 +173,6 @@ def test_degrade_to_a_level_or_with_seeded_noise(user):
 @pytest.mark.parametrize(
     ("signal", "rate", "words"),
     [
-        (stereo(1), RATE, "length of 8,000 samples"),
         (stereo(2), 16000, "sample rate of 16000 Hz"),
         (tones(2), RATE, "1 channel"),
     ],

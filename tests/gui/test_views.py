@@ -75,7 +75,7 @@ def test_zoom_and_scroll_move_both_plots(user, clipped):
 @pytest.mark.parametrize("log", [False, True])
 def test_the_readout_gives_time_frequency_and_level_in_each_lane(user, log):
     user.open(0.1 * np.sin(2 * np.pi * np.arange(2 * RATE)[:, None] * [1000, 2500] / RATE))
-    if log:
+    if not log:
         user.press("G")
         user.wait()
     plot = user.window.stage.listen.spectrogram
@@ -98,7 +98,7 @@ def test_the_colour_range_and_the_channel_choice(user, clipped):
     user.type(stage.colour_bar.floor, "-30")
     user.wait()
     assert pixels(plot, darkest) > 2 * dark + 1000
-    user.choose(stage.channel, "Right")
+    user.choose(stage.channel, "Show R")
     user.click_at(1)
     user.press(*"+" * 8)
     user.wait()
@@ -184,7 +184,7 @@ def test_difference_mean_spectra_and_error(user):
 
 def test_views_save_as_png(user, clipped):
     size = user.window.stage.size()
-    user.press("Ctrl+Shift+S")
+    user.press("Ctrl+Shift+P")
     user.choose_file(user.folder / "stage")
     assert QImage(user.folder / "stage.png").size() == size
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(99, 50), QPoint(99, 50))

@@ -4,7 +4,7 @@ import soundfile
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QPushButton
+from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
 from spare_gui.views.plot import Plot
 from tests.signals import RATE
@@ -156,11 +156,23 @@ class User:
     def answer(self, text):
         self.click(next(b for b in self.dialog().findChildren(QPushButton) if text in b.text()))
 
-    def choose_file(self, path, kind=None):
+    def export(self, name, format=None, depth=None):
+        """Fill in the Export dialog, opening it if need be, and press its button."""
+        if not QApplication.activeModalWidget():
+            self.press("Ctrl+E")
         dialog = self.dialog()
-        if kind:
-            self.choose(dialog.findChild(QComboBox, "fileTypeCombo"), kind)
-        line = dialog.findChild(QLineEdit, "fileNameEdit")
+        dialog.file.setText(str(self.folder / name))
+        for box, text in ((dialog.choices.format, format), (dialog.choices.depth, depth)):
+            if text:
+                self.choose(box, text)
+        self.click(dialog.go)
+        self.wait()
+
+    def choose_file(self, path):
+        line = self.dialog().findChild(QLineEdit, "fileNameEdit")
+        line.window().activateWindow()
+        line.setFocus()
+        self.until(line.hasFocus)
         line.setText(str(path))
         QTest.keyClick(line, Qt.Key.Key_Return)
         self.wait()

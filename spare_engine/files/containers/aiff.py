@@ -1,6 +1,8 @@
 """AIFF and AIFF-C."""
 
 import struct
+from collections.abc import Sequence
+from itertools import count
 from typing import BinaryIO
 
 from spare_engine.errors import FileError
@@ -41,7 +43,7 @@ def read(file: BinaryIO) -> Header:
         (*blocks, *inner.blocks),
         merged(inner.tags, tuple(one for one in tags if one[1])),
         inner.pictures,
-        _markers(contents.first("MARK")),
+        tuple(marker for _, marker in _markers(contents.first("MARK"))),
         speakers if big(contents.first("COMM"), 0, 2) > 2 else 0,
         (*contents.unread, *inner.unread),
     )
@@ -63,7 +65,7 @@ def wrapping(shape: Shape, metadata: Metadata, *, native: bool, aifc: bool) -> W
     else:
         texts = joined(metadata.tags)
         chunks = [(name, utf8(texts[key])) for name, key in _TEXTS.items() if key in texts]
-        chunks += _mark(metadata.markers[:_MAX_MARKERS])
+        chunks += mark_chunks(metadata.markers)
         lost += [f"markers past the first {_MAX_MARKERS}"] * (len(metadata.markers) > _MAX_MARKERS)
         if metadata.speakers:
             chunks.append(("CHAN", struct.pack(">III", _BY_MASK, metadata.speakers, 0)))
@@ -85,24 +87,29 @@ def wrapping(shape: Shape, metadata: Metadata, *, native: bool, aifc: bool) -> W
     return Wrapping(before, after, lost + lost_frames)
 
 
-def _markers(data: bytes) -> tuple[Marker, ...]:
+def mark_numbers(data: bytes) -> list[int]:
+    return [number for number, _ in _markers(data)]
+
+
+def _markers(data: bytes) -> list[tuple[int, Marker]]:
     markers, place = [], 2
     for _ in range(big(data, 0, 2)):
         if place + 7 > len(data):
             break
         size = data[place + 6]
         name = text(data[place + 7 : place + 7 + size], "mac_roman")
-        markers.append(Marker(big(data, place + 2), name))
+        markers.append((big(data, place, 2), Marker(big(data, place + 2), name)))
         place += 7 + (size | 1)
-    return tuple(markers)
+    return markers
 
 
-def _mark(markers: tuple[Marker, ...]) -> list[tuple[str, bytes]]:
+def mark_chunks(markers: Sequence[Marker], numbers: Sequence[int] = ()) -> list[tuple[str, bytes]]:
+    markers = markers[:_MAX_MARKERS]
     parts = [struct.pack(">H", len(markers))]
-    for number, marker in enumerate(markers, 1):
+    for number, marker in zip(numbers or count(1), markers, strict=False):
         name = utf8(utf8(marker.name)[:255].decode(errors="ignore"))
         parts += [
-            struct.pack(">HIB", number, marker.frame, len(name)),
+            struct.pack(">HIB", number % 2**16, marker.frame, len(name)),
             name.ljust(len(name) | 1, b"\0"),
         ]
     return [("MARK", b"".join(parts))] if markers else []

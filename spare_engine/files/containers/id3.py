@@ -120,6 +120,15 @@ def written(metadata: Metadata, tags: Tags) -> tuple[bytes, list[str]]:
     return b"ID3" + bytes([version, 0, 0]) + _to_seven_bit(len(body)) + body, lost
 
 
+def untimed(tag: bytes) -> bytes:
+    """Without its chapters and the other frames that give times."""
+    frames = list(_frames(tag))
+    kept = [one.whole for one in frames if one.name not in ("CHAP", "CTOC", "ETCO", "SYLT", "TLEN")]
+    if len(kept) == len(frames):
+        return tag
+    return b"ID3" + bytes([tag[3], 0, 0]) + _to_seven_bit(sum(map(len, kept))) + b"".join(kept)
+
+
 def _frames(tag: bytes) -> Iterator[_Frame]:
     if not length(tag):
         return

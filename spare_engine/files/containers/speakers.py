@@ -6,6 +6,7 @@ LAYOUT = "the speaker layout"
 
 # FFmpeg's names for the bits, from the lowest up.
 _NAMES = "FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR"
+_LABELS = {"FL": "L", "FR": "R", "FC": "C", "SL": "Ls", "SR": "Rs", "BC": "Cs"}
 # What FLAC and Vorbis take each number of channels to be.
 _USUAL = {1: 0x4, 2: 0x3, 3: 0x7, 4: 0x33, 5: 0x607, 6: 0x60F, 7: 0x70F, 8: 0x63F}
 _BACK, _SIDE = 0x30, 0x600
@@ -22,6 +23,15 @@ _VORBIS_ORDER = {
 def usual(channels: int) -> int:
     """The layout that FLAC and Vorbis imply. Mono and stereo need none."""
     return _USUAL.get(channels, 0) if channels > 2 else 0
+
+
+def labels(speakers: int, channels: int) -> list[str]:
+    """Such as L, R and C, or else numbers. The only pair of surrounds is Ls and Rs."""
+    mask = speakers or (_USUAL[channels] if channels in (2, 6) else 0)
+    rear = {"BL": "Lb", "BR": "Rb"} if mask & _SIDE else {"BL": "Ls", "BR": "Rs"}
+    names = [name for bit, name in enumerate(_NAMES.split()) if mask >> bit & 1]
+    named = [(_LABELS | rear).get(name, name) for name in names[:channels]]
+    return named + [str(number + 1) for number in range(len(named), channels)]
 
 
 def is_usual(speakers: int, channels: int) -> bool:

@@ -1,6 +1,8 @@
 """WAV, Broadcast WAV and RF64."""
 
 import struct
+from collections.abc import Sequence
+from itertools import count
 from typing import BinaryIO
 
 from spare_engine.files.containers import id3
@@ -106,7 +108,7 @@ def wrapping(shape: Shape, metadata: Metadata, *, native: bool, large: bool) -> 
     if native:
         chunks += [(block.name, block.data) for block in metadata.blocks_of("WAV")]
     else:
-        chunks += _info(metadata.tags) + _cues(metadata.markers)
+        chunks += _info(metadata.tags) + cue_chunks(metadata.markers)
         # Players that know ID3 in a WAV file ignore INFO beside it, so it has all tags or none.
         unusual = joined(metadata.tags).keys() - _INFO.keys()
         if unusual or metadata.pictures or metadata.blocks_of("ID3"):
@@ -134,8 +136,16 @@ def _format(shape: Shape, speakers: int) -> bytes:
     return struct.pack("<H", code) + common + (b"" if shape.integer else b"\0\0")
 
 
+def cue_numbers(cues: bytes) -> list[int]:
+    return [little(cues, at) for at in _cue_places(cues)]
+
+
+def _cue_places(cues: bytes) -> range:
+    return range(4, len(cues) - 23, 24)[: min(little(cues), MAX_ITEMS)]
+
+
 def _markers(cues: bytes, labels: dict[int, str]) -> tuple[Marker, ...]:
-    places = range(4, len(cues) - 23, 24)[: min(little(cues), MAX_ITEMS)]
+    places = _cue_places(cues)
     return tuple(Marker(little(cues, at + 20), labels.get(little(cues, at), "")) for at in places)
 
 
@@ -146,10 +156,12 @@ def _info(tags: Tags) -> list[tuple[str, bytes]]:
     return [("LIST", b"INFO" + packed(items, "little"))] if items else []
 
 
-def _cues(markers: tuple[Marker, ...]) -> list[tuple[str, bytes]]:
+def cue_chunks(
+    markers: Sequence[Marker], numbers: Sequence[int] = (), notes: Sequence[tuple[str, bytes]] = ()
+) -> list[tuple[str, bytes]]:
     cues, labels = [struct.pack("<I", len(markers))], []
-    for number, marker in enumerate(markers, 1):
+    for number, marker in zip(numbers or count(1), markers, strict=False):
         cues.append(struct.pack("<II4sIII", number, marker.frame, b"data", 0, 0, marker.frame))
         labels.append(("labl", struct.pack("<I", number) + utf8(marker.name) + b"\0"))
-    chunks = [("cue ", b"".join(cues)), ("LIST", b"adtl" + packed(labels, "little"))]
+    chunks = [("cue ", b"".join(cues)), ("LIST", b"adtl" + packed([*labels, *notes], "little"))]
     return chunks if markers else []

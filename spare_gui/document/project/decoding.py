@@ -18,7 +18,7 @@ from spare_gui.document.document import State
 from spare_gui.document.making import Draft, diagnosed
 from spare_gui.document.project.choices_data import choices_from
 from spare_gui.document.project.encoding import MAX_INPUTS, MAX_NAME_LETTERS, MAX_TAKES
-from spare_gui.document.project.format_data import format_from
+from spare_gui.document.project.format_data import format_from, markers_from
 from spare_gui.document.project.panel_data import panel_from, view_from
 from spare_gui.document.project.parts import ENCODINGS, StoredParts, Stretch
 from spare_gui.document.project.places import places_from
@@ -63,6 +63,8 @@ class Decoded:
             for one in index["list"].each(1, len(takes))
         }
         self._pair = [self._listed(one) for one in index["pair"].exactly(2)]
+        own = (one.format.metadata.markers for one in self._takes if one.format.metadata.markers)
+        self._markers = markers_from(index["markers"]) if index["markers"] else next(own, ())
         self._side = index["side"].integer(0, 1)
         self._original, self._source, *self._slots = (
             self._listed(one) if one else None
@@ -88,7 +90,8 @@ class Decoded:
             for number in (self._original, self._source, *self._slots)
         )
         names = {takes[number]: name for number, name in self.names.items()}
-        state = State(names, original, tuple(takes[number] for number in self._pair), self._side)
+        pair = tuple(takes[number] for number in self._pair)
+        state = State(names, original, pair, self._side, self._markers)
         inputs = tuple(dict.fromkeys([*(one.path for one in takes if one.path), *self._inputs]))
         return Snapshot(
             self.recording, inputs, state, tuple(slots), source, self._panel, self._view
@@ -123,6 +126,7 @@ class Decoded:
             "name": field["name"].text(MAX_NAME_LETTERS),
             "path": places_from(field["file"], self._folder)[0] if field["file"] else None,
             "steps": steps,
+            "channel": field["channel"].integer(0, channels - 1) if field["channel"] else None,
             "problems": tuple(
                 one.text(MAX_NAME_LETTERS) for one in field["problems"].each(0, len(steps))
             ),

@@ -7,7 +7,7 @@ from typing import Any
 from spare_engine.damage.kinds import KINDS
 from spare_engine.files.fields import past_limit
 from spare_gui.document.project.choices_data import choices_data
-from spare_gui.document.project.format_data import format_data
+from spare_gui.document.project.format_data import format_data, markers_data
 from spare_gui.document.project.panel_data import panel_data, span_data, view_data
 from spare_gui.document.project.parts import Part, PartList, Sound
 from spare_gui.document.project.places import place_data
@@ -38,6 +38,7 @@ def encode(snapshot: Snapshot, folder: Path | None) -> tuple[dict[str, Any], lis
             "samples": parts.add(sound),
             "source": numbers.get(take.source),
             "span": span_data(take.span),
+            "channel": take.channel,
             "file": take.path and place_data(take.path, folder),
             "steps": [step_data(step, parts) for step in take.steps],
             "base": numbers.get(take.base),
@@ -61,6 +62,7 @@ def encode(snapshot: Snapshot, folder: Path | None) -> tuple[dict[str, Any], lis
         "original": numbers.get(state.original),
         "pair": [numbers[take] for take in state.pair],
         "side": state.side,
+        "markers": markers_data(state.markers),
         "slots": [numbers.get(take) for take in snapshot.slots],
         "from": numbers.get(snapshot.source),
         "panel": panel_data(snapshot.panel, parts),

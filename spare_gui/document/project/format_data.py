@@ -28,7 +28,7 @@ def format_data(format: Format, parts: PartList) -> dict[str, Any]:
         "bits": format.bits,
         "speakers": metadata.speakers,
         "tags": [[name, value] for name, value in metadata.tags],
-        "markers": [[marker.frame, marker.name] for marker in metadata.markers],
+        "markers": markers_data(metadata.markers),
         "pictures": [
             {
                 "mime": picture.mime,
@@ -53,17 +53,26 @@ def format_data(format: Format, parts: PartList) -> dict[str, Any]:
 
 
 def format_from(field: Field, rate: int, channels: int, parts: StoredParts) -> Format:
-    tags, markers = ([one.exactly(2) for one in field[key].each()] for key in ("tags", "markers"))
+    tags = [one.exactly(2) for one in field["tags"].each()]
     metadata = Metadata(
         blocks=tuple(_block(one, parts) for one in field["blocks"].each()),
         tags=tuple((name.text(), value.text()) for name, value in tags),
         pictures=tuple(_picture(one, parts) for one in field["pictures"].each()),
-        markers=tuple(Marker(frame.integer(0, _WORD), name.text()) for frame, name in markers),
+        markers=markers_from(field["markers"]),
         speakers=field["speakers"].integer(0, _WORD),
         unread=tuple(one.text() for one in field["unread"].each()),
     )
     subtype, container = (field[key].text(_NAME_LETTERS) for key in ("subtype", "container"))
     return Format(rate, channels, subtype, container, field["bits"].integer(0, 64), metadata)
+
+
+def markers_data(markers: tuple[Marker, ...]) -> list[Any]:
+    return [[marker.frame, marker.name] for marker in markers]
+
+
+def markers_from(field: Field) -> tuple[Marker, ...]:
+    pairs = (one.exactly(2) for one in field.each())
+    return tuple(Marker(frame.integer(0, _WORD), name.text()) for frame, name in pairs)
 
 
 def _block(field: Field, parts: StoredParts) -> Block:

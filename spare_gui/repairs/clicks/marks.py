@@ -43,12 +43,12 @@ class EventMarks:
     def _paint(self, painter: QPainter, area: QRectF, plot: TimePlot, channel: int | None) -> None:
         (start, stop), theme = plot.frames_shown(), plot.workspace.theme
         take = plot.workspace.document.current
-        mended = take.mended("declick") if take else ()
+        mended = take.mended("declick", channel) if take else ()
         painter.save()
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for first, last, _, _ in self._in_view(start, stop, area.width(), channel).tolist():
-            colour = theme.rebuilt if any(first in span for span in mended) else theme.clipped
+            colour = theme.rebuilt if any(first in span for span in mended) else theme.clicks
             left, right, foot = plot.x_of(first - 0.5), plot.x_of(last - 0.5), area.bottom()
             if right - left > 2:
                 painter.fillRect(

@@ -14,9 +14,9 @@ from spare_gui.document.levels import (
     shortened,
 )
 from spare_gui.document.take import Take
+from spare_gui.look.scales import SMALL
 from spare_gui.repairs.clipping.amplitudes import Amplitudes
 from spare_gui.repairs.editors import DECIBEL_LIMITS, OverrideEditor
-from spare_gui.text import channel_name
 from spare_gui.workspace import Workspace
 
 _OUTSIDE_THE_PEAK = from_db(0.1)
@@ -47,7 +47,7 @@ class LevelsEditor(OverrideEditor):
         self.chart = QWidget()
         column = QVBoxLayout(self.chart)
         column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
+        column.setSpacing(SMALL)
         column.addWidget(self.plot, 1)
         row = row_of(self.origin, self.automatic)
         row.setStretch(0, 1)
@@ -114,5 +114,5 @@ class LevelsEditor(OverrideEditor):
         self.automatic.setEnabled(manual)
         origin = "Set by hand" if manual else "As found"
         if len(channels) == 1 < len(levels):
-            origin = f"{channel_name(channels[0], len(levels))}: {origin.lower()}"
+            origin = f"{self._workspace.speakers[channels[0]]}: {origin.lower()}"
         self.origin.setText(origin)

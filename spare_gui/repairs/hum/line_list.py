@@ -17,6 +17,7 @@ from spare_engine.damage.hum.lines import Line
 from spare_engine.damage.hum.options import LOWEST_HZ
 from spare_engine.level import to_db
 from spare_gui.controls import NumberBox, button, row_of
+from spare_gui.look.scales import SMALL
 from spare_gui.text import tooltip
 
 _LEAST_HEIGHT = 104
@@ -59,7 +60,7 @@ class LineList(QWidget):
         self.automatic = button("Automatic", "Go back to the lines found.", self.reset.emit)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
+        column.setSpacing(SMALL)
         column.addWidget(self.table, 1)
         column.addLayout(row_of(self.pick, self.harmonics))
         column.addLayout(row_of(self.hertz, self.add, self.automatic))

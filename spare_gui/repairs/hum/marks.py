@@ -65,10 +65,10 @@ class LineMarks(QObject):
                 if channel < len(line.levels) and (line.levels[channel] or not any(line.levels)):
                     y = self.y_of(line.hertz, lane)
                     if line == self._current:
-                        painter.setPen(QPen(QColor(theme.accent), 1, Qt.PenStyle.DashLine))
+                        painter.setPen(QPen(QColor(theme.hum), 1, Qt.PenStyle.DashLine))
                         painter.drawLine(QLineF(area.left(), y, area.right(), y))
                     painter.setPen(faded(theme.plot, 0.7) if ticked else QColor(theme.muted))
-                    painter.setBrush(QColor(theme.accent if ticked else theme.plot))
+                    painter.setBrush(QColor(theme.hum if ticked else theme.plot))
                     for x, way in ((area.left(), 1), (area.right(), -1)):
                         tip = QPointF(x + way * _MARK_PIXELS, y)
                         painter.drawPolygon([QPointF(x, y - 4), tip, QPointF(x, y + 4)])

@@ -1,11 +1,16 @@
 """The card for noise."""
 
+from dataclasses import replace
+
 from spare_engine.damage.noise.options import Denoise
 from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card
-from spare_gui.repairs.noise.editors import NoiseEditor, ReductionEditor, SigmaEditor
+from spare_gui.repairs.editors import HeldEditor
+from spare_gui.repairs.noise.editors import NoiseEditor, SigmaEditor
 from spare_gui.repairs.noise.learning import Learning
-from spare_gui.repairs.noise.spectrum import planned_noise
+from spare_gui.repairs.noise.reduction import ReductionEditor
+from spare_gui.repairs.noise.spectrum import acting_step, noise_for, step_of
+from spare_gui.repairs.sensitivity import SensitivityEditor
 from spare_gui.workspace import Workspace
 
 
@@ -16,22 +21,37 @@ class NoiseCard(Card):
     def __init__(self, workspace: Workspace) -> None:
         options = Denoise.declared()
         noise, sigma = NoiseEditor(workspace), SigmaEditor(options["sigma"])
-        reduction = ReductionEditor(options["reduction"])
-        super().__init__(workspace, {"noise": noise, "sigma": sigma, "reduction": reduction})
+        curve = HeldEditor()
+        own = {
+            "noise": noise,
+            "sigma": sigma,
+            "reduction": ReductionEditor(options["reduction"]),
+            "reduction_curve": curve,
+            "sensitivity": SensitivityEditor(options["sensitivity"]),
+        }
+        super().__init__(workspace, own)
         self.noise, self._sigma = noise, sigma
+        noise.plot.bent.connect(curve.set_value)
         noise.automatic.clicked.connect(lambda: sigma.set_value(None))
         Learning(workspace).learnt.connect(self._use)
 
     def words(self, take: Take) -> str:
-        values = self.plan.options[self.task].values
-        origin = ", learnt" if values["noise"] else ", as set" if values["sigma"] else ""
-        return self.kind.describe(planned_noise(take, self.plan)) + origin
+        step = step_of(self.plan)
+        origin = (", learnt" if step.noise else ", as set") * step.told
+        return self.kind.describe(noise_for(take, self.plan)) + origin
 
     def follow(self, take: Take) -> None:
-        self._sigma.suggest(take.found[self.task].sigma)
-        self.noise.automatic.setEnabled(self.plan.options[self.task].told)
+        step, found, editors = step_of(self.plan), take.found[self.task], self.form.editors
+        self._sigma.suggest(noise_for(take, self.plan).sigma)
+        editors["reduction"].suggest(replace(acting_step(self.plan), reduction=None).limit)
+        heard = "speech" if found.speech and step.method == "fusion" else "music"
+        editors["content"].suggest(None if found.speech is None else heard)
+        self.noise.automatic.setEnabled(step.told)
 
     def _use(self, profile: object) -> None:
         self.noise.set_value(profile)
         self.ticked.emit(True)
         self.unfolded.emit(True)
+        timeline = self.workspace.timeline
+        if timeline.selection:  # Or Preview would loop the pause.
+            timeline.seek(timeline.selection.stop)

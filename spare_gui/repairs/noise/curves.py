@@ -1,18 +1,19 @@
-"""A take's mean spectrum, with that of its noise."""
+"""A take's mean spectrum, with that of its noise, and the level of the noise over time."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.damage.noise.profile import NoiseProfile
+from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.damage.noise.spectra import mean_power
 from spare_engine.monitor import Monitor
 from spare_gui.document.take import Take
 from spare_gui.drawing.spectra import FrequencyScale
 
-_BANDS = 200
+_BANDS, _MOMENTS = 200, 600
 _NOTHING = 1e-20
 
 # It is measured once for a take, though the card asks again whenever it opens.
@@ -29,6 +30,20 @@ class NoiseCurves:
     places: Samples
     signal: Samples
     noise: Samples
+
+
+class Levels(NamedTuple):
+    seconds: Samples
+    decibels: Samples
+
+
+def floor_over_time(
+    take: Take, noise: Noise, channels: tuple[int, ...], monitor: Monitor
+) -> Levels | None:
+    frames = np.linspace(0, take.length, _MOMENTS).astype(np.int64)
+    gains = noise.course.gains(frames) if noise.course else np.ones((len(frames), 1))
+    power = np.square(gains * noise.sigma)[:, list(channels)].mean(axis=1)
+    return Levels(frames / take.format.rate, 10 * np.log10(power)) if power.all() else None
 
 
 def noise_curves(

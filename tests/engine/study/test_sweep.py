@@ -113,10 +113,21 @@ def test_another_csv_is_left_alone(capsys):
     assert Path("t.csv").read_text() == "name,price"
 
 
-def test_version_1_opens_whole():
-    Path("t.csv").write_bytes(SAMPLE.read_bytes())
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_version_opens_whole_and_becomes_the_newest(version):
+    Path("t.csv").write_bytes(SAMPLE.with_name(f"study-{version}.csv").read_bytes())
     (row,) = Table(Path("t.csv")).rows.values()
     assert (row["file"], row["gain_db"], row["stoi"]) == ("=a.wav", 9.5, "n/a: speech only")
+    assert list(Table(Path("t.csv")).rows.values()) == [row]
+    assert (rows()[0]["patterns"], rows()[0]["version"]) == ("", "2")
+
+
+def test_other_patterns_are_another_case():
+    for flags in ("", "--patterns transient", "--patterns transient"):
+        assert study(f"a.wav --levels 5 --methods social {flags}") == 0
+    usual, other = rows()
+    assert (usual["patterns"], other["patterns"]) == ("", "transient")
+    assert usual["gain_db"] != other["gain_db"]
 
 
 def test_a_metric_that_cannot_be_given_says_why(monkeypatch):

@@ -1,0 +1,65 @@
+"""Peak, true peak and loudness of the take that is heard, or of the selection in it."""
+
+from weakref import WeakKeyDictionary
+
+from PySide6.QtCore import QObject, Signal
+
+from spare_engine.chain.splice import Cropped
+from spare_engine.metering import Readings, measure
+from spare_gui.document.document import Document
+from spare_gui.document.take import Take
+from spare_gui.document.timeline import Timeline
+from spare_gui.jobs import Lane, in_background
+
+_Part = tuple[range, str | None]  # And, for what was removed, the step or else nothing.
+
+
+class Meters(QObject):
+    """`readings` are `None` while a job measures."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, timeline: Timeline, lane: Lane) -> None:
+        super().__init__()
+        self.readings: Readings | None = None
+        self._document, self._timeline, self._lane = document, timeline, lane
+        self._known: WeakKeyDictionary[Take, dict[_Part, Readings]] = WeakKeyDictionary()
+        self._asked: tuple[dict[_Part, Readings], _Part] | None = None
+        document.changed.connect(self._follow)
+        timeline.selected.connect(self._follow)
+
+    def of_all(self, take: Take) -> Readings | None:
+        return self._known.get(take, {}).get((range(take.length), None))
+
+    def _follow(self) -> None:
+        document = self._document
+        take = document.current if document.ready else None
+        if take is None:
+            self._lane.drop()
+            self._asked = None
+            self._show(None)
+            return
+        usual = take.span if take is document.preview else None
+        span = self._timeline.selection or usual or range(take.length)
+        span = range(take.length)[span.start : span.stop] or range(take.length)
+        known = self._known.setdefault(take, {})
+        part = (span, (document.share or "") if document.removed else None)
+        if self._asked and self._asked[0] is known and self._asked[1] == part:
+            return
+        self._asked = (known, part)
+        self._lane.drop()
+        self._show(known.get(part))
+        if part not in known:
+            how = (
+                Cropped(document.removed or take.audio, span),
+                take.format.rate,
+                take.format.speakers,
+            )
+            self._lane.submit(
+                in_background(lambda monitor: measure(*how, monitor)),
+                lambda readings: self._show(known.setdefault(part, readings)),
+            )
+
+    def _show(self, readings: Readings | None) -> None:
+        self.readings = readings
+        self.changed.emit()

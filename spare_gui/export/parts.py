@@ -1,0 +1,40 @@
+"""What of a take can be exported."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from spare_engine.audio import Audio
+from spare_engine.chain.splice import Cropped
+from spare_engine.files.containers.marking import cut, remarked
+from spare_engine.files.decoders import Format
+from spare_gui.document.document import Document
+from spare_gui.document.take import Take
+from spare_gui.text import clock
+
+WHOLE = "The whole take"
+
+
+class Part(NamedTuple):
+    """`label` is added to the file's name, and `format` has the metadata to write."""
+
+    label: str
+    audio: Audio
+    format: Format
+
+
+def parts_of(document: Document, take: Take, selection: range | None) -> dict[str, Part]:
+    """By their words."""
+    format = replace(take.format, metadata=remarked(take.format.metadata, document.markers))
+    parts = {WHOLE: Part("", take.audio, format)}
+    removed = take.removed(document.share)
+    if removed:
+        parts[f"What {document.share or 'was'} removed"] = Part("removed", removed, format)
+    if selection:
+        start, stop = (clock(end / format.rate) for end in (selection.start, selection.stop))
+        format = replace(format, metadata=cut(format.metadata, selection))
+        words = f"The selection, {start} to {stop}"
+        parts[words] = Part("selection", Cropped(take.audio, selection), format)
+        if removed:
+            part = Part("selection-removed", Cropped(removed, selection), format)
+            parts[f"What {document.share or 'was'} removed from the selection"] = part
+    return parts
