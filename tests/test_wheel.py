@@ -16,10 +16,10 @@ def test_the_wheel_has_every_file_of_the_packages_and_no_other():
     assert packed == own | {f"spare_gui/help/manual/{page}" for page in pages}
     assert packed >= {
         "spare_engine/py.typed",
-        "spare_engine/learned/click_finder.onnx",
-        "spare_engine/learned/clip_finder.onnx",
-        "spare_engine/learned/listener.onnx",
-        "spare_engine/learned/shaper.onnx",
+        "spare_engine/learned/click_detector.onnx",
+        "spare_engine/learned/clip_detector.onnx",
+        "spare_engine/learned/noise_mask.onnx",
+        "spare_engine/learned/noise_psd.onnx",
         "spare_engine/learned/speech_shrinker.onnx",
         "spare_engine/presets/built_in/tape-hiss.json",
         "spare_gui/look/spare.desktop",

@@ -1,6 +1,6 @@
 """Sound with clicks, crackle, spikes or jumps, or with none, and the truth about each sample."""
 
-import channels
+import augmentations
 import numpy as np
 from corpus import Chance, Corpus, Wave, log_uniform, resampled, rms, synthesised
 from scipy import ndimage, signal
@@ -44,8 +44,8 @@ def draw(corpus: Corpus, chance: Chance, length: int) -> tuple[Wave, Wave]:
     classes[(size > least) & (ndimage.maximum_filter1d(size, 33) > 2 * least)] = CLICK
     wave = wave + added
     if chance.random() < 0.06:
-        wave = channels.coded(wave, rate, chance)
-    return channels.rounded(wave, rate, chance) if chance.random() < 0.6 else wave, classes
+        wave = augmentations.coded(wave, rate, chance)
+    return augmentations.rounded(wave, rate, chance) if chance.random() < 0.6 else wave, classes
 
 
 def _sound(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
@@ -58,7 +58,7 @@ def _sound(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
     if chance.random() < 0.25:
         wave = wave + log_uniform(chance, 0.01, 0.5) * corpus.excerpt(chance, "noise", rate, length)
     if chance.random() < 0.08:
-        wave = channels.limited(wave, rate, chance)
+        wave = augmentations.limited(wave, rate, chance)
     if chance.random() < 0.1:
         level = np.quantile(np.abs(wave), chance.uniform(0.6, 0.999))
         wave = wave.clip(-level, level)

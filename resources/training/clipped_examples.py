@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-import channels
+import augmentations
 import numpy as np
 from corpus import Chance, Corpus, Wave, log_uniform, resampled, rms, synthesised
 
@@ -12,13 +12,13 @@ _SOUND_SHARE = 0.3
 _FLAT_SLOPE = 0.25  # Where a soft curve is flatter than this, the sample counts as clipped.
 # What may follow the clipper, in this order, and how often.
 _LATER = (
-    (channels.high_passed, 0.42),
-    (channels.low_passed, 0.15),
-    (channels.equalised, 0.08),
-    (channels.echoed, 0.05),
-    (channels.ridden, 0.15),
-    (channels.compressed, 0.15),
-    (channels.limited, 0.04),
+    (augmentations.high_passed, 0.42),
+    (augmentations.low_passed, 0.15),
+    (augmentations.equalised, 0.08),
+    (augmentations.echoed, 0.05),
+    (augmentations.ridden, 0.15),
+    (augmentations.compressed, 0.15),
+    (augmentations.limited, 0.04),
 )
 
 
@@ -44,12 +44,12 @@ def draw(corpus: Corpus, chance: Chance, length: int) -> Example:
     else:
         wave = corpus.programme(chance, rate, frames)
     if chance.random() < (0.35 if sound else 0.1):
-        wave = channels.limited(wave, rate, chance)
+        wave = augmentations.limited(wave, rate, chance)
     sides, soft = np.zeros(frames), not sound and chance.random() < 0.18
     if not sound:
         wave, sides = _clipped(wave, chance, soft=soft)
     if telephone:
-        wave = channels.telephone_band(wave, rate, chance)
+        wave = augmentations.telephone_band(wave, rate, chance)
     for channel, share in _LATER:
         if chance.random() < share * (0.3 if telephone or soft else 1):
             wave = channel(wave, rate, chance)
@@ -90,7 +90,7 @@ def _delivered(wave: Wave, rate: int, corpus: Corpus, chance: Chance) -> Wave:
         noise = noise if chance.random() < 0.5 else chance.normal(size=len(wave))
         wave = wave + log_uniform(chance, 1e-3, 4e-2) * rms(wave) * noise
     if chance.random() < 0.2:
-        wave = channels.coded(wave, rate, chance)
+        wave = augmentations.coded(wave, rate, chance)
     if chance.random() < 0.7:
-        wave = channels.rounded(wave, rate, chance)
+        wave = augmentations.rounded(wave, rate, chance)
     return wave + chance.choice([0, chance.uniform(-0.3, 0.3)], p=[0.92, 0.08]) * np.abs(wave).max()

@@ -1,7 +1,7 @@
 """Voices and noises, as microphones pick them up."""
 
 import numpy as np
-from channels import coded
+from augmentations import coded
 from corpus import Chance, Corpus, Wave, log_uniform, rms, synthesised
 from scipy import fft, signal
 

@@ -6,9 +6,9 @@ import numpy as np
 import torch
 from band_net import BandNet, lowest_around
 from corpus import Chance, Corpus, rms
-from fitting import Block, Lesson, main
 from noisy_examples import noisy_speech
 from torch import Tensor, nn
+from trainer import Block, TrainingTask, main
 
 from spare_engine.learned.cells import CELLS, FRAME_SECONDS, cell_of, frame_window, in_cells
 
@@ -94,7 +94,7 @@ def losses(network: nn.Module, blocks: list[Block], chance: Chance) -> Tensor:
     return torch.cat(errors).mean(0)
 
 
-LESSON = Lesson(
+TASK = TrainingTask(
     SpeechShrinker,
     (None, CELLS),
     ("logits",),
@@ -108,4 +108,4 @@ LESSON = Lesson(
 )
 
 if __name__ == "__main__":
-    main(LESSON)
+    main(TASK)

@@ -51,7 +51,7 @@ def mend(
     with Workers(threads, monitor) as workers:
         making = workers.submit(lambda _: KINDS[step.task].restorer(step, rate, damage, audio))
         restorer = workers.result(making)
-        pieces = (restorer.hasty_pieces if hasty else restorer.pieces)(length, span)
+        pieces = (restorer.draft_pieces if hasty else restorer.pieces)(length, span)
         for chunk in _overlap_add(audio, span, pieces, restorer, workers, work, monitor):
             write(chunk)
     monitor.report(1)

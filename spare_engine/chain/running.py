@@ -52,17 +52,19 @@ def run_chain(
     """
     started, threads, length = time.perf_counter(), thread_count(threads), audio.shape[0]
     monitor = replace(monitor, threads=threads)
-    doubtful = [step.task for step in steps if step.if_found and not step.told]
+    doubtful = [step.task for step in steps if step.if_found and not step.damage_given]
     unknown = [task for task in doubtful if task not in (known or {})]
     share = _DIAGNOSIS_SHARE if unknown else 0
     found = (known or {}) | diagnose(audio, rate, monitor.part(0, share), unknown, gaps)
-    steps = [s for s in steps if s.task not in doubtful or KINDS[s.task].worth(found[s.task])]
+    steps = [
+        s for s in steps if s.task not in doubtful or KINDS[s.task].needs_repair(found[s.task])
+    ]
     costs = np.cumsum([0, *(KINDS[step.task].cost for step in steps)])
     ends = (share + (1 - share) * costs / (costs[-1] or 1)).tolist()
 
     own = range(length) if span is None else span
     output: Audio = Cropped(audio, own)
-    latest = seen = audio  # What the next step mends, and what its finder looks at.
+    latest = seen = audio  # What the next step mends, and what its detector looks at.
     stages = []
     for index, step in enumerate(steps):
         kind, part = KINDS[step.task], monitor.part(ends[index], ends[index + 1])
@@ -70,13 +72,13 @@ def run_chain(
             monitor.announce(f"{step.task.capitalize()}, step {index + 1} of {len(steps)}")
         finding = (seen, rate, step, part.part(0, _FINDING_SHARE))
         if isinstance(seen, _MendedAsRead):
-            damage = kind.find_again(*finding, found.get(step.task))
+            damage = kind.redetect(*finding, found.get(step.task))
         else:
-            damage = kind.find(*finding, found.get(step.task) if seen is audio else None)
+            damage = kind.detect(*finding, found.get(step.task) if seen is audio else None)
         if not step.by_hand:
             damage = kind.with_gaps(damage, gaps, audio.shape, rate)
         found[step.task] = damage
-        if step.task in doubtful and not kind.worth(damage):
+        if step.task in doubtful and not kind.needs_repair(damage):
             continue
         margin = round(_MARGIN_SECONDS * rate) * (len(steps) - 1 - index)
         wide = range(max(own.start - margin, 0), min(own.stop + margin, length))
@@ -94,12 +96,14 @@ def run_chain(
             # A stretch need not hold its share of the damage, so any change will do.
             changed = peak(Difference(output, Cropped(latest, own))) > 0
             problem = f"{step.task.capitalize()} changed nothing in this stretch." * (not changed)
-        stages.append(Stage(step, damage, work, changed, problem if kind.worth(damage) else ""))
+        stages.append(
+            Stage(step, damage, work, changed, problem if kind.needs_repair(damage) else "")
+        )
         if len(wide) == length:
             latest, seen = written.store, written.store if change.peak else seen
         else:
-            # Mending all of a long recording for the sake of the next finder would take too long.
-            if kind.misleads:
+            # Mending all of a long recording for the sake of the next detector would take too long.
+            if kind.confounds_detectors:
                 seen = _MendedAsRead(seen, rate, step, damage, monitor, threads)
             latest = Patched(latest, written.store, wide.start)
     monitor.report(1)

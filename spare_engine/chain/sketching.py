@@ -34,10 +34,10 @@ def sketch(
     started, latest, stages = time.perf_counter(), audio, []
     for index, step in enumerate(map(_drafted, steps)):
         kind, part = KINDS[step.task], monitor.part(index / len(steps), (index + 1) / len(steps))
-        damage = kind.find(audio, rate, step, part.part(0, 0), known.get(step.task))
+        damage = kind.detect(audio, rate, step, part.part(0, 0), known.get(step.task))
         if not step.by_hand:
             damage = kind.with_gaps(damage, gaps, audio.shape, rate)
-        if step.if_found and not step.told and not kind.worth(damage):
+        if step.if_found and not step.damage_given and not kind.needs_repair(damage):
             continue
         written = store(len(span))
         work = mend(latest, rate, step, damage, written.append, span=span, hasty=True, monitor=part)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from spare_engine.chain.steps import OPTIONS, options_of
-from spare_engine.damage.degrading import SPOILINGS
+from spare_engine.damage.degradations import DEGRADATIONS
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.delivery import PEAKS, Delivery
@@ -135,17 +135,17 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("inputs", metavar="FILE", nargs="+", type=Path, help="clean recordings")
     add("-o", "--output", metavar="TABLE", required=True, help="a .csv file; a rerun resumes it")
-    text = f"from {', '.join(SPOILINGS)} (default: {Study.damage})"
-    add("--damage", choices=SPOILINGS, metavar="NAME", help=text)
+    text = f"from {', '.join(DEGRADATIONS)} (default: {Study.damage})"
+    add("--damage", choices=DEGRADATIONS, metavar="NAME", help=text)
     add("--task", choices=KINDS, help="the usual damage of this repair")
-    for spoiling in SPOILINGS.values():
-        if detail := spoiling.detail:
-            text, choices = f"for {spoiling.name}. {detail.help}", list(detail.choices)
+    for spec in DEGRADATIONS.values():
+        if detail := spec.detail:
+            text, choices = f"for {spec.name}. {detail.help}", list(detail.choices)
             if choices:
                 add(f"--{detail.name}", choices=choices, help=f"{text} (default: {choices[0]})")
             else:
                 add(f"--{detail.name}", type=Path, metavar="FILE", help=text)
-    units = (f"{one.unit} for {name}" for name, one in SPOILINGS.items() if one.unit != "dB")
+    units = (f"{one.unit} for {name}" for name, one in DEGRADATIONS.items() if one.unit != "dB")
     add("--levels", metavar="N,...", help=f"input SDRs or SNRs in dB, or {', '.join(units)}")
     for name, values in (
         ("methods", OPTIONS["method"].choices),

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, complain, progress_bar
 from spare_engine.cli.options import patterns_from
-from spare_engine.damage.degrading import SPOILINGS, TASK_OF
+from spare_engine.damage.degradation import DegradationSpec
+from spare_engine.damage.degradations import DEGRADATIONS, TASK_OF
 from spare_engine.damage.kinds import KINDS
-from spare_engine.damage.spoiling import Spoiling
 from spare_engine.errors import InputError
 from spare_engine.files.writing import check_target
 from spare_engine.study.design import Excerpt, Study, parse_levels
@@ -20,11 +20,11 @@ from spare_engine.study.table import Table, write_table
 
 
 def run(parsed: argparse.Namespace) -> int:
-    spoiling = _spoiling(parsed)
+    spec = _degradation(parsed)
     study = Study(
         files=tuple(parsed.inputs),
-        damage=spoiling.name,
-        detail=getattr(parsed, spoiling.detail.name) if spoiling.detail else None,
+        damage=spec.name,
+        detail=getattr(parsed, spec.detail.name) if spec.detail else None,
         levels=None if parsed.levels is None else parse_levels(parsed.levels),
         methods=parsed.methods,
         models=parsed.models,
@@ -70,24 +70,29 @@ def run(parsed: argparse.Namespace) -> int:
     return status
 
 
-def _spoiling(parsed: argparse.Namespace) -> Spoiling:
+def _degradation(parsed: argparse.Namespace) -> DegradationSpec:
     """`--damage`, or else the one whose own flag is given, or else the task's first."""
-    given = [one for one in SPOILINGS.values() if one.detail and getattr(parsed, one.detail.name)]
-    usual = KINDS[parsed.task].spoilings[0] if parsed.task else SPOILINGS[Study.damage]
-    spoiling = SPOILINGS[parsed.damage] if parsed.damage else next(iter(given), usual)
-    if parsed.task not in (None, TASK_OF[spoiling.name]):
-        raise InputError(f"{parsed.task} does not mend {spoiling.name}. Leave out --task.")
+    given = [
+        one for one in DEGRADATIONS.values() if one.detail and getattr(parsed, one.detail.name)
+    ]
+    usual = KINDS[parsed.task].degradations[0] if parsed.task else DEGRADATIONS[Study.damage]
+    spec = DEGRADATIONS[parsed.damage] if parsed.damage else next(iter(given), usual)
+    if parsed.task not in (None, TASK_OF[spec.name]):
+        raise InputError(f"{parsed.task} does not mend {spec.name}. Leave out --task.")
     for one in given:
-        if one.detail and one is not spoiling:
+        if one.detail and one is not spec:
             raise InputError(f"--{one.detail.name} is only for --damage {one.name}. Leave it out.")
-    if spoiling.detail and not (spoiling.detail.choices or given):
-        raise InputError(f"{spoiling.name} needs a file. Give it with --{spoiling.detail.name}.")
-    return spoiling
+    if spec.detail and not (spec.detail.choices or given):
+        raise InputError(f"{spec.name} needs a file. Give it with --{spec.detail.name}.")
+    return spec
 
 
 def _summary(study: Study, results: list[Measured]) -> Iterator[str]:
     """The means of the gain, and of each metric that could be given."""
-    levels, unit = sorted({one.case.damage.amount for one in results}), SPOILINGS[study.damage].unit
+    levels, unit = (
+        sorted({one.case.damage.amount for one in results}),
+        DEGRADATIONS[study.damage].unit,
+    )
     titles = {"gain_db": "gain in dB", **{name: METRICS[name].label for name in study.metrics}}
     for column, title in titles.items():
         rows, style = curves(results, column), ".1f" if column == "gain_db" else ".2f"

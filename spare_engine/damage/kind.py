@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from spare_engine.audio import Audio
-from spare_engine.damage.spoiling import Spoiling
-from spare_engine.damage.worsening import Posed, Worsened
+from spare_engine.damage.degradation import DegradationSpec
+from spare_engine.damage.holdout import HeldOutProblem, ObservedProblem
 from spare_engine.files.fields import Field, PartReader, PartWriter
 from spare_engine.methods.restorer import Restorer
 from spare_engine.methods.settings import Settings
@@ -28,7 +28,7 @@ class Step(Options):
         return False
 
     @property
-    def told(self) -> bool:
+    def damage_given(self) -> bool:
         """Whether its options say something of the damage itself."""
         return any(self.declared()[name].own for name in self.altered)
 
@@ -50,44 +50,44 @@ _Damage = TypeVar("_Damage")
 
 
 class Kind(ABC, Generic[_Step, _Damage]):
-    """A kind of damage: how it is found, put in words, mended, stored and simulated.
+    """A kind of damage: how it is detected, put in words, mended, stored and simulated.
 
-    summary    what its step does, for the command's help
-    cost       its seconds per second of audio, roughly, for the progress bar
-    spoilings  the ways to do the damage. The first is the usual one, and counts in dB.
-    once       it is never mended twice: another try starts from the audio that still has it
-    misleads   later finders would take it for their own, so they must never see it unmended
-    bridges    it mends the frames that could not be read
+    summary              what its step does, for the command's help
+    cost                 its seconds per second of audio, roughly, for the progress bar
+    degradations         the ways to simulate it. The first is the usual one, and counts in dB.
+    repaired_once        never twice: another try starts from the audio that still has the damage
+    confounds_detectors  later detectors would take it for their own, so must not see it unmended
+    fills_unreadable     it interpolates the frames that could not be read
     """
 
     step: type[_Step]
     summary: str
     cost: float
-    spoilings: tuple[Spoiling, ...]
-    once = False
-    misleads = False
-    bridges = False
+    degradations: tuple[DegradationSpec, ...]
+    repaired_once = False
+    confounds_detectors = False
+    fills_unreadable = False
 
     @abstractmethod
-    def find(
+    def detect(
         self, audio: Audio, rate: float, step: _Step, monitor: Monitor, known: _Damage | None = None
     ) -> _Damage:
         """What `step` is to mend. `known` is what the default step found in this audio."""
 
-    def find_again(
+    def redetect(
         self, audio: Audio, rate: float, step: _Step, monitor: Monitor, earlier: _Damage | None
     ) -> _Damage:
-        """Like `find`, reading little. `earlier` was found before another repair was made."""
-        return self.find(audio, rate, step, monitor)
+        """Like `detect`, reading little. `earlier` was found before another repair."""
+        return self.detect(audio, rate, step, monitor)
 
     def with_gaps(
         self, damage: _Damage, gaps: Sequence[range], shape: tuple[int, ...], rate: float
     ) -> _Damage:
-        """`damage`, with the frames that could not be read, if this kind `bridges` them."""
+        """`damage`, with the frames that could not be read, if this kind `fills_unreadable`."""
         return damage
 
     @abstractmethod
-    def worth(self, damage: _Damage) -> bool:
+    def needs_repair(self, damage: _Damage) -> bool:
         """Whether it should be repaired unasked."""
 
     @abstractmethod
@@ -112,10 +112,10 @@ class Kind(ABC, Generic[_Step, _Damage]):
     @abstractmethod
     def from_project(self, field: Field, channels: int, parts: PartReader, /) -> _Damage: ...
 
-    def worsen(self, step: _Step, posed: Posed) -> Worsened:
-        """More of the same damage, to learn a pattern on. Each kind with a `MethodStep` has it."""
+    def hold_out(self, step: _Step, observed: ObservedProblem) -> HeldOutProblem:
+        """A held-out degradation, to learn a pattern on. Each kind with a `MethodStep` has it."""
         raise NotImplementedError
 
-    def telling(self, damage: _Damage) -> dict[str, Any]:
-        """The options that tell a step of `damage` which was simulated."""
+    def oracle_options(self, damage: _Damage) -> dict[str, Any]:
+        """The options that give a step the truth about simulated `damage`."""
         return {}

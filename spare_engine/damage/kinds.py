@@ -30,10 +30,12 @@ def diagnose(
     tasks, found = list(tasks), {}
     for index, task in enumerate(tasks):
         part = monitor.part(index / len(tasks), (index + 1) / len(tasks))
-        damage = KINDS[task].find(audio, rate, KINDS[task].step(), part)
+        damage = KINDS[task].detect(audio, rate, KINDS[task].step(), part)
         found[task] = KINDS[task].with_gaps(damage, gaps, audio.shape, rate)
     return found
 
 
 def worth_repairing(found: Findings) -> list[str]:
-    return [task for task, kind in KINDS.items() if task in found and kind.worth(found[task])]
+    return [
+        task for task, kind in KINDS.items() if task in found and kind.needs_repair(found[task])
+    ]

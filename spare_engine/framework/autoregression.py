@@ -1,4 +1,4 @@
-"""Rebuilding missing samples so that a linear predictor is least surprised by them.
+"""Autoregressive (AR) interpolation: the missing samples that minimise the prediction error.
 
 The method is that of Janssen, Veldhuis and Vries (1986): fit the predictor, solve for the samples,
 and repeat. Signals are float64, with a peak near 1.
@@ -59,8 +59,8 @@ def error_power(signal: Samples, taps: Samples) -> float:
     return _error_power(signal, taps[::-1].copy())
 
 
-def continued(past: Samples, taps: Samples, count: int) -> Samples:
-    """The next `count` samples, as the filter `taps` foretells them."""
+def extrapolated(past: Samples, taps: Samples, count: int) -> Samples:
+    """The next `count` samples, as the filter `taps` predicts them."""
     order = len(taps) - 1
     signal = np.concatenate([np.zeros(order), past, np.zeros(count)])[-order - count :]
     _run_on(signal, -taps[:0:-1])

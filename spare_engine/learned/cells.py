@@ -1,4 +1,4 @@
-"""The grid on which the speech network and the listener see a sound, at any rate.
+"""The grid on which the speech network and the noise-mask network see a sound, at any rate.
 
 Frames last 40 ms, so bins are 25 Hz apart. A cell is one bin where the partials of a voice lie
 apart, and several further up.

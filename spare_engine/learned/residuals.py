@@ -1,4 +1,4 @@
-"""What the click finder is given: a block, and what a linear predictor leaves of it."""
+"""What the click detector is given: a block, and what a linear predictor leaves of it."""
 
 import numpy as np
 

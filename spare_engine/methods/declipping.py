@@ -37,7 +37,7 @@ class Declipping(Problem):
         return np.full(len(blocks), 1.0 if trial else _DECAY, np.float32)
 
     @property
-    def hurried_decay(self) -> float:
+    def fast_decay(self) -> float:
         """The less of the damaged frames is sound, the longer their peaks take to grow."""
         sound = 1 - self.clipped.sum() / max(self.clipped[self.damaged].size, 1)
-        return float(np.clip(1 - 0.2 * sound**2, super().hurried_decay, 0.975))
+        return float(np.clip(1 - 0.2 * sound**2, super().fast_decay, 0.975))

@@ -1,4 +1,4 @@
-"""Rebuilding clicks and gaps by linear prediction. docs/clicks.md has the reasoning.
+"""Autoregressive interpolation of clicks and gaps. docs/clicks.md has the reasoning.
 
 Signals are one channel in float64, and are changed in place.
 """
@@ -7,7 +7,7 @@ import numpy as np
 
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Indices, Mask
-from spare_engine.framework.autoregression import continued, error_power, predictor, solve
+from spare_engine.framework.autoregression import error_power, extrapolated, predictor, solve
 from spare_engine.monitor import Monitor
 
 _CLICK_ORDER_SECONDS, _MOST_CLICK_TAPS = 0.009, 512
@@ -22,7 +22,7 @@ CONTEXT_SECONDS = 0.2
 _GAP_FLOOR = 3e-5  # Without it, a predictor is too sure of itself to reach far.
 
 
-def mend_clicks(signal: Samples, unknown: Indices, added: Mask, rate: float) -> None:
+def interpolate_clicks(signal: Samples, unknown: Indices, added: Mask, rate: float) -> None:
     """Rebuild short runs. Where a click was `added`, the samples still hold the sound too."""
     order = min(round(_CLICK_ORDER_SECONDS * rate), _MOST_CLICK_TAPS)
     recorded, known = signal[unknown], np.delete(np.arange(len(signal)), unknown)
@@ -42,7 +42,9 @@ def mend_clicks(signal: Samples, unknown: Indices, added: Mask, rate: float) -> 
         solve(signal, unknown, taps, added * _TRUST * error / (around + 1e-3 * error + 1e-30))
 
 
-def bridged(signal: Samples, gap: range, rate: float, quality: str, monitor: Monitor) -> Samples:
+def interpolate_gap(
+    signal: Samples, gap: range, rate: float, quality: str, monitor: Monitor
+) -> Samples:
     """The samples of a long gap. They fade where the predictors disagree.
 
     A predictor counts for more the better its forecasts from the two sides agree with each other.
@@ -58,7 +60,10 @@ def bridged(signal: Samples, gap: range, rate: float, quality: str, monitor: Mon
         part -= centre
         part[own] = 0
         taps = predictor(sides, round(order * rate), _GAP_FLOOR)
-        ahead, back = continued(sides[0], taps, len(gap)), continued(sides[1][::-1], taps, len(gap))
+        ahead, back = (
+            extrapolated(sides[0], taps, len(gap)),
+            extrapolated(sides[1][::-1], taps, len(gap)),
+        )
         apart = np.sum((ahead - back[::-1]) ** 2) + 1e-20
         weights.append(((ahead @ ahead + back @ back + 1e-20) / apart) ** 3)
         # What lies past an end of the recording is unknown too, and not silent.

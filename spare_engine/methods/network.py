@@ -8,21 +8,21 @@ from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Floats
 from spare_engine.framework.stft import Stft, energies
 from spare_engine.learned.cells import cell_of, frame_length, in_cells
-from spare_engine.learned.running import outputs, sigmoid
+from spare_engine.learned.inference import outputs, sigmoid
 from spare_engine.monitor import Monitor
 
 # Its frames overlap by half. Each further grid lies between the others, and their mean is truer.
 _GRIDS = {"draft": 1, "standard": 2, "best": 4}
 
 
-def learned_gains(coefficients: Floats, caution: float = 1) -> Floats:
+def learned_gains(coefficients: Floats, overestimation: float = 1) -> Floats:
     """One gain for all channels, so that a voice stays in its place, as (frames, bins).
 
-    The gains are as if the noise were `caution` times as strong as the network takes it to be.
+    The gains are as if the noise were `overestimation` times the network's estimate.
     """
     power = energies(coefficients).mean(axis=0)
     (logits,) = outputs("speech_shrinker", in_cells(power))
-    gains = sigmoid(logits - np.float32(np.log(caution)))
+    gains = sigmoid(logits - np.float32(np.log(overestimation)))
     return np.asarray(gains[:, cell_of(power.shape[1])], np.float32)
 
 
@@ -30,9 +30,17 @@ class NetworkDenoiser:
     """`least_gain` gives the limit of the reduction at each of some frequencies."""
 
     def __init__(
-        self, rate: float, quality: str, least_gain: Callable[[Samples], Samples], caution: float
+        self,
+        rate: float,
+        quality: str,
+        least_gain: Callable[[Samples], Samples],
+        overestimation: float,
     ) -> None:
-        self._length, self._grids, self._caution = frame_length(rate), _GRIDS[quality], caution
+        self._length, self._grids, self._caution = (
+            frame_length(rate),
+            _GRIDS[quality],
+            overestimation,
+        )
         self._least = least_gain(np.fft.rfftfreq(self._length, 1 / rate)).astype(np.float32)
 
     def noise_in(self, signal: Samples, monitor: Monitor) -> Samples:

@@ -37,7 +37,7 @@ class Problem(ABC):
         """The social α of each block, while patterns are on `trial` or afterwards."""
 
     @property
-    def hurried_decay(self) -> float:
+    def fast_decay(self) -> float:
         """An α at which a run ends soon, and still ranks patterns much as a full one would."""
         return 0.9
 

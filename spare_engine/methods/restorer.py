@@ -51,7 +51,7 @@ class Restorer(ABC):
     def pieces(self, length: int, span: range) -> list[range]:
         """The pieces that add to `span`, in a recording of `length` samples."""
 
-    def hasty_pieces(self, length: int, span: range) -> list[range]:
+    def draft_pieces(self, length: int, span: range) -> list[range]:
         """Pieces that hold little but `span`, even if they must leave the grid."""
         return self.pieces(length, span)
 

@@ -36,7 +36,7 @@ def method_option(**others: str) -> Any:
 
 
 def sensitivity_option(instead: str) -> Any:
-    """For a step whose damage a finder marks, unless that is given under `instead`."""
+    """For a step whose damage a detector marks, unless that is given under `instead`."""
     return option(
         None,
         "Sensitivity",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from spare_engine.audio import check_limits
 from spare_engine.chain.steps import step_named, with_options
-from spare_engine.damage.degrading import TASK_OF, Degradation, spoiling_named
+from spare_engine.damage.degradations import TASK_OF, Degradation, degradation_spec
 from spare_engine.damage.kind import Step
 from spare_engine.errors import InputError
 from spare_engine.methods.settings import Settings
@@ -73,7 +73,7 @@ class Study:
 
     @property
     def input_levels(self) -> tuple[float, ...]:
-        usual = spoiling_named(self.damage).levels
+        usual = degradation_spec(self.damage).levels
         return usual if self.levels is None else tuple(dict.fromkeys(self.levels))
 
     def variants(self) -> list[Step]:

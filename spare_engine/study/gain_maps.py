@@ -41,9 +41,12 @@ def gain_maps(
     peak, starts = np.float64(np.abs(signal).max()), np.arange(0, count + 1, length // 2)
     stft = Stft(length, 2, starts.astype(np.int64), 1)
     coefficients = stft.analyse(((signal - signal.mean()) / peak).astype(np.float32)[None])
-    power = step.caution * noise.centred.through(stft.window, rate)[channel] / peak**2
-    moving = noise.course.gains(first + starts)[:, [channel]] if noise.course else 1
+    power = step.overestimation * noise.centred.through(stft.window, rate)[channel] / peak**2
+    moving = noise.envelope.gains(first + starts)[:, [channel]] if noise.envelope else 1
     unit = (moving * np.sqrt(np.maximum(power, 1e-16)).repeat(2)).astype(np.float32)
     levels = 10 * np.log10(energies(coefficients)[0] + 1e-20) + np.float32(20 * np.log10(peak))
-    pew, network = social_gains(coefficients / unit)[0], learned_gains(coefficients, step.caution)
+    pew, network = (
+        social_gains(coefficients / unit)[0],
+        learned_gains(coefficients, step.overestimation),
+    )
     return GainMaps(range(first, first + count), rate, levels, pew, network)

@@ -13,9 +13,9 @@ import numpy as np
 from spare_engine.audio import Samples
 from spare_engine.chain.pieces import mend
 from spare_engine.chain.warming import warm_up
-from spare_engine.damage.degrading import Degradation
+from spare_engine.damage.degradation import ChunkProcessor
+from spare_engine.damage.degradations import Degradation
 from spare_engine.damage.kind import MethodStep, Step
-from spare_engine.damage.spoiling import Process
 from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.files.reading import Reader
 from spare_engine.monitor import UNWATCHED, Monitor
@@ -94,19 +94,19 @@ class _Damaged:
     """A file with one amount of damage, for all the restorations of it."""
 
     def __init__(self, clean: Clean, damage: Degradation, monitor: Monitor) -> None:
-        def through(process: Process) -> Samples:
+        def through(process: ChunkProcessor) -> Samples:
             return np.vstack(list(map(process, monitor.chunks(clean.audio))))
 
         self.rate, self._damage, self._monitor = clean.rate, damage, monitor
-        self._spoiled = spoiled = damage.prepare(clean.audio, clean.rate, monitor)
-        self.audio = through(spoiled.apply)
-        self.original = through(spoiled.colour) if spoiled.colour else clean.audio
+        self._spoiled = degrader = damage.prepare(clean.audio, clean.rate, monitor)
+        self.audio = through(degrader.apply)
+        self.original = through(degrader.colour) if degrader.colour else clean.audio
         self.sdr = sdr(self.original, self.audio)
         self._scores: dict[str, float | str] = {}
 
     @cached_property
     def known(self) -> Any:
-        return self._damage.known(self._spoiled, self.audio, self.rate, self._monitor)
+        return self._damage.oracle_detection(self._spoiled, self.audio, self.rate, self._monitor)
 
     def scores(self, name: str, restored: Samples, content: str) -> Row:
         """By the metric `name`, before and after."""
@@ -131,7 +131,7 @@ def _run_file(
         try:
             damaged = _Damaged(clean, damage, parts[indices[0]].part(0, 0))
         except InputError as error:
-            yield Trouble(path, f"At {damage.amount:g} {damage.spoiling.unit}: {error}", True)
+            yield Trouble(path, f"At {damage.amount:g} {damage.spec.unit}: {error}", True)
             continue
         for index in indices:
             row = _keyed(cases[index], damaged, study.content, shared)
@@ -147,7 +147,7 @@ def _run_file(
 def _keyed(case: Case, damaged: _Damaged, content: str, shared: tuple[object, ...]) -> Row:
     """The case's description. One that a table of version 1 can hold has the key it had there."""
     settings, damage, values = case.settings, case.damage, case.settings.values
-    iterative, counted = settings.uses("model"), damage.spoiling.unit == "dB"
+    iterative, counted = settings.uses("model"), damage.spec.unit == "dB"
     row: Row = {
         "file": case.path.name,
         "path": str(case.path.absolute()),

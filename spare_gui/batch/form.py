@@ -109,8 +109,8 @@ def _in_words(steps: Steps) -> str:
         for name, option in step.declared().items()
         if name in step.altered and not option.choices
     ]
-    always = [_basics(step) for step in steps if step.told or not step.if_found]
-    needed = [title_of(step) for step in steps if step.if_found and not step.told]
+    always = [_basics(step) for step in steps if step.damage_given or not step.if_found]
+    needed = [title_of(step) for step in steps if step.if_found and not step.damage_given]
     parts = [
         *always,
         *[f"Where needed: {', '.join(needed)}."] * bool(needed),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from spare_engine.audio import Samples
-from spare_engine.damage.degrading import Degradation
+from spare_engine.damage.degradations import Degradation
 from spare_engine.files.format import Format
 from spare_engine.monitor import Monitor
 from spare_engine.study import examples, sweep

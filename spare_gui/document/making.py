@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spare_engine.audio import Samples
-from spare_engine.damage.degrading import Degradation
+from spare_engine.damage.degradations import Degradation
 from spare_engine.damage.kinds import KINDS, diagnose
 from spare_engine.errors import InputError
 from spare_engine.files.disk_audio import DiskAudio
@@ -77,16 +77,18 @@ def degrade_take(
     if not source.summary.peak:
         raise InputError("This take is silent, so it cannot be degraded. Open another recording.")
     rate, original, coloured = source.format.rate, original or source, None
-    spoiled = damage.prepare(source.audio, rate, monitor.part(0, 0.3))
-    chunks = map(spoiled.apply, monitor.part(0.3, 0.6).chunks(source.audio))
-    take = Draft(spoiled.name, source.format).fill(chunks)
-    if spoiled.colour:
-        chunks = map(spoiled.colour, monitor.part(0.6, 0.65).chunks(original.audio))
+    degrader = damage.prepare(source.audio, rate, monitor.part(0, 0.3))
+    chunks = map(degrader.apply, monitor.part(0.3, 0.6).chunks(source.audio))
+    take = Draft(degrader.name, source.format).fill(chunks)
+    if degrader.colour:
+        chunks = map(degrader.colour, monitor.part(0.6, 0.65).chunks(original.audio))
         coloured = Draft("Filtered original", original.format).fill(chunks)
         coloured = diagnosed(replace(coloured, source=original), monitor.part(0.65, 0.75))
         source = coloured if source is original else source
-    found = {damage.task: damage.known(spoiled, take.audio, rate, monitor.part(0.75, 0.9))}
-    take = replace(take, found=found, source=source, note=spoiled.note)
+    found = {
+        damage.task: damage.oracle_detection(degrader, take.audio, rate, monitor.part(0.75, 0.9))
+    }
+    take = replace(take, found=found, source=source, note=degrader.note)
     return Degraded(diagnosed(take, monitor.part(0.9, 1)), coloured)
 
 
@@ -96,7 +98,7 @@ def diagnosed(take: Take, monitor: Monitor) -> Take:
     if take.source and take.span and len(take.span) < take.length / 2:
         earlier, quiet = take.source.found, monitor.part(0, 0)
         found = {
-            task: KINDS[task].find_again(
+            task: KINDS[task].redetect(
                 take.audio, rate, KINDS[task].step(), quiet, earlier.get(task)
             )
             for task in lacking

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.damage.clipping.finding import completed, counted, find_clipping
+from spare_engine.damage.clipping.detection import completed, counted, detect_clipping
 from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Clipping
 from spare_engine.methods.settings import Settings
@@ -22,7 +22,7 @@ class Marks(QObject):
     """The `clipping` of the `take` to declip. Both are `None` while that card is at rest.
 
     `count` is that clipping with its number of samples, or `None` while a job counts them.
-    In a long recording the finder marks a sample of the blocks first, and then the rest.
+    In a long recording the detector marks a sample of the blocks first, and then the rest.
     """
 
     moved = Signal()
@@ -53,11 +53,11 @@ class Marks(QObject):
         if (take, step) == self._asked:
             return
         self._lane.drop()
-        if take is not self.take or not step.steers_the_finding:
+        if take is not self.take or not step.overrides_detection:
             self.clipping = take.clipping if take else None
         self._asked, self.take, self.count = (take, step), take, None
-        if take and step.steers_the_finding:
-            self._ask(partial(find_clipping, take.audio, take.format.rate, step))
+        if take and step.overrides_detection:
+            self._ask(partial(detect_clipping, take.audio, take.format.rate, step))
         elif take and step.levels:
             levels = per_channel("levels", step.levels, take.format.channels)
             self.clipping = take.clipping.with_levels(levels)

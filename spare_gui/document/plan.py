@@ -58,7 +58,9 @@ class Plan(QObject):
         return acting(self.options[task])
 
     def ticked(self, task: str) -> bool:
-        needed = self.source is not None and (self.source.needs(task) or self.options[task].told)
+        needed = self.source is not None and (
+            self.source.needs(task) or self.options[task].damage_given
+        )
         return self.ticks.get(task, needed)
 
     def in_view(self, task: str) -> bool:

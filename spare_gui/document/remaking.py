@@ -74,9 +74,9 @@ def _runs(take: Take) -> list[Take]:
 def _as_run(steps: Steps, base: Take) -> Steps:
     """With the damage that the window did itself, which a command could not find so exactly."""
     first = steps[0]
-    if base.steps or base.path or first.told:
+    if base.steps or base.path or first.damage_given:
         return steps
-    return replace(first, **KINDS[first.task].telling(base.found[first.task])), *steps[1:]
+    return replace(first, **KINDS[first.task].oracle_options(base.found[first.task])), *steps[1:]
 
 
 def _stored(steps: Steps) -> Path:

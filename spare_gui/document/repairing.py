@@ -109,7 +109,7 @@ def _repaired(
         outputs[-1],
         summary,
         format,
-        found={task: report.found[task] for task in report.tasks if KINDS[task].once},
+        found={task: report.found[task] for task in report.tasks if KINDS[task].repaired_once},
         source=source if span else base,
         steps=ran,
         base=base,

@@ -58,7 +58,9 @@ class Take:
         """The frames that could not be read from the file, and that no step has bridged since."""
         if self.source is None:
             return self.format.gaps
-        bridged = any(KINDS[step.task].bridges for step in self.steps) and self.channel is None
+        bridged = (
+            any(KINDS[step.task].fills_unreadable for step in self.steps) and self.channel is None
+        )
         span = (self.span or range(self.length)) if bridged else range(0)
         return tuple(gap for gap in self.source.gaps if gap[0] not in span or gap[-1] not in span)
 
@@ -75,7 +77,7 @@ class Take:
         """What these steps must start from, so that they mend nothing a second time."""
         again = [step.task for step in self.steps if step.task in tasks and not step.by_hand]
         redone = self.span and len(again) == len(self.steps)
-        if self.source and again and (redone or any(KINDS[task].once for task in again)):
+        if self.source and again and (redone or any(KINDS[task].repaired_once for task in again)):
             return self.source.base_for(tasks)
         return self
 
@@ -101,8 +103,8 @@ class Take:
     def needs(self, task: str) -> bool:
         """Whether it has such damage left that is worth repairing."""
         kind = KINDS[task]
-        done = kind.once and range(self.length) in self.mended(task)
-        return task in self.found and not done and kind.worth(self.found[task])
+        done = kind.repaired_once and range(self.length) in self.mended(task)
+        return task in self.found and not done and kind.needs_repair(self.found[task])
 
     # Each waveform marks the clipped samples and the rebuilt ones.
 

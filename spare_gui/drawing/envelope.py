@@ -77,9 +77,9 @@ def waveform(
     for lane, channel in enumerate(canvas.channels):
         repaired = _repaired(take, frames, channel)
         levels = take.clipping.channels[channel].levels_along(frames)
-        if traced := take.clipping.channels[channel].traced:  # Each top is its own level.
+        if sample_mask := take.clipping.channels[channel].sample_mask:  # Each top is its own level.
             tops = np.array(_extremes(take.clipped_source, canvas)[1:])[:, lane]
-            marked = np.array([under[lane], over[lane]]) | (not traced.whole)
+            marked = np.array([under[lane], over[lane]]) | (not sample_mask.whole)
             levels = np.where(marked & np.isfinite(tops), tops, levels)
         for level, past, sign in zip(levels, (under, over), (-1, 1), strict=True):
             if past[lane].any():

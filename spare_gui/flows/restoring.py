@@ -165,6 +165,6 @@ def _rivals(step: MethodStep, source: Take) -> list[str]:
     if isinstance(step, Denoise):
         heard = step.content == "auto" and source.base_for([step.task]).found[step.task].speech
         if heard or step.content == "speech":
-            the_same = step.method == "fusion" and not step.told
+            the_same = step.method == "fusion" and not step.damage_given
             methods[len(ITERATIVE) :] = ["network", *[step.method] * (not the_same)]
     return list(dict.fromkeys(methods))

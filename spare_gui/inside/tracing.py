@@ -30,7 +30,9 @@ def trace_take(
     """
     task = variants[0].task
     take = source.base_for([task])
-    damage = KINDS[task].find(take.audio, take.format.rate, variants[0], monitor, take.found[task])
+    damage = KINDS[task].detect(
+        take.audio, take.format.rate, variants[0], monitor, take.found[task]
+    )
     channel = channels[0]
     if isinstance(damage, Clipping):
         if not clipped_buckets(take, damage).any():
@@ -61,7 +63,7 @@ def trace_take(
 
 def map_take(source: Take, step: Denoise, sample: int, channel: int, monitor: Monitor) -> GainMaps:
     take, rate = source.base_for([step.task]), source.format.rate
-    noise = KINDS[step.task].find(take.audio, rate, step, monitor, take.found[step.task])
+    noise = KINDS[step.task].detect(take.audio, rate, step, monitor, take.found[step.task])
     return gain_maps(take.audio, rate, step, noise, sample=sample, channel=channel)
 
 

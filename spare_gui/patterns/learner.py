@@ -127,7 +127,7 @@ def _learn(
         take.audio,
         rate,
         step,
-        KINDS[step.task].find(take.audio, rate, step, finding, take.found[step.task]),
+        KINDS[step.task].detect(take.audio, rate, step, finding, take.found[step.task]),
         span=span,
         channels=channels,
         original=original.audio if original and original is not take else None,

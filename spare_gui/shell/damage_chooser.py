@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QSizePolicy, QWidget
 
-from spare_engine.damage.degrading import SPOILINGS
-from spare_engine.damage.spoiling import Spoiling
+from spare_engine.damage.degradation import DegradationSpec
+from spare_engine.damage.degradations import DEGRADATIONS
 from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.shell import dialogs
 from spare_gui.text import plain_label, tooltip
@@ -24,9 +24,9 @@ class DamageChooser(QObject):
         self._path: Path | None = None
         self.kind, self.choice = QComboBox(), QComboBox()
         self.kind.setAccessibleName("Damage")
-        self.kind.setMaxVisibleItems(len(SPOILINGS))
-        for name, spoiling in SPOILINGS.items():
-            self.kind.addItem(spoiling.title, name)
+        self.kind.setMaxVisibleItems(len(DEGRADATIONS))
+        for name, spec in DEGRADATIONS.items():
+            self.kind.addItem(spec.title, name)
         self.file = ElidedLabel()
         self.file.setText("No file yet")
         self.file.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -38,18 +38,18 @@ class DamageChooser(QObject):
         self.choice.setAccessibleName("Detail")
 
     @property
-    def spoiling(self) -> Spoiling:
-        return SPOILINGS[self.kind.currentData()]
+    def spec(self) -> DegradationSpec:
+        return DEGRADATIONS[self.kind.currentData()]
 
     @property
     def detail(self) -> str | Path | None:
-        if (detail := self.spoiling.detail) is None:
+        if (detail := self.spec.detail) is None:
             return None
         return str(self.choice.currentData()) if detail.choices else self._path
 
     @property
     def complete(self) -> bool:
-        return self.spoiling.detail is None or self.detail is not None
+        return self.spec.detail is None or self.detail is not None
 
     def add_to(self, form: QFormLayout) -> None:
         form.addRow("Damage", self.kind)
@@ -58,8 +58,8 @@ class DamageChooser(QObject):
         self._suit_the_kind(form)
 
     def _suit_the_kind(self, form: QFormLayout) -> None:
-        detail = self.spoiling.detail
-        self.kind.setToolTip(tooltip(self.spoiling.help))
+        detail = self.spec.detail
+        self.kind.setToolTip(tooltip(self.spec.help))
         form.setRowVisible(self._row, detail is not None)
         if detail:
             self._label.setText(detail.name.capitalize())

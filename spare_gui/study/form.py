@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from spare_engine.chain.steps import OPTIONS, options_of
-from spare_engine.damage.degrading import TASK_OF
+from spare_engine.damage.degradations import TASK_OF
 from spare_engine.framework.patterns import Pattern
 from spare_engine.methods.settings import Settings
 from spare_engine.study.design import Excerpt, Study, parse_levels
@@ -97,7 +97,7 @@ class StudyForm(QWidget):
         like_paper = self.like_paper.isChecked()
         return Study(
             files=tuple(self._paths),
-            damage=self.damage.spoiling.name,
+            damage=self.damage.spec.name,
             detail=self.damage.detail,
             levels=parse_levels(self.levels.text()),
             content=self.content.value(),
@@ -176,7 +176,7 @@ class StudyForm(QWidget):
 
     def _enable(self) -> None:
         self.remove.setEnabled(bool(self.files.selectedItems()))
-        options = options_of([TASK_OF[self.damage.spoiling.name]])
+        options = options_of([TASK_OF[self.damage.spec.name]])
         for method, box in self.ticks["methods"].items():
             box.setEnabled("method" in options and method in options["method"].choices)
         methods = set(self._ticked("methods") if "method" in options else ())
@@ -191,18 +191,16 @@ class StudyForm(QWidget):
                 widget.setEnabled(not methods.isdisjoint(users))
 
     def _keep_levels(self, text: str) -> None:
-        self._typed[self.damage.spoiling.unit] = text
+        self._typed[self.damage.spec.unit] = text
 
     def _suit_the_damage(self) -> None:
-        spoiling = self.damage.spoiling
-        usual = ", ".join(f"{level:g}" for level in spoiling.levels)
-        self.levels.setText(self._typed.get(spoiling.unit) or usual)
+        spec = self.damage.spec
+        usual = ", ".join(f"{level:g}" for level in spec.levels)
+        self.levels.setText(self._typed.get(spec.unit) or usual)
         self.levels.setCursorPosition(0)
-        self._amount.setText(spoiling.label)
-        self._unit.setText(spoiling.unit)
-        self.levels.setToolTip(
-            tooltip(f"The {spoiling.amount} of each damaged copy, in {spoiling.unit}.")
-        )
+        self._amount.setText(spec.label)
+        self._unit.setText(spec.unit)
+        self.levels.setToolTip(tooltip(f"The {spec.amount} of each damaged copy, in {spec.unit}."))
         self._enable()
 
     def _explain_metrics(self) -> None:

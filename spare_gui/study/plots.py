@@ -42,7 +42,7 @@ class _StudyPlot(Figure):
         if measured:
             case, row = measured
             text = f"{case.path.name}, {variant_name(case.settings)}, "
-            text += f"at {case.damage.amount:g} {case.damage.spoiling.unit}: "
+            text += f"at {case.damage.amount:g} {case.damage.spec.unit}: "
             text += f"{float(row['gain_db']):+.2f} dB. Click to open it."
         self.setCursor(Qt.CursorShape.PointingHandCursor if text else Qt.CursorShape.ArrowCursor)
         self.workspace.timeline.point_at(None, text)

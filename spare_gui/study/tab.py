@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.damage.degrading import SPOILINGS
-from spare_engine.damage.spoiling import Spoiling
+from spare_engine.damage.degradation import DegradationSpec
+from spare_engine.damage.degradations import DEGRADATIONS
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.writing import check_target
 from spare_engine.monitor import Monitor
@@ -93,7 +93,7 @@ class StudyTab(QWidget):
         self.measure.activated.connect(self._plot)
         workspace.display.changed.connect(self._plot)
         workspace.work.changed.connect(self._follow_work)
-        self._clear(self.form.damage.spoiling, ())
+        self._clear(self.form.damage.spec, ())
 
     def _set_up_table(self) -> None:
         table = self.table
@@ -131,9 +131,9 @@ class StudyTab(QWidget):
         layout.addLayout(left, 0)
         layout.addLayout(right, 1)
 
-    def _clear(self, spoiling: Spoiling, metrics: tuple[str, ...]) -> None:
-        self._arrivals, self._seen, self._level = [], 0, spoiling.heading
-        self.model.start(spoiling, metrics)
+    def _clear(self, spec: DegradationSpec, metrics: tuple[str, ...]) -> None:
+        self._arrivals, self._seen, self._level = [], 0, spec.heading
+        self.model.start(spec, metrics)
         header = self.table.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setMinimumSectionSize(110)
@@ -155,7 +155,7 @@ class StudyTab(QWidget):
         except InputError as error:
             self._workspace.warn(str(error))
             return
-        self._clear(SPOILINGS[study.damage], study.metrics)
+        self._clear(DEGRADATIONS[study.damage], study.metrics)
         self._timer.start()
         self._workspace.start(
             "Studying", partial(_measure, study, self._arrivals, afresh), lambda _: None

@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from spare_engine.damage.spoiling import Spoiling
+from spare_engine.damage.degradation import DegradationSpec
 from spare_engine.study.design import variant_name
 from spare_engine.study.quality import METRICS
 from spare_engine.study.sweep import Measured
@@ -29,10 +29,10 @@ class StudyTable(QAbstractTableModel):
         self.results: list[Measured] = []
         self._columns = dict(_COLUMNS)
 
-    def start(self, spoiling: Spoiling, metrics: tuple[str, ...]) -> None:
+    def start(self, spec: DegradationSpec, metrics: tuple[str, ...]) -> None:
         self.beginResetModel()
         self.results, self._columns = [], dict(_COLUMNS)
-        self._columns["level"] = (spoiling.heading, "g")
+        self._columns["level"] = (spec.heading, "g")
         for name in metrics:
             self._columns[f"{name}_input"] = (f"{METRICS[name].label} before", ".3f")
             self._columns[name] = (f"{METRICS[name].label} after", ".3f")

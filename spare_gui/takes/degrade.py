@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.damage.degrading import Degradation
+from spare_engine.damage.degradations import Degradation
 from spare_engine.level import to_db
 from spare_gui.shell.damage_chooser import DamageChooser
 from spare_gui.text import plain_label, tooltip
@@ -55,19 +55,19 @@ class DegradeDialog(QDialog):
         self._suit_the_kind()
 
     def degradation(self) -> Degradation:
-        name, detail = self.damage.spoiling.name, self.damage.detail
+        name, detail = self.damage.spec.name, self.damage.detail
         return Degradation(name, self.amount.value(), detail, self.seed.value())
 
     def _suit_the_kind(self) -> None:
-        spoiling, take = self.damage.spoiling, self.source.take
-        self._amount_label.setText(spoiling.label)
-        self._help.setText(spoiling.help)
-        self.amount.setSuffix(f" {spoiling.unit}")
-        self.amount.setRange(*spoiling.limits)
-        self.amount.setToolTip(tooltip("From {:g} to {:g}.".format(*spoiling.limits)))
-        peak = round(to_db(take.summary.peak or 1)) if take and spoiling.unit == "dBFS" else 0
-        self.amount.setValue(peak + spoiling.usual)
-        self._form.setRowVisible(self.seed, spoiling.seeded)
+        spec, take = self.damage.spec, self.source.take
+        self._amount_label.setText(spec.label)
+        self._help.setText(spec.help)
+        self.amount.setSuffix(f" {spec.unit}")
+        self.amount.setRange(*spec.limits)
+        self.amount.setToolTip(tooltip("From {:g} to {:g}.".format(*spec.limits)))
+        peak = round(to_db(take.summary.peak or 1)) if take and spec.unit == "dBFS" else 0
+        self.amount.setValue(peak + spec.usual)
+        self._form.setRowVisible(self.seed, spec.seeded)
 
     def _enable(self) -> None:
         self.go.setEnabled(self.damage.complete)

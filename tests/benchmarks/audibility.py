@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from spare_engine.damage.noise.finding import find_noise
+from spare_engine.damage.noise.detection import detect_noise
 from tests.benchmarks.protocol import degrade, header, row, run_parts
 
 CASES = (
@@ -54,7 +54,7 @@ def measure_shares(folder):
             for whole, rate in recordings * ROUNDS:
                 length = min(seconds * rate, len(whole))
                 clean = whole[chance.integers(len(whole) - length + 1) :][:length]
-                noise = find_noise(damaged(case, clean, rate, db, noises, chance)[:, None], rate)
+                noise = detect_noise(damaged(case, clean, rate, db, noises, chance)[:, None], rate)
                 found.append((noise.audible, bool(noise.speech)))
             cells += [f"{count} of {len(found)}" for count in np.sum(found, axis=0)]
         row(case, seconds, "" if db is None else db, *cells)

@@ -37,7 +37,7 @@ def learn(clean, rate, task, content, *, with_original):
     damaged, truth = spoil(clean, rate, task)
     damaged, clean = (signal.reshape(len(signal), -1) for signal in (damaged, clean))
     step = KINDS[task].step(method="social", content=content, **truth)
-    damage = KINDS[task].find(damaged, rate, step, UNWATCHED)
+    damage = KINDS[task].detect(damaged, rate, step, UNWATCHED)
     clock, processor = time.perf_counter(), time.process_time()
     found = learn_pattern(damaged, rate, step, damage, original=clean if with_original else None)
     return found, time.perf_counter() - clock, time.process_time() - processor

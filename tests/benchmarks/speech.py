@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from spare_engine import denoise
-from spare_engine.damage.noise.finding import find_noise
+from spare_engine.damage.noise.detection import detect_noise
 from spare_engine.study.quality import measure
 from tests.benchmarks.protocol import degrade, header, mono, row, run_parts
 from tests.signals import gain, sdr
@@ -46,7 +46,7 @@ def measure_quality(folder):
             given = pair[half]
             output = given if options is None else denoise(given, RATE, **options).audio
             found.append(scores(pair[0], output))
-            spoken += options == {} and bool(find_noise(given[:, None], RATE).speech)
+            spoken += options == {} and bool(detect_noise(given[:, None], RATE).speech)
         pesq, stoi, decibels = np.mean(found, axis=0)
         taken = f"{spoken} of {len(found)}" if options == {} else ""
         row(name, f"{pesq:.2f}", f"{stoi:.3f}", f"{decibels:.1f}", taken)

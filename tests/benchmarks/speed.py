@@ -16,14 +16,14 @@ from scipy.signal import resample_poly
 
 from spare_engine import declip, repair
 from spare_engine.damage.clipping.kind import ClippingKind
-from spare_engine.damage.hum.restorer import Subtractor
+from spare_engine.damage.hum.subtraction import HumSubtractor
 from spare_engine.damage.kinds import KINDS
 from spare_engine.files.reading import Reader
-from spare_engine.framework.axes import Axes
+from spare_engine.framework.pca import Pca
 from spare_engine.framework.stft import Stft
-from spare_engine.methods.fusion.gaps import Gaps
-from spare_engine.methods.fusion.priors import Recurring, Social
-from spare_engine.methods.fusion.stretch import Stretch
+from spare_engine.methods.fusion.clipped_samples import ClippedSamples
+from spare_engine.methods.fusion.ensemble import Ensemble
+from spare_engine.methods.fusion.priors import NmfPrior, SocialPrior
 from spare_engine.methods.network import NetworkDenoiser
 from spare_engine.monitor import UNWATCHED
 from spare_gui.document.making import Draft, read_take
@@ -35,15 +35,15 @@ RATE = 48000
 SHARES = (0.0005, 0.02, 0.2)
 DECLIP_PARTS = {
     "Transforms": [(Stft, "analyse"), (Stft, "synthesise")],
-    "Shrinkage": [(Social, "_shrink"), (Recurring, "_shrink")],
-    "Principal axes": [(Axes, "__init__"), (Axes, "turn"), (Axes, "turn_back")],
-    "Projection": [(Gaps, "project"), (Gaps, "take")],
-    "Finding the clipping": [(ClippingKind, "find")],
+    "Shrinkage": [(SocialPrior, "_shrink"), (NmfPrior, "_shrink")],
+    "Principal axes": [(Pca, "__init__"), (Pca, "rotate"), (Pca, "rotate_back")],
+    "Projection": [(ClippedSamples, "project"), (ClippedSamples, "take")],
+    "Finding the clipping": [(ClippingKind, "detect")],
 }
 REPAIR_PARTS = {
-    **{f"Finding for {task}": [(type(kind), "find")] for task, kind in KINDS.items()},
-    "Declipping": [(Stretch, "run")],
-    "Subtracting hum": [(Subtractor, "_restore")],
+    **{f"Finding for {task}": [(type(kind), "detect")] for task, kind in KINDS.items()},
+    "Declipping": [(Ensemble, "run")],
+    "Subtracting hum": [(HumSubtractor, "_restore")],
     "The speech network": [(NetworkDenoiser, "noise_in")],
 }
 

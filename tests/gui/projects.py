@@ -13,7 +13,7 @@ from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
 from spare_engine.damage.hum.lines import Hum, Line
 from spare_engine.damage.hum.options import Dehum
-from spare_engine.damage.noise.course import Course
+from spare_engine.damage.noise.envelope import NoiseEnvelope
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.files.format import Format
@@ -64,8 +64,8 @@ def sample_snapshot():
     wraps = Wraps(1.0, np.array([10, 12]), np.array([1, 0], np.int8))
     clipping = Clipping((Overloads(CEILINGS), Overloads(CEILINGS[:1], wraps)), 300, 800)
     original = take("Original", Format(8000, 2, "DOUBLE"), CLEAN, note="By formula")
-    course = Course(200, np.array([[-3, 2], [0, 0]], np.float32))
-    noise = Noise(NOISE, False, (0.0, 0.25), course, (range(100, 400),))
+    envelope = NoiseEnvelope(200, np.array([[-3, 2], [0, 0]], np.float32))
+    noise = Noise(NOISE, False, (0.0, 0.25), envelope, (range(100, 400),))
     found = {"declip": clipping, "dehum": HUM, "denoise": noise}
     opened = take("Input", FORMAT, CLIPPED, path=path, found=found)
     blocks = [Choice(range(100), (1.0, 2.0)), Choice(range(100, 400), (3.0, 0.5))]

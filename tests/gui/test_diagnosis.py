@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
 from spare_engine import declip, denoise
-from spare_engine.damage.clipping.finding import counted
+from spare_engine.damage.clipping.detection import counted
 from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.level import from_db, to_db

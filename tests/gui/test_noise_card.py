@@ -33,9 +33,9 @@ def card(user):
 @pytest.fixture
 def talk(user, monkeypatch):
     """Made-up syllables, which the listener is made to take for speech."""
-    find = kind.find_noise
+    find = kind.detect_noise
     monkeypatch.setattr(
-        kind, "find_noise", lambda *given: replace(find(*given), speech=(range(2 * RATE),))
+        kind, "detect_noise", lambda *given: replace(find(*given), speech=(range(2 * RATE),))
     )
     signal = noisy(voice(2), 0.03).astype("float32")
     user.open(signal)

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from spare_engine import declip
-from spare_engine.damage.clipping import hearing
+from spare_engine.damage.clipping import classification
 from tests.engine.damage.clipping.test_traced import CLIPPED, RATE, high_passed
 from tests.gui.test_diagnosis import orange
 from tests.gui.test_presets import check_remake
@@ -67,7 +67,7 @@ def test_a_project_keeps_the_marks_and_the_filter(user, card):
 
 
 def test_a_long_recording_gets_its_other_marks_in_the_background(user, monkeypatch):
-    monkeypatch.setattr(hearing, "_MOST_BLOCKS", 0)
+    monkeypatch.setattr(classification, "_MOST_BLOCKS", 0)
     user.open(np.tile(SIGNAL, 2), rate=RATE)
     sampled, whole = user.document.current.clipping, user.workspace.marks.count
     assert (sampled.whole, whole.whole) == (False, True)

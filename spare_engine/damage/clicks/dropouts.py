@@ -1,4 +1,4 @@
-"""Finding dropouts: runs of zeros, or of one held value, that start and end abruptly."""
+"""Dropout detection: runs of zeros, or of one held value, that start and end abruptly."""
 
 from collections.abc import Iterator
 

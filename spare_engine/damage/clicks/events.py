@@ -1,14 +1,21 @@
-"""The stretches of a recording whose samples cannot be trusted at all."""
+"""The stretches of a recording whose samples cannot be trusted at all.
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+Some need no detection: the user points at them, or the file could not be read there.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
 
+from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Indices, Mask
 
 LONGEST_SECONDS = 0.25
+
+_EDGE_SECONDS = 0.05  # Rebuilt at either end of a gap that is too long to bridge.
+_SLACK_SECONDS = 0.002
 
 
 class Fault(IntEnum):
@@ -38,7 +45,7 @@ def mask_of(table: Indices, start: int, stop: int) -> Mask:
 class Clicks:
     """A table of `events`, and how many there are of each `Fault`.
 
-    If the finder has seen only a sample of the blocks, the `counts` are estimates, and the clicks
+    If the detector has seen only a sample of the blocks, the `counts` are estimates, and the clicks
     and jumps in the `channels` are still to be found, from the probability `threshold` on.
     """
 
@@ -60,3 +67,43 @@ class Clicks:
         """The events that touch these frames."""
         first, last = np.searchsorted(self.events[:, 0], [start - LONGEST_SECONDS * rate - 1, stop])
         return self.events[first:last][self.events[first:last, 1] > start]
+
+
+def given_gaps(gaps: tuple[tuple[int, int], ...], shape: tuple[int, ...], rate: float) -> Clicks:
+    """These ranges of frames in every channel. Those that touch count as one."""
+    joined: list[list[int]] = []
+    for start, stop in sorted(gaps):
+        if stop > shape[0]:
+            raise InputError(
+                f"The gap at {start:,} ends past frame {shape[0]:,}, the recording's end. "
+                "Give one inside it."
+            )
+        if joined and start <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], stop)
+        else:
+            joined.append([start, stop])
+        if (length := joined[-1][1] - joined[-1][0]) > round(LONGEST_SECONDS * rate):
+            raise InputError(
+                f"A stretch of {1000 * length / rate:.1f} ms is past the limit of "
+                f"{1000 * LONGEST_SECONDS:g} ms that can be rebuilt. Choose a shorter one."
+            )
+    events = ((start, stop, n, Fault.GIVEN) for start, stop in joined for n in range(shape[1]))
+    return Clicks(table_of(events), (0,) * Fault.GIVEN + (len(joined),))
+
+
+def with_unreadable(
+    clicks: Clicks, gaps: Sequence[range], shape: tuple[int, ...], rate: float
+) -> Clicks:
+    """The `gaps` take the place of whatever was found in them or at their edges."""
+    table, edge, slack = clicks.events, round(_EDGE_SECONDS * rate), _SLACK_SECONDS * rate
+    starts, stops = np.array([(gap.start, gap.stop) for gap in gaps]).T
+    begun = np.searchsorted(starts, table[:, 1] + slack)
+    inside = (begun > 0) & (stops[begun - 1] + slack > table[:, 0])
+    events = [tuple(event) for event in table[~inside].tolist()]
+    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+        short = stop - start <= LONGEST_SECONDS * rate
+        for span in [(start, stop)] if short else [(start, start + edge), (stop - edge, stop)]:
+            events += [(*span, channel, Fault.GIVEN) for channel in range(shape[1])]
+    counts = (clicks.counts - np.bincount(table[inside, 3], minlength=len(Fault))).clip(0)
+    counts[Fault.GIVEN] = len(gaps)
+    return replace(clicks, events=table_of(events), counts=tuple(counts.tolist()))

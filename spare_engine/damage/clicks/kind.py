@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from spare_engine.audio import Audio
-from spare_engine.damage.clicks.events import Clicks, Fault
-from spare_engine.damage.clicks.finding import find_clicks
-from spare_engine.damage.clicks.gaps import given, with_lost
+from spare_engine.damage.clicks.detection import detect_clicks
+from spare_engine.damage.clicks.events import Clicks, Fault, given_gaps, with_unreadable
 from spare_engine.damage.clicks.options import Declick
-from spare_engine.damage.clicks.simulation import SPOILINGS
+from spare_engine.damage.clicks.simulation import DEGRADATIONS
+from spare_engine.damage.holdout import HeldOutProblem, ObservedProblem
 from spare_engine.damage.kind import Change, Kind
-from spare_engine.damage.worsening import Posed, Worsened
 from spare_engine.files.fields import Field, PartReader, PartWriter
 from spare_engine.methods.restorer import Restorer
 from spare_engine.monitor import Monitor
@@ -24,10 +23,10 @@ class ClicksKind(Kind[Declick, Clicks]):
     step = Declick
     summary = "rebuild clicks, crackle and dropouts"
     cost = 0.03
-    spoilings = SPOILINGS
-    bridges = True
+    degradations = DEGRADATIONS
+    fills_unreadable = True
 
-    def find(
+    def detect(
         self,
         audio: Audio,
         rate: float,
@@ -36,17 +35,17 @@ class ClicksKind(Kind[Declick, Clicks]):
         known: Clicks | None = None,
     ) -> Clicks:
         if step.gaps is not None:
-            return given(step.gaps, audio.shape, rate)
+            return given_gaps(step.gaps, audio.shape, rate)
         if known and step.sensitivity is None:
             return known
-        return find_clicks(audio, rate, step.sensitivity, monitor)
+        return detect_clicks(audio, rate, step.sensitivity, monitor)
 
     def with_gaps(
         self, damage: Clicks, gaps: Sequence[range], shape: tuple[int, ...], rate: float
     ) -> Clicks:
-        return with_lost(damage, gaps, shape, rate) if gaps else damage
+        return with_unreadable(damage, gaps, shape, rate) if gaps else damage
 
-    def worth(self, damage: Clicks) -> bool:
+    def needs_repair(self, damage: Clicks) -> bool:
         return any(damage.counts)
 
     def describe(self, damage: Clicks, /) -> str:
@@ -65,15 +64,15 @@ class ClicksKind(Kind[Declick, Clicks]):
             return restorers.JanssenDeclicker(step, rate, damage, audio)
         return restorers.FramewiseDeclicker(step, rate, damage, audio)
 
-    def worsen(self, step: Declick, posed: Posed) -> Worsened:
-        from spare_engine.damage.clicks import worsening  # noqa: PLC0415
+    def hold_out(self, step: Declick, observed: ObservedProblem) -> HeldOutProblem:
+        from spare_engine.damage.clicks import holdout  # noqa: PLC0415
 
-        return worsening.cut_gaps(posed)
+        return holdout.cut_gaps(observed)
 
     def shortfall(self, step: Declick, damage: Clicks, change: Change) -> str:
         return "" if change.peak else "Declick changed nothing. There is no sound to rebuild from."
 
-    def telling(self, damage: Clicks) -> dict[str, Any]:
+    def oracle_options(self, damage: Clicks) -> dict[str, Any]:
         """Gaps can be named. Clicks have to be found."""
         if not damage.counts[Fault.GIVEN] or any(damage.counts[: Fault.GIVEN]):
             return {}

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
+from spare_engine.damage.clicks.detection import events_in
 from spare_engine.damage.clicks.events import LONGEST_SECONDS, Clicks, Fault, mask_of, table_of
-from spare_engine.damage.clicks.finding import events_in
 from spare_engine.damage.clicks.options import Declick
 from spare_engine.framework.arrays import Floats, Indices, Mask
 from spare_engine.framework.bounds import Bounds, Levels
-from spare_engine.framework.groups import related_channels
+from spare_engine.framework.channel_groups import related_channels
 from spare_engine.methods import janssen
-from spare_engine.methods.fading import Fading
+from spare_engine.methods.crossfade import CrossfadedRestorer
 from spare_engine.methods.framewise import Framewise
 from spare_engine.methods.inpainting import Inpainting
 from spare_engine.methods.problem import Problem
@@ -24,7 +24,7 @@ _BLOCK_SECONDS, _AROUND_SECONDS = 0.06, 0.022  # Clicks are mended in blocks wit
 _ALIKE = 0.7  # The share of a channel's power that another must explain, to be of help.
 
 
-class JanssenDeclicker(Fading):
+class JanssenDeclicker(CrossfadedRestorer):
     context_seconds = LONGEST_SECONDS + janssen.CONTEXT_SECONDS
     piece_seconds = 4.0
 
@@ -61,7 +61,7 @@ class JanssenDeclicker(Fading):
                 self._mend(signals[row], recorded[row], table, others, monitor)
         removed = np.zeros(excerpt.shape)
         removed[own] = (recorded - signals).T * scale
-        return Restored(group, self._faded(piece, removed))
+        return Restored(group, self._crossfaded(piece, removed))
 
     def _mend(
         self, signal: Samples, recorded: Samples, table: Indices, others: Samples, monitor: Monitor
@@ -79,7 +79,7 @@ class JanssenDeclicker(Fading):
                 unknown = places[slice(*np.searchsorted(places, [near.start, near.stop]))]
                 part = signal[near] - shared
                 part[unknown - near.start] += recorded[unknown] - signal[unknown]
-                janssen.mend_clicks(part, unknown - near.start, added[unknown], rate)
+                janssen.interpolate_clicks(part, unknown - near.start, added[unknown], rate)
                 kept = unknown[(unknown >= block) & (unknown < block + step)]
                 signal[kept] = (part + shared)[kept - near.start]
         reach = round(janssen.CONTEXT_SECONDS * rate)
@@ -87,7 +87,9 @@ class JanssenDeclicker(Fading):
             near = slice(max(start - reach, 0), stop + reach)
             gap = range(start - near.start, stop - near.start)
             if (shared := _shared(signal[near], others[:, near])) is not None:
-                rest = janssen.bridged(signal[near] - shared, gap, rate, self._quality, monitor)
+                rest = janssen.interpolate_gap(
+                    signal[near] - shared, gap, rate, self._quality, monitor
+                )
                 signal[start:stop] = rest + shared[gap.start : gap.stop]
 
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
-from spare_engine.damage.clicks.events import LONGEST_SECONDS, Clicks, Fault, mask_of
-from spare_engine.damage.clicks.gaps import given
-from spare_engine.damage.spoiling import SNR_LIMITS, Spoiled, Spoiling, placed
+from spare_engine.damage.clicks.events import LONGEST_SECONDS, Clicks, Fault, given_gaps, mask_of
+from spare_engine.damage.degradation import SNR_LIMITS, DegradationSpec, Degrader, with_position
 from spare_engine.errors import InputError
 from spare_engine.level import from_db, rms
 from spare_engine.monitor import Monitor
@@ -14,7 +13,7 @@ _PER_SECOND = 10
 _SECONDS, _HERTZ = 0.0005, (2000, 3900)
 
 
-def _clicks(audio: Audio, rate: float, snr_db: float, seed: int, monitor: Monitor) -> Spoiled:
+def _clicks(audio: Audio, rate: float, snr_db: float, seed: int, monitor: Monitor) -> Degrader:
     (frames, channels), generator = audio.shape, np.random.default_rng(seed)
     length, count = min(round(_SECONDS * rate), frames), max(round(_PER_SECOND * frames / rate), 1)
     starts = np.sort(generator.integers(frames - length + 1, size=count))
@@ -26,7 +25,7 @@ def _clicks(audio: Audio, rate: float, snr_db: float, seed: int, monitor: Monito
         rms(audio, monitor) * from_db(-snr_db) * (frames * channels) ** 0.5 / np.linalg.norm(shapes)
     )
 
-    @placed
+    @with_position
     def apply(chunk: Samples, start: int, stop: int) -> Samples:
         near = slice(*np.searchsorted(starts, [start - length, stop]))
         added = np.zeros((len(chunk) + 2 * length, channels))
@@ -37,10 +36,10 @@ def _clicks(audio: Audio, rate: float, snr_db: float, seed: int, monitor: Monito
 
     pairs = zip(starts.tolist(), sides.tolist(), strict=True)
     truth = Clicks.of((start, start + length, side, Fault.CLICK) for start, side in pairs)
-    return Spoiled(apply, truth, "Clicking", f"Clicks at {snr_db:g} dB SNR, seed {seed}")
+    return Degrader(apply, truth, "Clicking", f"Clicks at {snr_db:g} dB SNR, seed {seed}")
 
 
-def _gaps(audio: Audio, rate: float, ms: float, seed: int, monitor: Monitor) -> Spoiled:
+def _gaps(audio: Audio, rate: float, ms: float, seed: int, monitor: Monitor) -> Degrader:
     """One in the middle half of each second. Their centres do not depend on their length."""
     frames, length = audio.shape[0], round(ms * rate / 1000)
     if 3 * length > frames:
@@ -53,18 +52,18 @@ def _gaps(audio: Audio, rate: float, ms: float, seed: int, monitor: Monitor) -> 
     gaps = tuple((start, start + length) for start in starts.tolist())
     if not any(audio[start:stop].any() for start, stop in gaps):
         raise InputError("Each gap would fall in silence. Choose longer ones, or another seed.")
-    truth = given(gaps, audio.shape, rate)
+    truth = given_gaps(gaps, audio.shape, rate)
 
-    @placed
+    @with_position
     def apply(chunk: Samples, start: int, stop: int) -> Samples:
         return np.where(mask_of(truth.near(start, stop, rate), start, stop)[:, None], 0, chunk)
 
     note = f"{count:,} gap{'s' * (count > 1)} of {ms:g} ms, seed {seed}"
-    return Spoiled(apply, truth, "Gapped", note)
+    return Degrader(apply, truth, "Gapped", note)
 
 
-SPOILINGS = (
-    Spoiling(
+DEGRADATIONS = (
+    DegradationSpec(
         "clicks",
         "Add clicks",
         f"{_PER_SECOND} clicks a second, which Declick has to find.",
@@ -75,7 +74,7 @@ SPOILINGS = (
         levels=(5, 10, 15, 20, 25),
         seeded=True,
     ),
-    Spoiling(
+    DegradationSpec(
         "gaps",
         "Cut gaps",
         "One stretch of silence in each second, in all channels.",

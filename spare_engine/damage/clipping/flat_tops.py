@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
+from spare_engine.damage.clipping.block_peaks import BLOCK
 from spare_engine.damage.clipping.overloads import Ceiling
-from spare_engine.damage.clipping.survey import BLOCK
-from spare_engine.damage.clipping.tracing import Look
+from spare_engine.damage.clipping.sample_mask import BlockDetection
 
 _MOST_BLOCKS = 256  # That are read to judge one top.
 _OVERLAP = 3  # A corner with its flat top then lies whole in some block.
@@ -57,10 +57,10 @@ class Side:
         flat = _is_cut_off(blocks, float(blocks.max()), full_scale=bool(full_scale))
         return Ceiling(self.side, self.side * float(self.peaks.max())) if flat else None
 
-    def dithered_top(self, looks: Sequence[Look]) -> Ceiling | None:
-        """A thin layer at the peak that holds most of what the finder marks."""
+    def dithered_top(self, detections: Sequence[BlockDetection]) -> Ceiling | None:
+        """A thin layer at the peak that holds most of what the detector marks."""
         side, top = self.side, float(self.peaks.max()) - self.side * self.offset
-        heights = np.concatenate([look.heights(side, _LIKELY) for look in looks])
+        heights = np.concatenate([detection.heights(side, _LIKELY) for detection in detections])
         if len(heights) < _FEWEST or np.mean(heights >= top) > _MOSTLY**2:
             return None
         middle = float(np.median(heights))
@@ -68,12 +68,18 @@ class Side:
         level, height = (side * one + self.offset for one in (middle - 2 * depth, middle))
         return Ceiling(side, level, height, depth / middle) if depth < _THIN * middle else None
 
-    def quieter_takes(self, looks: Sequence[Look]) -> Iterator[Ceiling]:
-        """Where the finder marks one value, as far as the signal stays under it."""
+    def quieter_takes(self, detections: Sequence[BlockDetection]) -> Iterator[Ceiling]:
+        """Where the detector marks one value, as far as the signal stays under it."""
         done = 0
-        for look in (look for look in looks if len(look.heights(self.side, _LIKELY)) >= _FEWEST):
-            places = look.start + np.flatnonzero(self.side * look.opinion.samples > _LIKELY)
-            values = self._samples(look.start, places[-1] + 1)[places - look.start]
+        for detection in (
+            detection
+            for detection in detections
+            if len(detection.heights(self.side, _LIKELY)) >= _FEWEST
+        ):
+            places = detection.start + np.flatnonzero(
+                self.side * detection.probabilities.samples > _LIKELY
+            )
+            values = self._samples(detection.start, places[-1] + 1)[places - detection.start]
             level, place = values.max(), int(places[values.argmax()])
             if place >= done and level < self.peaks.max() and np.mean(values == level) > _MOSTLY:
                 start, done = self._stretch(place, level)

@@ -102,6 +102,6 @@ class Declip(MethodStep):
     )
 
     @property
-    def steers_the_finding(self) -> bool:
+    def overrides_detection(self) -> bool:
         """Whether it overrules more than the levels."""
         return bool({"sensitivity", "low_cut", "wrapped"} & self.altered.keys())

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
-from spare_engine.damage.clipping.curve import Curve
 from spare_engine.damage.clipping.low_cut import LowCut
+from spare_engine.damage.clipping.saturation import InverseCurve
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.framework.bounds import Bounds, Levels
 
@@ -87,8 +87,8 @@ class Runs:
 
 
 @dataclass(frozen=True, eq=False)
-class Traced:
-    """Clipping that no level describes, so that the finder marks it sample by sample.
+class SampleMask:
+    """Clipping that no level describes, as a mask of samples from the clip detector.
 
     threshold  the probability from which a sample is marked
     quietest   blocks with a lower peak are not looked at
@@ -106,7 +106,7 @@ class Traced:
     offset: float = 0.0
     rails: tuple[Ceiling, ...] = ()
     low_cut: LowCut | None = None
-    curve: Curve | None = None
+    curve: InverseCurve | None = None
     levels: Levels = Levels(None, None)  # noqa: RUF009  It cannot change.
     ripple: float = 0.0
     runs: Runs = field(default_factory=Runs)
@@ -115,14 +115,14 @@ class Traced:
 
 @dataclass(frozen=True)
 class Overloads:
-    """One channel's: `ceilings`, which apply once the `wraps` are undone, or else `traced`.
+    """One channel's: `ceilings`, which apply once the `wraps` are undone, or else `sample_mask`.
 
     Each method takes samples with the numbers of their `frames`.
     """
 
     ceilings: tuple[Ceiling, ...] = ()
     wraps: Wraps | None = None
-    traced: Traced | None = None
+    sample_mask: SampleMask | None = None
 
     @classmethod
     def at(cls, levels: Levels) -> Self:
@@ -130,13 +130,13 @@ class Overloads:
         return cls(tuple(Ceiling(side, level) for side, level in sides if level is not None))
 
     def __bool__(self) -> bool:
-        return bool(self.ceilings or self.wraps or self.traced)
+        return bool(self.ceilings or self.wraps or self.sample_mask)
 
     @property
     def levels(self) -> Levels:
         """The outermost level on each side."""
-        if self.traced:
-            return self.traced.levels
+        if self.sample_mask:
+            return self.sample_mask.levels
         lows, highs = ([one.level for one in self.ceilings if one.side == s] for s in (-1, 1))
         low, high = (-self.wraps.rail, self.wraps.rail) if self.wraps else (None, None)
         return Levels(min(lows, default=low), max(highs, default=high))
@@ -151,16 +151,16 @@ class Overloads:
 
     @property
     def ripple(self) -> float:
-        return max((one.ripple for one in (*self.ceilings, self.traced) if one), default=0.0)
+        return max((one.ripple for one in (*self.ceilings, self.sample_mask) if one), default=0.0)
 
     @property
     def low_cut(self) -> LowCut | None:
-        return self.traced.low_cut if self.traced else None
+        return self.sample_mask.low_cut if self.sample_mask else None
 
     def clipped(self, signal: Samples, frames: Indices) -> tuple[Mask, Mask]:
         """Ω₋ and Ω₊: the samples that are clipped or wrapped, by their true side."""
-        if self.traced:
-            sides = self.traced.runs.at(frames)
+        if self.sample_mask:
+            sides = self.sample_mask.runs.at(frames)
             return sides < 0, sides > 0
         if not self.wraps:
             return self._past(signal, signal, frames)
@@ -170,8 +170,8 @@ class Overloads:
 
     def touched(self, lows: Samples, highs: Samples, edges: Indices) -> tuple[Mask, Mask]:
         """`clipped` for the stretches between the frames `edges`, from their extremes."""
-        if self.traced:
-            return self.traced.runs.touched(edges, -1), self.traced.runs.touched(edges, 1)
+        if self.sample_mask:
+            return self.sample_mask.runs.touched(edges, -1), self.sample_mask.runs.touched(edges, 1)
         under, over = self._past(lows, highs, edges[:-1])
         if self.wraps:
             inside = np.diff(np.searchsorted(self.wraps.places, edges)) > 0
@@ -181,16 +181,16 @@ class Overloads:
 
     def undone(self, signal: Samples, frames: Indices) -> Samples:
         """Without the wraps or the curve, which need no model of the sound."""
-        if self.traced and self.traced.curve:
-            offset = self.traced.offset
-            return self.traced.curve.undo(signal - offset) + offset
+        if self.sample_mask and self.sample_mask.curve:
+            offset = self.sample_mask.offset
+            return self.sample_mask.curve.undo(signal - offset) + offset
         return self.wraps.undo(signal, frames) if self.wraps else signal
 
     def bounds(self, signal: Samples, frames: Indices) -> Bounds:
         """A clipped sample lies at or past its own value."""
         signal = self.undone(signal, frames)
         lower, upper = signal.copy(), signal.copy()
-        if self.traced:
+        if self.sample_mask:
             under, over = self.clipped(signal, frames)
             lower[under], upper[over] = -np.inf, np.inf
         for ceiling in self.ceilings:
@@ -207,7 +207,7 @@ class Overloads:
         A level that misses a flat top by at most the share `reach`, or lies in its ripple, is put
         on it.
         """
-        known = self.traced.rails if self.traced else self.ceilings
+        known = self.sample_mask.rails if self.sample_mask else self.ceilings
         ceilings = [one for one in known if not one.lasts]  # A quieter take keeps its own.
         for given in self.at(levels).ceilings:
             tops = (one for one in known if one.side == given.side and one.lasts)
@@ -221,7 +221,7 @@ class Overloads:
             if found.height is None or given.side * (level - found.height) > 0:
                 found = given
             ceilings.append(Ceiling(given.side, level, found.height, found.ripple))
-        return replace(self, ceilings=tuple(ceilings), traced=None)
+        return replace(self, ceilings=tuple(ceilings), sample_mask=None)
 
     def _past(self, lows: Samples, highs: Samples, frames: Indices) -> tuple[Mask, Mask]:
         under, over = np.zeros((2, len(frames)), bool)
@@ -256,7 +256,7 @@ class Clipping:
     @property
     def whole(self) -> bool:
         """Whether all its marks are known. If not, `clipped` is an estimate."""
-        return all(one.traced.whole for one in self.channels if one.traced)
+        return all(one.sample_mask.whole for one in self.channels if one.sample_mask)
 
     def marks(self, chunk: Samples, start: int) -> Mask:
         """Which samples are clipped in a `chunk` of (frames, channels) that begins at `start`."""

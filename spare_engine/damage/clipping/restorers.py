@@ -8,14 +8,14 @@ import numpy as np
 from spare_engine.audio import Audio, Samples, mirrored_frames
 from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Clipping, Overloads
-from spare_engine.damage.clipping.tracing import Tracer, blocks_of
+from spare_engine.damage.clipping.sample_mask import MaskDetector, blocks_of
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.bounds import Bounds, Levels
-from spare_engine.framework.groups import related_channels
+from spare_engine.framework.channel_groups import related_channels
+from spare_engine.methods.crossfade import CrossfadedRestorer
 from spare_engine.methods.declipping import Declipping
-from spare_engine.methods.fading import Fading
 from spare_engine.methods.framewise import Framewise
-from spare_engine.methods.fusion.stretch import Stretch
+from spare_engine.methods.fusion.ensemble import Ensemble
 from spare_engine.methods.problem import Problem
 from spare_engine.methods.restorer import Restored, Restorer, Task
 from spare_engine.monitor import UNWATCHED, Monitor
@@ -27,23 +27,23 @@ _RINGING_SECONDS = 0.15  # Of a low-cut.
 class _Declipper(Restorer):
     """Its segments are the signal itself, of which only the clipped samples are used.
 
-    Where the finder marked those, they are instead what is to be added: the excess that was cut
+    Where the detector marked those, they are instead what is to be added: the excess that was cut
     off, through the low-cut if there was one.
     """
 
     def _begin(self, rate: float, damage: Clipping, audio: Audio) -> None:
         self._rate, self._damage = rate, damage
-        self._tracers = {
-            channel: Tracer(audio, channel, rate, one.traced)
+        self._detectors = {
+            channel: MaskDetector(audio, channel, rate, one.sample_mask)
             for channel, one in enumerate(damage.channels)
-            if one.traced and not one.traced.whole
+            if one.sample_mask and not one.sample_mask.whole
         }
 
     def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
         excerpt = np.array(super().excerpt(audio, start, stop, monitor))
         frames = mirrored_frames(audio.shape[0], start, stop)
         for channel, overloads in enumerate(self._damage.channels):
-            # The finder is slow, and only here can it be cancelled. It keeps what it has marked.
+            # The detector is slow, and only here can it be cancelled. It keeps what it has marked.
             self._overloads(channel, frames, monitor)
             if overloads.low_cut:
                 first, last = int(frames.min()), int(frames.max())
@@ -55,7 +55,7 @@ class _Declipper(Restorer):
         restored = np.array(recorded)
         for channel, overloads in enumerate(self._damage.channels):
             signal = recorded[:, channel]
-            if overloads.traced:
+            if overloads.sample_mask:
                 restored[:, channel] = overloads.undone(signal, frames) + summed[:, channel]
             elif overloads:
                 restored[:, channel] = overloads.bounds(signal, frames).clamp(summed[:, channel])
@@ -64,10 +64,10 @@ class _Declipper(Restorer):
     def _overloads(self, channel: int, frames: Indices, monitor: Monitor = UNWATCHED) -> Overloads:
         """With the marks of these `frames`."""
         overloads = self._damage.channels[channel]
-        if overloads.traced is None or channel not in self._tracers:
+        if overloads.sample_mask is None or channel not in self._detectors:
             return overloads
-        runs = self._tracers[channel].runs(blocks_of(frames.min(), frames.max() + 1), monitor)
-        return replace(overloads, traced=replace(overloads.traced, runs=runs))
+        runs = self._detectors[channel].runs(blocks_of(frames.min(), frames.max() + 1), monitor)
+        return replace(overloads, sample_mask=replace(overloads.sample_mask, runs=runs))
 
     def _as_recorded(self, excess: Samples, channel: int) -> Samples:
         low_cut = self._damage.channels[channel].low_cut
@@ -101,13 +101,13 @@ class FramewiseDeclipper(Framewise, _Declipper):
 
     def segment(self, problem: Problem, restored: Floats, signal: Samples, channel: int) -> Samples:
         assert isinstance(problem, Declipping)
-        if not self._damage.channels[channel].traced:
+        if not self._damage.channels[channel].sample_mask:
             return np.pad(self._joined(restored, problem), self.margin)
         excess = self._joined(problem.clipped * (restored - problem.observed), problem)
         return self._as_recorded(np.pad(excess, self.margin), channel)
 
 
-class FusionDeclipper(Fading, _Declipper):
+class FusionDeclipper(CrossfadedRestorer, _Declipper):
     def __init__(self, step: Declip, rate: float, damage: Clipping, audio: Audio) -> None:
         super().__init__(rate, audio.shape[0])
         self._begin(rate, damage, audio)
@@ -126,19 +126,21 @@ class FusionDeclipper(Fading, _Declipper):
             if clipped[group].any():
                 ripple = max(self._damage.channels[channel].ripple for channel in group)
                 own = Bounds(*(side[group] for side in bounds))
-                stretch = Stretch(own, self._rate, self._context, self._quality, ripple)
-                restore = partial(self._restore, piece, group, stretch)
-                tasks += [partial(restore, index) for index in range(len(stretch.members))]
+                ensemble = Ensemble(own, self._rate, self._context, self._quality, ripple)
+                restore = partial(self._restore, piece, group, ensemble)
+                tasks += [partial(restore, index) for index in range(len(ensemble.members))]
         return tasks
 
     def _restore(
-        self, piece: range, group: list[int], stretch: Stretch, member: int, monitor: Monitor
+        self, piece: range, group: list[int], ensemble: Ensemble, member: int, monitor: Monitor
     ) -> Restored:
         channels = [self._damage.channels[channel] for channel in group]
-        output, iterations = stretch.run(member, [bool(one.traced) for one in channels], monitor)
+        output, iterations = ensemble.run(
+            member, [bool(one.sample_mask) for one in channels], monitor
+        )
         if output is None:
             return Restored(group, None, iterations)
         for row, channel in enumerate(group):
             if channels[row].low_cut:
                 output[:, row] = self._as_recorded(output[:, row], channel)
-        return Restored(group, self._faded(piece, output), iterations)
+        return Restored(group, self._crossfaded(piece, output), iterations)

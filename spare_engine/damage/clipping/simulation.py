@@ -1,12 +1,19 @@
 """Hard clipping, as in the paper's experiments, and clipping that was filtered or coded since."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, chunks
-from spare_engine.damage.clipping.coding import CODINGS, coded
-from spare_engine.damage.clipping.filtering import FILTERS
-from spare_engine.damage.clipping.overloads import Clipping, Overloads, Traced
-from spare_engine.damage.spoiling import PAPER_LEVELS, Detail, Spoiled, Spoiling
+from spare_engine.damage.clipping.codec import CODECS, coded
+from spare_engine.damage.clipping.overloads import Clipping, Overloads, SampleMask
+from spare_engine.damage.degradation import (
+    PAPER_LEVELS,
+    ChunkProcessor,
+    DegradationSpec,
+    Degrader,
+    Detail,
+)
 from spare_engine.errors import InputError
 from spare_engine.framework.bounds import Levels
 from spare_engine.level import from_db, peak, to_db
@@ -14,6 +21,42 @@ from spare_engine.monitor import UNWATCHED, Monitor
 
 _CLASSES = 1 << 18
 _MASKED_LEVELS = (3, 5, 10, 15, 20)
+
+
+class Filter(NamedTuple):
+    """A Butterworth filter of 12 dB an octave, which cuts the "low" or the "high" `side`."""
+
+    side: str
+    hertz: int
+
+    @property
+    def words(self) -> str:
+        return f"{self.side.capitalize()}-cut at {self.hertz} Hz"
+
+    def started(self, rate: float, channels: int) -> ChunkProcessor:
+        """From rest."""
+        from scipy.signal import butter, sosfilt  # noqa: PLC0415  Slow to load.
+
+        if 2 * self.hertz >= rate:
+            raise InputError(
+                f"This recording has no sound over {rate / 2:g} Hz. Choose a lower filter."
+            )
+        passed = "highpass" if self.side == "low" else "lowpass"
+        sections = butter(2, self.hertz, passed, fs=rate, output="sos")
+        state = np.zeros((len(sections), 2, channels))
+
+        def apply(chunk: Samples) -> Samples:
+            filtered, state[:] = sosfilt(sections, chunk, axis=0, zi=state)
+            return np.asarray(filtered, chunk.dtype)
+
+        return apply
+
+
+FILTERS = {
+    f"{side}-cut-{hertz}": Filter(side, hertz)
+    for side, cut_offs in (("low", (80, 20, 200)), ("high", (7000, 3400)))
+    for hertz in cut_offs
+}
 
 
 def level_for_sdr(audio: Audio, sdr_db: float, monitor: Monitor = UNWATCHED) -> float:
@@ -40,11 +83,11 @@ def level_for_sdr(audio: Audio, sdr_db: float, monitor: Monitor = UNWATCHED) -> 
     return level * top
 
 
-def _clip_to_sdr(audio: Audio, rate: float, sdr_db: float, seed: int, monitor: Monitor) -> Spoiled:
+def _clip_to_sdr(audio: Audio, rate: float, sdr_db: float, seed: int, monitor: Monitor) -> Degrader:
     return _clipped(level_for_sdr(audio, sdr_db, monitor), audio.shape[1])
 
 
-def _clip_at(audio: Audio, rate: float, dbfs: float, seed: int, monitor: Monitor) -> Spoiled:
+def _clip_at(audio: Audio, rate: float, dbfs: float, seed: int, monitor: Monitor) -> Degrader:
     if from_db(dbfs) >= (top := peak(audio, monitor)):
         raise InputError(
             f"Nothing would be clipped. Choose a level under the peak, {to_db(top):z.1f} dBFS."
@@ -52,33 +95,33 @@ def _clip_at(audio: Audio, rate: float, dbfs: float, seed: int, monitor: Monitor
     return _clipped(from_db(dbfs), audio.shape[1])
 
 
-def _clipped(level: float, channels: int) -> Spoiled:
+def _clipped(level: float, channels: int) -> Degrader:
     truth = Clipping.at([Levels(-level, level)] * channels)
     note = f"Clipped at {to_db(level):z.1f} dBFS"
-    return Spoiled(lambda chunk: chunk.clip(-level, level), truth, "Clipped", note)
+    return Degrader(lambda chunk: chunk.clip(-level, level), truth, "Clipped", note)
 
 
 def _masked(channels: int) -> Clipping:
-    """Clipping that is known to be there, and whose samples the finder has yet to mark."""
-    return Clipping((Overloads(traced=Traced(threshold=1)),) * channels)
+    """Clipping that is known to be there, and whose samples the detector has yet to mark."""
+    return Clipping((Overloads(sample_mask=SampleMask(threshold=1)),) * channels)
 
 
 def _clip_and_filter(
     audio: Audio, rate: float, sdr_db: float, seed: int, monitor: Monitor, name: str
-) -> Spoiled:
+) -> Degrader:
     chosen = FILTERS[name]
     through, colour = (chosen.started(rate, audio.shape[1]) for _ in range(2))
     clipped = _clip_to_sdr(audio, rate, sdr_db, seed, monitor)
     note = f"{clipped.note}, then {chosen.words[0].lower()}{chosen.words[1:]}"
     truth = _masked(audio.shape[1])
-    return Spoiled(lambda chunk: through(clipped.apply(chunk)), truth, "Clipped", note, colour)
+    return Degrader(lambda chunk: through(clipped.apply(chunk)), truth, "Clipped", note, colour)
 
 
 def _clip_and_code(
     audio: Audio, rate: float, sdr_db: float, seed: int, monitor: Monitor, name: str
-) -> Spoiled:
+) -> Degrader:
     """The codec gets the flat tops near full scale, where a converter would have made them."""
-    level, coding = level_for_sdr(audio, sdr_db, monitor), CODINGS[name]
+    level, coding = level_for_sdr(audio, sdr_db, monitor), CODECS[name]
     # A codec needs to see ahead, so it reads the audio by itself.
     loud = (chunk.clip(-level, level) / level for chunk in chunks(audio))
     coming, waiting = coded(loud, round(rate), audio.shape[1], coding), audio[:0]
@@ -91,10 +134,10 @@ def _clip_and_code(
         return ready.astype(chunk.dtype)
 
     note = f"{_clipped(level, 1).note}, then {coding.words}"
-    return Spoiled(apply, _masked(audio.shape[1]), "Clipped", note)
+    return Degrader(apply, _masked(audio.shape[1]), "Clipped", note)
 
 
-_TO_SDR = Spoiling(
+_TO_SDR = DegradationSpec(
     "clipping",
     "Clip to a target SDR",
     "Hard clipping on both sides, as in the paper.",
@@ -105,9 +148,9 @@ _TO_SDR = Spoiling(
     positive=True,
     levels=PAPER_LEVELS[1:],
 )
-SPOILINGS = (
+DEGRADATIONS = (
     _TO_SDR,
-    Spoiling(
+    DegradationSpec(
         "clipping-level",
         "Clip at a level",
         "Hard clipping on both sides, under the peak.",
@@ -140,7 +183,7 @@ SPOILINGS = (
         detail=Detail(
             "codec",
             "The bit rate is for two channels. One gets half of it.",
-            {name: one.words for name, one in CODINGS.items()},
+            {name: one.words for name, one in CODECS.items()},
         ),
     ),
 )

@@ -1,10 +1,10 @@
-"""Finding overloads that wrapped round to the opposite sign, as integers do when they overflow."""
+"""Detection of overloads that wrapped round to the opposite sign, as in integer overflow."""
 
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
+from spare_engine.damage.clipping.block_peaks import BLOCK, BlockPeaks
 from spare_engine.damage.clipping.overloads import Wraps
-from spare_engine.damage.clipping.survey import BLOCK, Survey
 from spare_engine.framework.arrays import Indices
 from spare_engine.monitor import Monitor
 
@@ -14,20 +14,20 @@ _LOUDNESS_COST = 0.003  # Against the steps' own: just enough to bring a lost pa
 _MOST_SUSPECTS = 256
 
 
-def find_wraps(
-    audio: Audio, survey: Survey, channel: int, told: bool | None, monitor: Monitor
+def detect_wraps(
+    audio: Audio, survey: BlockPeaks, channel: int, wrapped: bool | None, monitor: Monitor
 ) -> Wraps | None:
     """A wrap is a jump from rail to rail, in a signal that was heading for the rail, and back.
 
-    If the user has `told` whether there are wraps, each such jump is taken for one, or none is.
+    If the user has set `wrapped`, each such jump is taken for one, or none is.
     """
     peak = float(survey.peaks[:, channel].max())
     clear = np.flatnonzero(survey.steps[channel] > _CLEAR_JUMP * peak)[:_MOST_SUSPECTS] * BLOCK
     flat_tops = (survey.peaks[:, channel] == peak).any(axis=0) & (survey.steps[channel] < peak)
-    if told is False or not len(clear) or (not told and flat_tops.sum() > 2 + len(clear) / 4):
+    if wrapped is False or not len(clear) or (not wrapped and flat_tops.sum() > 2 + len(clear) / 4):
         return None
     blocks = [audio[max(start - 2, 0) : start + BLOCK][:, channel] for start in clear.tolist()]
-    if not ((slope := _slope_at_jumps(np.concatenate(blocks) / peak)) or told):
+    if not ((slope := _slope_at_jumps(np.concatenate(blocks) / peak)) or wrapped):
         return None
     # No sample need have met the rail, but the more jumps there are, the nearer one came.
     rail = 1.0 if 0 <= 1 - peak <= 2**-14 + 2 * slope / len(clear) else peak

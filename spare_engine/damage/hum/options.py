@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from spare_engine.damage.hum.words import list_hertz
+from spare_engine.damage.hum.lines import list_hertz
 from spare_engine.damage.kind import Step
 from spare_engine.errors import InputError
 from spare_engine.methods.settings import QUALITIES

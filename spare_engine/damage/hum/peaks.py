@@ -1,12 +1,15 @@
-"""Candidates for lines: peaks that stay in the spectrum when all else is at its quietest."""
+"""Peak picking: the spectral peaks that stay when all else is at its quietest.
 
+They are grouped into harmonic series. What comes and goes beside them is the programme.
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from spare_engine.damage.hum.bands import Bands, fast_length
-from spare_engine.damage.hum.slow import Indices, Real, power
+from spare_engine.damage.hum.baseband import Bands, Flags, Indices, Real, fast_length, power
 from spare_engine.monitor import Monitor
 
 LOWEST_HZ = 30
@@ -20,6 +23,18 @@ _NEIGHBOURS = 10  # On either side.
 _LEAST_DB = 7
 _SLACK_BINS = 0.2
 _HANN_LOSS_DB = 5.6  # Times the square of the distance from a bin's middle.
+
+MOST_HARMONICS = 128
+_MAINS_HZ = (50, 60)
+_MAINS_SLACK = 0.006  # A tenth of a semitone. Both frequencies lie well between two notes.
+_HIGHEST_ORDER = 60
+_GAP_COST = 0.35  # Under a half, so that a series of odd harmonics holds together.
+
+_PROGRAMME_TOP_HZ = 4_000
+_PROGRAMME_FRAME_SECONDS = 0.25
+_LINE_HZ = 10  # A line spreads this far in such a frame.
+_BAND_HZ = 500  # Wide enough for steady noise to have much the same power in every frame.
+_FLOOR_QUANTILE = 0.2
 
 
 class Peak(NamedTuple):
@@ -53,14 +68,14 @@ def spectrogram(
     first = max(int(bottom * bands.span), 0)
     bins = bands.bins[channel, first : int(top * bands.span)]
     count = fast_length(len(bins))
-    pace = count / bands.span
-    start = round(-bands.times[0] * pace)
-    signal = (np.fft.ifft(bins, count) * count)[start : start + int(bands.seconds * pace)]
-    length = fast_length(int(seconds * pace))
+    baseband_rate = count / bands.span
+    start = round(-bands.times[0] * baseband_rate)
+    signal = (np.fft.ifft(bins, count) * count)[start : start + int(bands.seconds * baseband_rate)]
+    length = fast_length(int(seconds * baseband_rate))
     window = np.hanning(length + 1)[:-1].astype(np.float32)
     frames = sliding_window_view(signal, length)[:: length // 2]
     spectra = power(np.fft.fft(frames * (2 * window / window.mean()), norm="forward"))
-    return first / bands.span + np.arange(length) * pace / length, spectra.T
+    return first / bands.span + np.arange(length) * baseband_rate / length, spectra.T
 
 
 def _peaks(bands: Bands, channel: int, bottom: float, top: float, seconds: float) -> list[Peak]:
@@ -89,3 +104,82 @@ def _vertex(values: Real, places: Indices) -> Real:
     before, at, after = (values[places + step] for step in (-1, 0, 1))
     bend = np.maximum(2 * at - before - after, 1e-6)
     return np.asarray(np.clip((after - before) / (2 * bend), -0.6, 0.6), np.float64)
+
+
+def harmonic_groups(peaks: list[Peak]) -> Iterator[tuple[float, list[Peak]]]:
+    """Each fundamental with its peaks, the plainest first. A peak is in one group only."""
+    left = sorted(peaks, key=lambda peak: -peak.decibels)
+    while left:
+        fundamental, members = _harmonic_group(left)
+        yield fundamental, [left[index] for index in np.flatnonzero(members)]
+        left = [left[index] for index in np.flatnonzero(~members)]
+
+
+def guides_of(peaks: list[Peak], bands: Bands, fundamental: float, count: int) -> Real:
+    """The amplitudes of `peaks` as (channels, harmonics), for at most `count` harmonics."""
+    room = min(HIGHEST_HZ, bands.rate / 2) // fundamental
+    guides = np.zeros((len(bands.scales), int(np.clip(min(count, room), 1, MOST_HARMONICS))))
+    for peak in peaks:
+        order = round(peak.hertz / fundamental)
+        between = abs(peak.hertz / fundamental - order) > 0.25
+        if 1 <= order <= guides.shape[1] and not between:
+            guides[peak.channel, order - 1] = peak.level * bands.scales[peak.channel]
+    return guides
+
+
+def is_mains(hertz: float) -> bool:
+    return any(abs(hertz / mains - 1) < _MAINS_SLACK for mains in _MAINS_HZ)
+
+
+def mains_near(fundamental: float) -> float | None:
+    """The mains frequency that a group with this fundamental would stem from.
+
+    A rectifier hums mostly on the even harmonics, and a stray peak can suggest the octave below.
+    """
+    return next(filter(is_mains, (fundamental, fundamental / 2, fundamental * 2)), None)
+
+
+def _harmonic_group(peaks: list[Peak]) -> tuple[float, Flags]:
+    """The series through the first peak that has most members and fewest gaps.
+
+    The arrays have a row for each harmonic that the first peak could be.
+    """
+    hertz, _, decibels, _, _, slack = np.array(peaks).T
+    trust = (decibels / slack) ** 2
+    own = np.arange(1, min(max(int(hertz[0] / LOWEST_HZ), 1), _HIGHEST_ORDER) + 1)
+    fundamentals = hertz[0] / own
+    orders = np.maximum(np.rint(hertz / fundamentals[:, None]), 1)
+    # The first peak's own error grows with the order, until a fit to all members has mended it.
+    for doubt in (np.minimum(slack[0] * hertz / hertz[0], 2 * slack), 0.5 * slack):
+        members = np.abs(hertz - orders * fundamentals[:, None]) <= slack + doubt + 1e-4 * hertz
+        members[:, 0] = True
+        weights = trust * orders * members
+        fundamentals = weights @ hertz / (weights * orders).sum(axis=1)
+    taken = np.zeros((len(own), int(orders.max()) + 1), bool)
+    taken[np.nonzero(members)[0], orders[members].astype(np.intp)] = True
+    # The score of each series, if it ended at each order. It must reach the first peak.
+    ends, counts = np.arange(taken.shape[1]), taken.cumsum(axis=1)
+    scores = np.where(ends >= own[:, None], counts - _GAP_COST * (ends - counts), -np.inf)
+    best, end = np.unravel_index(scores.argmax(), scores.shape)
+    fundamental = float(fundamentals[best])
+    # Far past its end, a peak fits a series by chance. Only the mains has such stragglers.
+    last = np.inf if mains_near(fundamental) else 2 * end + 1
+    return fundamental, members[best] & (orders[best] <= last)
+
+
+def nonstationary_share(bands: Bands, peaks: list[Peak]) -> float:
+    """The share of the loudest channel's power that is neither in `peaks` nor in steady noise."""
+    channel = int(bands.scales.argmax())
+    grid, spectra = spectrogram(
+        bands, channel, LOWEST_HZ, _PROGRAMME_TOP_HZ, _PROGRAMME_FRAME_SECONDS
+    )
+    free = np.ones(len(grid), np.float32)
+    for peak in peaks:
+        if peak.channel == channel:
+            free[slice(*np.searchsorted(grid, [peak.hertz - _LINE_HZ, peak.hertz + _LINE_HZ]))] = 0
+    starts = np.arange(0, len(grid), round(_BAND_HZ * _PROGRAMME_FRAME_SECONDS))
+    powers = np.add.reduceat(spectra * free[:, None], starts)
+    floors = np.sort(powers, axis=1)[:, int(_FLOOR_QUANTILE * powers.shape[1])]
+    # A Hann window spreads a squared amplitude over 1.5 bins, and that is twice the power.
+    nonstationary = float((powers.mean(axis=1) - floors).sum()) / 3
+    return nonstationary / float(bands.powers[channel])

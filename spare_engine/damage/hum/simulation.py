@@ -3,8 +3,14 @@
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
+from spare_engine.damage.degradation import (
+    SNR_LIMITS,
+    DegradationSpec,
+    Degrader,
+    Detail,
+    with_position,
+)
 from spare_engine.damage.hum.lines import Hum, Line
-from spare_engine.damage.spoiling import SNR_LIMITS, Detail, Spoiled, Spoiling, placed
 from spare_engine.level import from_db, rms
 from spare_engine.monitor import Monitor
 
@@ -14,13 +20,13 @@ _DRIFT_HZ, _DRIFT_SECONDS = 0.03, 20
 
 def _mains(
     audio: Audio, rate: float, snr_db: float, seed: int, monitor: Monitor, mains: str = "50"
-) -> Spoiled:
+) -> Degrader:
     generator, hertz = np.random.default_rng(seed), float(mains)
     sizes = generator.uniform(0.3, 1, len(_ORDERS)) / np.sqrt(_ORDERS)
     sizes *= rms(audio, monitor) * from_db(-snr_db) / np.sqrt(sizes @ sizes / 2)
     phases = generator.uniform(0, 2 * np.pi, len(_ORDERS))
 
-    @placed
+    @with_position
     def apply(chunk: Samples, start: int, stop: int) -> Samples:
         seconds = np.arange(start, stop) / rate
         drift = _DRIFT_HZ * _DRIFT_SECONDS * np.sin(2 * np.pi * seconds / _DRIFT_SECONDS)
@@ -32,11 +38,11 @@ def _mains(
         for order, size in zip(_ORDERS.tolist(), sizes.tolist(), strict=True)
     )
     note = f"Hum of {hertz:g} Hz at {snr_db:g} dB SNR, seed {seed}"
-    return Spoiled(apply, Hum(tuple(lines)), "Humming", note)
+    return Degrader(apply, Hum(tuple(lines)), "Humming", note)
 
 
-SPOILINGS = (
-    Spoiling(
+DEGRADATIONS = (
+    DegradationSpec(
         "hum",
         "Add mains hum",
         f"{len(_ORDERS)} harmonics that drift a little.",

@@ -1,11 +1,11 @@
-"""Whether a recording's noise would be heard. docs/diagnosis.md has the reasoning."""
+"""Whether a recording's noise would be mask. docs/diagnosis.md has the reasoning."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from spare_engine.damage.noise.following import Followed
 from spare_engine.damage.noise.profile import NoiseProfile
 from spare_engine.damage.noise.spectra import between_lines
+from spare_engine.damage.noise.tracking import NoiseTrack
 from spare_engine.framework.arrays import Power
 from spare_engine.learned.cells import cell_of, frame_length, frame_window
 
@@ -19,13 +19,13 @@ _CELLS = slice(2, 168)  # From 50 Hz to 7 kHz.
 _BARE_DB, _HIDDEN_DB = (-30, -24), (-18, -17)
 
 
-def is_audible(noise: NoiseProfile, groups: list[Followed]) -> bool:
-    """The loudest channel sets the volume at which all are heard."""
+def is_audible(noise: NoiseProfile, groups: list[NoiseTrack]) -> bool:
+    """The loudest channel sets the volume at which all are mask."""
     floor = NoiseProfile(noise.rate, between_lines(noise.power, noise.rate, _LINE_HERTZ))
     programme = NoiseProfile(noise.rate, np.array([_spectrum(g, noise.rate) for g in groups]))
     levels, loudest = _levels(floor), _levels(programme).max(axis=0)
     for group in groups:
-        shares = np.vstack([heard.shares[:, _CELLS] for heard in group.studied.values()])
+        shares = np.vstack([mask.shares[:, _CELLS] for mask in group.sampled.values()])
         bare = np.count_nonzero(shares > _BARE) > _LEAST_BARE * np.count_nonzero(shares)
         limits = loudest * 10 ** (np.array(_BARE_DB if bare else _HIDDEN_DB) / 10)
         if np.any(levels[group.channels] * _held(group.decibels) > limits):
@@ -33,13 +33,13 @@ def is_audible(noise: NoiseProfile, groups: list[Followed]) -> bool:
     return False
 
 
-def _spectrum(group: Followed, rate: float) -> Power:
-    """The mean of what was studied, without digital silence."""
+def _spectrum(group: NoiseTrack, rate: float) -> Power:
+    """The mean of the sampled blocks, without digital silence."""
     window = frame_window(frame_length(rate))
     frames = np.vstack(
         [
-            heard.energies[heard.shares.any(axis=1)].astype(float) * 10 ** (heard.peak_db / 10)
-            for heard in group.studied.values()
+            mask.energies[mask.shares.any(axis=1)].astype(float) * 10 ** (mask.peak_db / 10)
+            for mask in group.sampled.values()
         ]
     )
     cells = frames.sum(axis=0) / max(len(frames), 1) / np.sum(window**2)

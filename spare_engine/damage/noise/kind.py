@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from spare_engine.audio import Audio
+from spare_engine.damage.holdout import HeldOutProblem, ObservedProblem
 from spare_engine.damage.kind import Change, Kind
-from spare_engine.damage.noise.finding import course_for, find_noise
+from spare_engine.damage.noise.detection import detect_noise, envelope_for
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
-from spare_engine.damage.noise.simulation import SPOILINGS
-from spare_engine.damage.noise.storing import noise_data, noise_from
-from spare_engine.damage.worsening import Posed, Worsened
+from spare_engine.damage.noise.simulation import DEGRADATIONS
+from spare_engine.damage.noise.storage import noise_data, noise_from
 from spare_engine.level import decibel_range
 from spare_engine.methods.restorer import Restorer
 from spare_engine.methods.settings import FRAMEWISE
@@ -25,7 +25,7 @@ _LEAST_SHARE = 0.01  # Of the power that the reduction asks to have taken out.
 def planned_noise(step: Denoise, rate: float, found: Noise) -> Noise:
     """The noise that the options name, or else what was `found`."""
     channels = len(found.profile.power)
-    if not step.told:
+    if not step.damage_given:
         return found
     if step.noise is None:
         return _white(step, rate, channels)
@@ -33,12 +33,12 @@ def planned_noise(step: Denoise, rate: float, found: Noise) -> Noise:
     if len(power) != channels:  # It was learnt from a recording of another layout.
         power = power.mean(axis=0, keepdims=True).repeat(channels, axis=0)
     sample = NoiseProfile(step.noise.rate, power)
-    return Noise(sample, course=course_for(sample, found))
+    return Noise(sample, envelope=envelope_for(sample, found))
 
 
-def as_told(step: Denoise, damage: Noise) -> Denoise:
+def with_oracle_sigma(step: Denoise, damage: Noise) -> Denoise:
     """A white noise that was simulated is as good as a σ that is given."""
-    simulated = damage.speech is None and damage.profile.is_white and not step.told
+    simulated = damage.speech is None and damage.profile.is_white and not step.damage_given
     return replace(step, sigma=damage.sigma) if simulated and step.uses("sigma") else step
 
 
@@ -50,27 +50,31 @@ class NoiseKind(Kind[Denoise, Noise]):
     step = Denoise
     summary = "take out noise"
     cost = 0.03
-    spoilings = SPOILINGS
+    degradations = DEGRADATIONS
 
     to_project = staticmethod(noise_data)
     from_project = staticmethod(noise_from)
 
-    def find(
+    def detect(
         self, audio: Audio, rate: float, step: Denoise, monitor: Monitor, known: Noise | None = None
     ) -> Noise:
-        if step.told and step.sigma:
+        if step.damage_given and step.sigma:
             return _white(step, rate, audio.shape[1])
-        return planned_noise(step, rate, known or find_noise(audio, rate, monitor))
+        return planned_noise(step, rate, known or detect_noise(audio, rate, monitor))
 
-    def find_again(
+    def redetect(
         self, audio: Audio, rate: float, step: Denoise, monitor: Monitor, earlier: Noise | None
     ) -> Noise:
-        given = step.told and step.sigma
-        return self.find(
-            audio, rate, step, monitor, None if given else find_noise(audio, rate, monitor, earlier)
+        given = step.damage_given and step.sigma
+        return self.detect(
+            audio,
+            rate,
+            step,
+            monitor,
+            None if given else detect_noise(audio, rate, monitor, earlier),
         )
 
-    def worth(self, damage: Noise) -> bool:
+    def needs_repair(self, damage: Noise) -> bool:
         return damage.audible and any(damage.sigma)
 
     def describe(self, damage: Noise) -> str:
@@ -88,12 +92,14 @@ class NoiseKind(Kind[Denoise, Noise]):
 
         if step.method in FRAMEWISE:
             return restorers.FramewiseDenoiser(step, rate, damage)
-        return restorers.FusionDenoiser(as_told(step, damage), rate, damage, audio.shape[0])
+        return restorers.FusionDenoiser(
+            with_oracle_sigma(step, damage), rate, damage, audio.shape[0]
+        )
 
-    def worsen(self, step: Denoise, posed: Posed) -> Worsened:
-        from spare_engine.damage.noise import worsening  # noqa: PLC0415
+    def hold_out(self, step: Denoise, observed: ObservedProblem) -> HeldOutProblem:
+        from spare_engine.damage.noise import holdout  # noqa: PLC0415
 
-        return worsening.add_more_noise(step, posed)
+        return holdout.add_more_noise(step, observed)
 
     def shortfall(self, step: Denoise, damage: Noise, change: Change) -> str:
         depth = 1 - step.least_gain(damage.profile.frequencies).max()
@@ -101,7 +107,7 @@ class NoiseKind(Kind[Denoise, Noise]):
             return ""
         return "Denoise took out next to nothing. Give it a sample of the noise alone."
 
-    def telling(self, damage: Noise) -> dict[str, Any]:
+    def oracle_options(self, damage: Noise) -> dict[str, Any]:
         if damage.profile.is_white:
             return {"sigma": damage.sigma}
         return {"noise": damage.profile} if damage.speech is None else {}

@@ -7,9 +7,9 @@ import numpy as np
 
 from spare_engine.audio import Samples
 from spare_engine.damage.kind import MethodStep
-from spare_engine.damage.noise.finding import learn_noise
+from spare_engine.damage.noise.detection import learn_noise
 from spare_engine.damage.noise.profile import NoiseProfile
-from spare_engine.damage.noise.storing import PROFILE_CODEC
+from spare_engine.damage.noise.storage import PROFILE_CODEC
 from spare_engine.errors import InputError
 from spare_engine.level import to_db
 from spare_engine.methods.settings import (
@@ -27,7 +27,7 @@ USUAL_REDUCTION, DEEP_REDUCTION = 28, 48
 CURVE_LIMITS_DB = (-60, 60)
 _MOST_POINTS = 64
 _SENSITIVITY_DB = 0.2  # By which each of its steps raises the noise.
-_TOLD = ("fusion", *FRAMEWISE)  # The methods that can be told the noise.
+_TAKE_A_PROFILE = ("fusion", *FRAMEWISE)  # The methods that can be given the noise.
 
 Curve = tuple[tuple[float, float], ...]
 
@@ -92,7 +92,7 @@ class Denoise(MethodStep):
         "auto",
         "music",
         "speech",
-        only={"method": _TOLD},
+        only={"method": _TAKE_A_PROFILE},
         words=lambda content: content.replace("auto", ""),
     )
     sigma: tuple[float, ...] | None = option(
@@ -100,7 +100,7 @@ class Denoise(MethodStep):
         "Noise level",
         "Take the noise for white hiss of this RMS level. By default its spectrum is estimated in "
         "each channel.",
-        only={"method": _TOLD},
+        only={"method": _TAKE_A_PROFILE},
         check=_sigma,
         words=lambda sigma: f"noise {to_db(sigma[0]):.1f} dBFS",
         form="RMS",
@@ -113,7 +113,7 @@ class Denoise(MethodStep):
         "Noise profile",
         "The spectrum of the noise, learnt from a stretch in which it is alone. By default it is "
         "estimated under the signal.",
-        only={"method": _TOLD},
+        only={"method": _TAKE_A_PROFILE},
         check=_noise,
         words=lambda noise: f"learnt noise at {to_db(max(noise.sigma)):.1f} dBFS",
         form="FILE",
@@ -160,7 +160,7 @@ class Denoise(MethodStep):
     )
 
     def uses(self, name: str) -> bool:
-        """Fusion takes the same path for any content once it is told the noise."""
+        """Fusion takes the same path for any content once the noise is given."""
         idle = name == "content" and self.method == "fusion" and bool(self.sigma or self.noise)
         return super().uses(name) and not idle
 
@@ -175,7 +175,7 @@ class Denoise(MethodStep):
         return DEEP_REDUCTION if deep else USUAL_REDUCTION
 
     @property
-    def caution(self) -> float:
+    def overestimation(self) -> float:
         """The power that the noise is taken to have, over what it was found to have."""
         steps = 0 if self.sensitivity is None else self.sensitivity - USUAL_SENSITIVITY
         return float(10 ** (_SENSITIVITY_DB * steps / 10))

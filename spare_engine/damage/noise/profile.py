@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.damage.noise.course import Course
+from spare_engine.damage.noise.envelope import NoiseEnvelope
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Power
 
@@ -77,14 +77,14 @@ class Noise:
     """A recording's noise, and whether it is `audible` enough to be damage.
 
     The lowest bins of the `profile` may hold the channels' DC `offsets`, which go with the
-    noise but are none. Without a `course` it is steady. `speech` has the stretches that the
-    speech network may be given, and is `None` for a noise that was given and not heard.
+    noise but are none. Without an `envelope` it is steady. `speech` has the stretches that the
+    speech network may be given, and is `None` for a noise that was given and not estimated.
     """
 
     profile: NoiseProfile
     audible: bool = True
     offsets: tuple[float, ...] = ()
-    course: Course | None = None
+    envelope: NoiseEnvelope | None = None
     speech: tuple[range, ...] | None = None
 
     @property

@@ -1,6 +1,6 @@
 """Denoising a recording: by the paper's methods, by fusion, or by the speech network.
 
-The methods know only steady noise. So they see the recording divided by the noise's course, and
+The methods know only steady noise. So they see the recording divided by the noise's envelope, and
 what they take out is multiplied by it again.
 """
 
@@ -14,11 +14,11 @@ from spare_engine.damage.noise.options import Denoise
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.damage.noise.whitening import Whitening
 from spare_engine.framework.arrays import Floats, Indices
-from spare_engine.framework.groups import moving_together, related_channels
+from spare_engine.framework.channel_groups import moving_together, related_channels
 from spare_engine.framework.loop import Observer
 from spare_engine.methods import block_thresholding
+from spare_engine.methods.crossfade import CrossfadedRestorer
 from spare_engine.methods.denoising import Denoising
-from spare_engine.methods.fading import Fading
 from spare_engine.methods.framewise import Framewise
 from spare_engine.methods.fusion.denoiser import Denoiser
 from spare_engine.methods.network import NetworkDenoiser
@@ -29,18 +29,20 @@ from spare_engine.methods.solution import Solution
 from spare_engine.monitor import Monitor
 
 _COLOURED = 10  # A noise's highest bin over its median one.
-_BLIND_CAUTION = 1.25  # For Fusion, an estimate that is too low costs more than one too high.
+_BLIND_OVERESTIMATION = (
+    1.25  # For Fusion, an estimate that is too low costs more than one too high.
+)
 
 
 class _Denoiser(Restorer):
     """An offset is subtracted as it is, since shrinking it away would cost some of the bass."""
 
-    def _know(self, step: Denoise, damage: Noise) -> None:
-        self._step, self._course, self._offsets = step, damage.course, np.array(damage.offsets)
-        caution = step.caution * (
-            1 if damage.speech is None or step.method in FRAMEWISE else _BLIND_CAUTION
+    def _set_noise(self, step: Denoise, damage: Noise) -> None:
+        self._step, self._envelope, self._offsets = step, damage.envelope, np.array(damage.offsets)
+        overestimation = step.overestimation * (
+            1 if damage.speech is None or step.method in FRAMEWISE else _BLIND_OVERESTIMATION
         )
-        self._noise = NoiseProfile(damage.profile.rate, caution * damage.centred.power)
+        self._noise = NoiseProfile(damage.profile.rate, overestimation * damage.centred.power)
 
     def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
         excerpt = super().excerpt(audio, start, stop, monitor)
@@ -59,7 +61,7 @@ class _Denoiser(Restorer):
 class FramewiseDenoiser(Framewise, _Denoiser):
     def __init__(self, step: Denoise, rate: float, damage: Noise) -> None:
         super().__init__(step, rate)
-        self._know(step, damage)
+        self._set_noise(step, damage)
         self._whitening = Whitening(
             self._noise, rate, self.framing.length, lambda hertz: 1 - step.least_gain(hertz)
         )
@@ -67,12 +69,12 @@ class FramewiseDenoiser(Framewise, _Denoiser):
 
     def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
         excerpt = super().excerpt(audio, start, stop, monitor)
-        if self._course:
-            return excerpt / self._course.gains(mirrored_frames(audio.shape[0], start, stop))
+        if self._envelope:
+            return excerpt / self._envelope.gains(mirrored_frames(audio.shape[0], start, stop))
         return excerpt
 
     def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
-        noise = summed * self._course.gains(frames) if self._course else summed
+        noise = summed * self._envelope.gains(frames) if self._envelope else summed
         return super().finish(recorded, noise, frames)
 
     def filtered(self, signal: Samples, channel: int) -> Samples:
@@ -100,19 +102,21 @@ class FramewiseDenoiser(Framewise, _Denoiser):
         return noise
 
 
-class FusionDenoiser(Fading, _Denoiser):
+class FusionDenoiser(CrossfadedRestorer, _Denoiser):
     """A piece goes to the network if all of it lies in a stretch of speech."""
 
     def __init__(self, step: Denoise, rate: float, damage: Noise, length: int) -> None:
         super().__init__(rate, length)
-        self._know(step, damage)
+        self._set_noise(step, damage)
         self._speech = _speech(step, damage, length)
         power, quality = self._noise.power, step.quality if step.uses("quality") else "standard"
         coloured = bool(np.any(power.max(axis=1) > _COLOURED * np.median(power, axis=1)))
         noise = partial(self._noise.through, rate=rate)
         self._denoiser = Denoiser(noise, rate, quality, step.least_gain, coloured=coloured)
         least_gain = replace(step, method="network").least_gain
-        self._network = NetworkDenoiser(rate, quality, least_gain, _BLIND_CAUTION * step.caution)
+        self._network = NetworkDenoiser(
+            rate, quality, least_gain, _BLIND_OVERESTIMATION * step.overestimation
+        )
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
         spoken = any(piece.start in span and piece[-1] in span for span in self._speech)
@@ -134,11 +138,11 @@ class FusionDenoiser(Fading, _Denoiser):
         if spoken:
             noise = self._network.noise_in(signal, monitor)
         else:
-            gains = self._course.gains(frames)[:, group] if self._course else 1
+            gains = self._envelope.gains(frames)[:, group] if self._envelope else 1
             noise = gains * self._denoiser.noise_in(signal / gains, group, monitor)
         for channel in range(len(group)):
             noise[digital_silence(signal[:, channel]), channel] = 0
-        return Restored(group, self._faded(piece, noise))
+        return Restored(group, self._crossfaded(piece, noise))
 
 
 def _speech(step: Denoise, damage: Noise, length: int) -> tuple[range, ...]:

@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from spare_engine.framework.arrays import Floats
-from spare_engine.framework.axes import Axes
 from spare_engine.framework.compiled import kernel
-from spare_engine.framework.low_rank import LowRank
+from spare_engine.framework.nmf import Nmf
 from spare_engine.framework.patterns import built_in
+from spare_engine.framework.pca import Pca
 from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
 from spare_engine.framework.stft import Stft, energies
 
@@ -26,8 +26,8 @@ class Prior(ABC):
     def __init__(self, stft: Stft, signal: Floats) -> None:
         self._stft, self._turns = stft, 0
         self._coefficients = stft.analyse(signal)
-        self._axes = Axes(self._coefficients, _AXIS_BINS)
-        self._axes.turn(self._coefficients)
+        self._pca = Pca(self._coefficients, _AXIS_BINS)
+        self._pca.rotate(self._coefficients)
 
     @property
     def top(self) -> float:
@@ -38,17 +38,17 @@ class Prior(ABC):
         self._stft.analyse(signal, self._coefficients)
         self._turns += 1
         if self._turns % _TURNS_PER_AXES == 0:  # Clipping bends them, less as it is mended.
-            self._axes = Axes(self._coefficients, _AXIS_BINS)
-        self._axes.turn(self._coefficients)
+            self._pca = Pca(self._coefficients, _AXIS_BINS)
+        self._pca.rotate(self._coefficients)
         self._shrink(max(threshold, 1e-12))
-        self._axes.turn_back(self._coefficients)
+        self._pca.rotate_back(self._coefficients)
         self._stft.synthesise(self._coefficients, onto)
 
     @abstractmethod
     def _shrink(self, threshold: float) -> None: ...
 
 
-class Social(Prior):
+class SocialPrior(Prior):
     """PEW, the paper's social shrinkage, with the Tonal pattern."""
 
     def __init__(self, stft: Stft, signal: Floats) -> None:
@@ -63,7 +63,7 @@ class Social(Prior):
         self._shrinkage.shrink(self._coefficients, self._blocks)
 
 
-class Recurring(Prior):
+class NmfPrior(Prior):
     """A Wiener gain from a low-rank model, so that a note which is whole once mends its repeats.
 
     A coefficient's power is taken as the model's magnitude times the mean of that and its own. The
@@ -79,7 +79,7 @@ class Recurring(Prior):
         self._cells = np.empty((len(signal), len(stft.starts), self._fine + pools), np.float32)
         for axis, cells in zip(self._coefficients, self._cells, strict=True):
             _pool(axis, self._fine, cells)
-        self._models = [LowRank(cells, _RANK, generator) for cells in self._cells]
+        self._models = [Nmf(cells, _RANK, generator) for cells in self._cells]
 
     def _shrink(self, threshold: float) -> None:
         for model, axis, cells in zip(self._models, self._coefficients, self._cells, strict=True):

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from spare_engine.framework.arrays import Floats, Indices, Power
-from spare_engine.framework.axes import Axes
 from spare_engine.framework.compiled import kernel
 from spare_engine.framework.patterns import Pattern
+from spare_engine.framework.pca import Pca
 from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
 from spare_engine.framework.stft import Stft, energies
 
@@ -56,8 +56,8 @@ class Resolution:
         self._power = (self._unit[:, 0, ::2] ** 2).mean(axis=0)
         self._noisy = stft.analyse(noisy)
         self._noisy /= self._unit
-        self._axes = Axes(self._noisy, _AXIS_BINS)
-        self._axes.turn(self._noisy)
+        self._pca = Pca(self._noisy, _AXIS_BINS)
+        self._pca.rotate(self._noisy)
         self._share = _noise_on_axes(self._noisy)
         self._noisy /= self._share
         self._gains = social_gains(self._noisy)
@@ -70,7 +70,7 @@ class Resolution:
         """In place of PEW's gains, take the Wiener gains for a signal like the `pilot`."""
         coefficients = self._make_stft().analyse(pilot)
         coefficients /= self._unit
-        self._axes.turn(coefficients)
+        self._pca.rotate(coefficients)
         coefficients /= self._share
         power = energies(coefficients, self._gains)
         coefficients -= self._noisy
@@ -94,7 +94,7 @@ class Resolution:
         removed = np.empty_like(self._noisy)
         _removed(self._noisy, self._gains, by_frame, self._bands, removed)
         removed *= self._share
-        self._axes.turn_back(removed)
+        self._pca.rotate_back(removed)
         removed *= self._unit
         self._make_stft().synthesise(removed, onto)
 

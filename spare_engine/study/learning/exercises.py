@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, mirrored_frames
+from spare_engine.damage.holdout import ObservedProblem
 from spare_engine.damage.kind import MethodStep
 from spare_engine.damage.kinds import KINDS
-from spare_engine.damage.worsening import Posed
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.framing import OVERLAP
@@ -50,7 +50,7 @@ class _Hurried(Problem):
 
     def __init__(self, problem: Problem) -> None:
         self.scale, self.observed, self.damaged = problem.scale, problem.observed, problem.damaged
-        self._problem, self._slowest = problem, np.float32(problem.hurried_decay)
+        self._problem, self._slowest = problem, np.float32(problem.fast_decay)
 
     def constraint(self, blocks: Indices) -> Constraint:
         return self._problem.constraint(blocks)
@@ -130,10 +130,10 @@ class _OnFurtherDamage(Exercise):
         piece, channel, whole, signal, samples = stretch
         seen = samples[restorer.margin : len(samples) - restorer.margin]
         known = restorer.known(restorer.filtered(signal, channel), seen, channel)
-        posed = Posed(
+        observed = ObservedProblem(
             restorer.problem(signal, samples, channel), known, restorer.framing, generator
         )
-        worsened = KINDS[step.task].worsen(step, posed)
+        worsened = KINDS[step.task].hold_out(step, observed)
         super().__init__(restorer, step, stretch, worsened.problem)
         first = whole.start - restorer.reads(piece)[0] - restorer.margin
         self._scored = first + np.flatnonzero(worsened.scored[first : first + len(whole)])

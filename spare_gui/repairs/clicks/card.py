@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from spare_engine.damage.clicks.detection import completed
 from spare_engine.damage.clicks.events import Clicks
-from spare_engine.damage.clicks.finding import completed
 from spare_engine.damage.clicks.options import Declick
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_gui.controls import ActionButton, row_of
@@ -62,8 +62,8 @@ class ClicksCard(Card):
         if (asked := (take.summary, step, self.plan.in_view(self.task))) != self._asked:
             self._asked = asked
             self._lane.drop()
-            if step.told:
-                work = partial(self.kind.find, take.audio, take.format.rate, step)
+            if step.damage_given:
+                work = partial(self.kind.detect, take.audio, take.format.rate, step)
                 self._lane.submit(in_background(work), self._found)
             else:
                 self._hold(take.found[self.task])

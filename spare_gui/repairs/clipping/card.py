@@ -50,7 +50,7 @@ class ClippingCard(Card):
         step = self.plan.options[self.task]
         if marks.count and step.values["levels"] and not marks.count.clipped:
             return "Nothing at these levels"
-        if marks.count and (step.told or not take.repaired):
+        if marks.count and (step.damage_given or not take.repaired):
             return self.kind.describe(marks.count)
         if not take.repaired:
             return super().words(take)
@@ -61,9 +61,9 @@ class ClippingCard(Card):
         """Where no level describes the clipping, the sensitivity takes the histogram's place."""
         editors, values = self.form.editors, self.plan.options[self.task].values
         channels = (self._marks.clipping or take.clipping).channels
-        traced = values["sensitivity"] is not None or any(one.traced for one in channels)
-        self.levels.offer(not traced)
-        self.sensitivity.offer(traced)
+        sample_mask = values["sensitivity"] is not None or any(one.sample_mask for one in channels)
+        self.levels.offer(not sample_mask)
+        self.sensitivity.offer(sample_mask)
         self.levels.suggest(take.clipped_source)
         self.sensitivity.suggest(USUAL_SENSITIVITY)
         editors["low_cut"].suggest(next((one.low_cut.hertz for one in channels if one.low_cut), 0))

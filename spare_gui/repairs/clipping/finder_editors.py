@@ -1,4 +1,4 @@
-"""The controls that overrule the finder: the low-cut and the wraps."""
+"""The controls that overrule the detector: the low-cut and the wraps."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from spare_engine.damage.hum.choosing import chosen, is_among
-from spare_engine.damage.hum.finding import lines_at
+from spare_engine.damage.hum.detection import lines_at
+from spare_engine.damage.hum.kind import is_among, selected_lines
 from spare_engine.damage.hum.lines import Hum
 from spare_engine.damage.hum.options import LOWEST_HZ, Dehum
 from spare_engine.damage.kind import Step
@@ -61,11 +61,11 @@ class HumCard(Card):
             self._asked = (take.summary, named)
             self._measuring.drop()
             self._listed = found
-            if named.told:
-                work = partial(chosen, found, take.audio, take.format.rate, named)
+            if named.damage_given:
+                work = partial(selected_lines, found, take.audio, take.format.rate, named)
                 self._measuring.submit(work, self._list)
         self.lines.hertz.setMaximum(take.format.rate / 2 - 1)
-        self.lines.automatic.setEnabled(self._step.told)
+        self.lines.automatic.setEnabled(self._step.damage_given)
 
     def refresh(self) -> None:
         super().refresh()

@@ -37,7 +37,7 @@ class NoiseCard(Card):
 
     def words(self, take: Take) -> str:
         step = step_of(self.plan)
-        origin = (", learnt" if step.noise else ", as set") * step.told
+        origin = (", learnt" if step.noise else ", as set") * step.damage_given
         return self.kind.describe(noise_for(take, self.plan)) + origin
 
     def follow(self, take: Take) -> None:
@@ -46,7 +46,7 @@ class NoiseCard(Card):
         editors["reduction"].suggest(replace(acting_step(self.plan), reduction=None).limit)
         heard = "speech" if found.speech and step.method == "fusion" else "music"
         editors["content"].suggest(None if found.speech is None else heard)
-        self.noise.automatic.setEnabled(step.told)
+        self.noise.automatic.setEnabled(step.damage_given)
 
     def _use(self, profile: object) -> None:
         self.noise.set_value(profile)

@@ -41,7 +41,7 @@ def floor_over_time(
     take: Take, noise: Noise, channels: tuple[int, ...], monitor: Monitor
 ) -> Levels | None:
     frames = np.linspace(0, take.length, _MOMENTS).astype(np.int64)
-    gains = noise.course.gains(frames) if noise.course else np.ones((len(frames), 1))
+    gains = noise.envelope.gains(frames) if noise.envelope else np.ones((len(frames), 1))
     power = np.square(gains * noise.sigma)[:, list(channels)].mean(axis=1)
     return Levels(frames / take.format.rate, 10 * np.log10(power)) if power.all() else None
 

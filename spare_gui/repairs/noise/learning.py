@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.damage.noise.finding import learn_noise
+from spare_engine.damage.noise.detection import learn_noise
 from spare_engine.damage.noise.profile import NoiseProfile
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 
-from spare_engine.damage.noise.kind import as_told, planned_noise
+from spare_engine.damage.noise.kind import planned_noise, with_oracle_sigma
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.damage.noise.profile import Noise
 from spare_gui.controls import claims
@@ -48,9 +48,9 @@ def acting_step(plan: Plan) -> Denoise:
         return step
     found = plan.source.found[Denoise.task]
     spoken = found.speech if step.content == "auto" else step.content == "speech"
-    if spoken and step.method == "fusion" and found.speech is not None and not step.told:
+    if spoken and step.method == "fusion" and found.speech is not None and not step.damage_given:
         return replace(step, method="network")
-    return as_told(step, found)
+    return with_oracle_sigma(step, found)
 
 
 def noise_for(take: Take, plan: Plan) -> Noise:

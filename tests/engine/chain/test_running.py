@@ -121,7 +121,7 @@ def test_a_span_equals_that_part_of_a_whole_run(chain, span):
 
 
 def test_a_span_is_close_to_that_part_where_the_noise_has_to_be_found(chain):
-    """The finder looks at all of the recording, of which only the span has been declipped."""
+    """The detector looks at all of the recording, of which only the span has been declipped."""
     spans = (None, range(11000, 13000))
     (whole, _), (part, report) = (chain(DAMAGED[:, None], DRAFT, span=one) for one in spans)
     assert (report.tasks, report.problems) == (("declip", "denoise"), ())

@@ -6,8 +6,8 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import InputError
-from spare_engine.damage.clipping.coding import CODINGS
-from spare_engine.damage.degrading import SPOILINGS, Degradation
+from spare_engine.damage.clipping.codec import CODECS
+from spare_engine.damage.degradations import DEGRADATIONS, Degradation
 from spare_engine.errors import FileError
 from tests.signals import RATE, melody, noisy, sdr, stereo
 
@@ -25,18 +25,18 @@ def strongest(signal):
     return np.abs(np.fft.rfft(signal, RATE, axis=0)).argmax(axis=0).tolist()
 
 
-@pytest.mark.parametrize("name", SPOILINGS)
+@pytest.mark.parametrize("name", DEGRADATIONS)
 def test_the_damage_does_not_depend_on_the_chunks(name, tmp_path):
-    clean, spoiling = stereo(0.4).astype(np.float32), SPOILINGS[name]
+    clean, spec = stereo(0.4).astype(np.float32), DEGRADATIONS[name]
     noise = write(tmp_path / "n.wav", noisy(np.zeros(999), 0.1)) if "recorded" in name else None
-    damage = Degradation(name, spoiling.usual, noise)
+    damage = Degradation(name, spec.usual, noise)
     whole = damage.prepare(clean, RATE).apply(clean)
     parts = map(damage.prepare(clean, RATE).apply, np.array_split(clean, 31))
     assert (whole.shape, whole.dtype) == (clean.shape, clean.dtype)
     assert sdr(clean, whole) < 25
     assert_allclose(np.vstack(list(parts)), whole, atol=1e-6)
-    other = degraded(clean, name, spoiling.usual, noise, seed=1)
-    assert np.array_equal(other, whole) != spoiling.seeded
+    other = degraded(clean, name, spec.usual, noise, seed=1)
+    assert np.array_equal(other, whole) != spec.seeded
 
 
 def test_gaps_have_their_length_and_keep_their_places():
@@ -70,12 +70,12 @@ def test_hum_has_the_frequency_of_its_mains():
 def test_recorded_noise_is_fitted_to_the_recording(tmp_path, rate, pitches, heard):
     clean, time = stereo(2), np.arange(round(0.54 * rate))[:, None] / rate
     path = write(tmp_path / "n.wav", 0.2 + 0.1 * np.sin(2 * np.pi * time * pitches), rate)
-    spoiled = Degradation("recorded-noise", 7, path).prepare(clean, RATE)
-    added = spoiled.apply(clean) - clean
+    degrader = Degradation("recorded-noise", 7, path).prepare(clean, RATE)
+    added = degrader.apply(clean) - clean
     assert sdr(clean, clean + added) == pytest.approx(7, abs=0.001)
     assert strongest(added) == heard
     assert added[-2000:].std() == pytest.approx(added.std(), rel=0.1)
-    assert spoiled.damage.sigma == pytest.approx(added.std(axis=0), rel=0.05)
+    assert degrader.damage.sigma == pytest.approx(added.std(axis=0), rel=0.05)
 
 
 def test_a_short_noise_is_repeated_without_a_click(tmp_path):
@@ -99,7 +99,7 @@ def test_a_useless_noise_is_named(tmp_path, signal, words):
 
 @pytest.mark.parametrize(
     ("codec", "rate", "channels"),
-    [*((name, 44100, 1) for name in CODINGS), ("mp3-128", 96000, 2), ("opus-64", 8000, 3)],
+    [*((name, 44100, 1) for name in CODECS), ("mp3-128", 96000, 2), ("opus-64", 8000, 3)],
 )
 def test_a_codec_leaves_each_sample_in_its_place_and_at_its_level(codec, rate, channels):
     clean = 0.01 * np.column_stack([melody(0.2, rate, seed) for seed in range(channels)])
@@ -114,10 +114,10 @@ def test_a_codec_leaves_each_sample_in_its_place_and_at_its_level(codec, rate, c
 def test_the_original_gets_the_filter_and_not_the_clipping():
     time = np.arange(RATE)[:, None] / RATE
     clean = np.sin(2 * np.pi * time * [80, 1000])
-    spoiled = Degradation("clipping-filter", 12, "low-cut-80").prepare(clean, RATE)
-    original = spoiled.colour(clean)
+    degrader = Degradation("clipping-filter", 12, "low-cut-80").prepare(clean, RATE)
+    original = degrader.colour(clean)
     assert original.std(axis=0) / clean.std(axis=0) == pytest.approx([0.5**0.5, 1], abs=0.01)
-    assert sdr(original, spoiled.apply(clean)) == pytest.approx(12, abs=0.5)
+    assert sdr(original, degrader.apply(clean)) == pytest.approx(12, abs=0.5)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
-from spare_engine.framework.autoregression import continued, error_power, predictor, solve
+from spare_engine.framework.autoregression import error_power, extrapolated, predictor, solve
 
 SIGNAL = lfilter([1], [1, -1.5, 0.8], np.random.default_rng(0).normal(size=500))
 
@@ -43,7 +43,7 @@ def test_the_samples_are_those_of_least_squares(unknown, trust):
 
 def test_what_is_foretold_leaves_no_error():
     taps = burg([SIGNAL], 20)
-    whole = np.append(SIGNAL, continued(SIGNAL, taps, 50))
+    whole = np.append(SIGNAL, extrapolated(SIGNAL, taps, 50))
     assert_allclose(lfilter(taps, [1], whole)[-50:], 0, atol=1e-9)
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spare_engine.framework.axes import Axes
-from spare_engine.framework.groups import related_channels
-from spare_engine.framework.low_rank import LowRank
+from spare_engine.framework.channel_groups import related_channels
+from spare_engine.framework.nmf import Nmf
+from spare_engine.framework.pca import Pca
 from spare_engine.framework.stft import Stft, energies
 from spare_engine.methods.fusion.priors import _pool, _shrink_towards
 from tests.signals import noisy, tones
@@ -31,7 +31,7 @@ def test_the_stft_is_numpys_and_can_be_undone(overlap):
 
 def test_low_rank_takes_lee_and_seungs_steps():
     magnitudes = np.abs(random(31, 700))
-    model = LowRank(magnitudes, 8, np.random.default_rng(0))
+    model = Nmf(magnitudes, 8, np.random.default_rng(0))
     levels, spectra = model.levels.astype(float), model.spectra.astype(float)
     levels *= magnitudes / (levels @ spectra) @ spectra.T / spectra.sum(axis=1)
     spectra *= levels.T @ (magnitudes / (levels @ spectra)) / levels.sum(axis=0)[:, None]
@@ -45,11 +45,11 @@ def test_axes_put_a_delayed_source_on_one_axis_and_can_be_undone(channels):
     source = random(4001)
     signal = np.array([source[1:], -0.5 * source[:-1], 0.2 * source[1:]])[:channels]
     coefficients = Stft(256, 2, np.arange(0, 3700, 128), channels).analyse(signal)
-    turned, axes = coefficients.copy(), Axes(coefficients, 1)
-    axes.turn(turned)
+    turned, axes = coefficients.copy(), Pca(coefficients, 1)
+    axes.rotate(turned)
     on_axes = energies(turned).sum(axis=(1, 2))
     assert on_axes[0] == pytest.approx(energies(coefficients).sum(), rel=1e-3)
-    axes.turn_back(turned)
+    axes.rotate_back(turned)
     assert_allclose(turned, coefficients, atol=1e-5)
 
 

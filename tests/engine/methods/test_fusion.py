@@ -7,8 +7,8 @@ from spare_engine.chain.pieces import mend
 from spare_engine.damage.clipping.overloads import Overloads
 from spare_engine.damage.kinds import KINDS
 from spare_engine.framework.bounds import Levels
+from spare_engine.methods.fusion.clipped_samples import ClippedSamples
 from spare_engine.methods.fusion.declipper import suitable_length
-from spare_engine.methods.fusion.gaps import Gaps
 from spare_engine.monitor import UNWATCHED
 from tests.signals import RATE, gain, melody, noisy, tones
 
@@ -61,7 +61,7 @@ def test_another_channel_costs_nothing(task, other):
 def length_of(clean):
     signal = clean.clip(-0.5, 0.5)
     bounds = Overloads.at(Levels(-0.5, 0.5)).bounds(signal, np.arange(len(signal)))
-    gaps = Gaps(type(bounds)(*(side[None] for side in bounds)), RATE, 200)
+    gaps = ClippedSamples(type(bounds)(*(side[None] for side in bounds)), RATE, 200)
     return suitable_length(gaps, gaps.signal, RATE)
 
 
@@ -103,7 +103,7 @@ def test_pieces_leave_no_seam_and_a_span_equals_that_part_of_the_whole(task):
     assert errors[28000:31000].max() < 1.5 * errors[4000:25000].max()
     span, chunks = range(29000, 30000), []  # Across the border of the first piece.
     step = KINDS[task].step(quality="draft", **truth)
-    found = KINDS[task].find(damaged[:, None], RATE, step, UNWATCHED)
+    found = KINDS[task].detect(damaged[:, None], RATE, step, UNWATCHED)
     mend(damaged[:, None], RATE, step, found, chunks.append, span=span)
     assert_array_equal(np.vstack(chunks)[:, 0], whole[29000:30000])
 

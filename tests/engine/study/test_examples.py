@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from spare_engine.chain.pieces import mend
-from spare_engine.damage.degrading import SPOILINGS
+from spare_engine.damage.degradations import DEGRADATIONS
 from spare_engine.damage.kinds import KINDS
 from spare_engine.monitor import UNWATCHED
 from spare_engine.study.examples import EXAMPLES, RATE
@@ -11,7 +11,7 @@ from tests.signals import gain
 
 def test_each_damage_has_an_example():
     shown = {fault.name for example in EXAMPLES.values() for fault in example.faults}
-    assert set(SPOILINGS) - shown == {"clipping-level"}
+    assert set(DEGRADATIONS) - shown == {"clipping-level"}
 
 
 @pytest.mark.parametrize("name", ["Clicks", "Gaps", "Hum", "Fan", "Filtered", "Encoded"])
@@ -20,7 +20,7 @@ def test_the_start_of_an_example_is_restored(name):
     clean, (fault,) = EXAMPLES[name].clean()[: RATE // 2], EXAMPLES[name].faults
     spoiled, kind, chunks = fault.prepare(clean, RATE), KINDS[fault.task], []
     damaged = spoiled.apply(clean)
-    known = fault.known(spoiled, damaged, RATE, UNWATCHED)
+    known = fault.oracle_detection(spoiled, damaged, RATE, UNWATCHED)
     step = kind.step(method="plain") if kind.step().uses("method") else kind.step()
     mend(damaged, RATE, step, known, chunks.append)
     original = spoiled.colour(clean) if spoiled.colour else clean

@@ -33,7 +33,7 @@ def spoil(task, clean):
 
 def learn(task, damaged, truth, **keywords):
     step = KINDS[task].step(**truth)
-    damage = KINDS[task].find(damaged, RATE, step, UNWATCHED)
+    damage = KINDS[task].detect(damaged, RATE, step, UNWATCHED)
     return learn_pattern(damaged, RATE, step, damage, **{"work": LITTLE} | keywords)
 
 
@@ -110,7 +110,7 @@ def test_the_work_does_not_grow_with_the_selection(monkeypatch):
 
     monkeypatch.setattr(exercises.Exercise, "score", counted)
     step, hours = KINDS["declip"].step(levels=(-0.5, 0.5)), Hours()
-    damage = KINDS["declip"].find(hours[0:RATE], RATE, step, UNWATCHED)
+    damage = KINDS["declip"].detect(hours[0:RATE], RATE, step, UNWATCHED)
     learn_pattern(hours, RATE, step, damage, work=5e7)
     assert sum(one.work for one in spent) < 1.2 * 5e7
     assert hours.read < 150 * RATE

@@ -10,8 +10,8 @@ from numpy.testing import assert_array_equal
 from spare_engine import InputError, declick, repair
 from spare_engine.chain.pieces import mend
 from spare_engine.cli.commands import main
+from spare_engine.damage.clicks.detection import completed, detect_clicks
 from spare_engine.damage.clicks.events import Fault, mask_of
-from spare_engine.damage.clicks.finding import completed, find_clicks
 from spare_engine.damage.clicks.options import Declick
 from spare_engine.monitor import UNWATCHED
 from tests.signals import gain, melody, noisy, sdr, tones
@@ -40,7 +40,7 @@ def test_clicks_are_counted_and_rebuilt_and_the_rest_stays(method, least):
     result = declick(damaged, RATE, method=method)
     assert (result.clicks, result.dropouts) == (len(PLACES), 0)
     assert gain(CLEAN, damaged, result.audio) > least
-    outside = ~mask_of(find_clicks(damaged[:, None], RATE).events, 0, len(CLEAN))
+    outside = ~mask_of(detect_clicks(damaged[:, None], RATE).events, 0, len(CLEAN))
     assert outside.mean() > 0.98
     assert_array_equal(result.audio[outside], damaged[outside])
 
@@ -98,7 +98,7 @@ def test_a_sound_channel_helps_its_neighbour():
 
 def test_a_sampled_recording_and_its_spans_are_mended_like_one_that_was_searched_whole():
     audio = np.tile(clicked(), 8)[:, None]
-    sampled = find_clicks(audio, RATE)
+    sampled = detect_clicks(audio, RATE)
     whole = completed(audio, RATE, sampled, UNWATCHED)
     assert (sampled.whole, whole.whole) == (False, True)
     assert sampled.counts[Fault.CLICK] == pytest.approx(whole.counts[Fault.CLICK], rel=0.25)

@@ -8,8 +8,8 @@ from scipy.ndimage import minimum_filter1d, uniform_filter1d
 from scipy.signal import resample_poly
 
 from spare_engine import declip
-from spare_engine.damage.clipping.finding import find_clipping
-from spare_engine.damage.clipping.words import describe_clipping
+from spare_engine.damage.clipping.detection import detect_clipping
+from spare_engine.damage.clipping.kind import describe_clipping
 from tests.signals import gain, noisy, sdr, tones
 
 RATE = 22050
@@ -50,12 +50,12 @@ def test_turned_down_and_dithered(peak_db):
 def test_dither_is_seen_wherever_the_top_lies_between_two_values(fraction):
     signal = dithered(tones(4, RATE).clip(-0.4, 0.4) * (9830 + fraction) / 32768 / 0.4)
     clipped = np.sum(np.abs(tones(4, RATE)) > 0.4)
-    assert find_clipping(signal[:, None], RATE).clipped == pytest.approx(clipped, rel=0.005)
+    assert detect_clipping(signal[:, None], RATE).clipped == pytest.approx(clipped, rel=0.005)
 
 
 @pytest.mark.parametrize("offset", [-0.4, 0.4])
 def test_an_offset_is_not_clipping_and_hides_none(offset):
-    assert find_clipping(dithered(0.3 * CLEAN + offset)[:, None], RATE).clipped == 0
+    assert detect_clipping(dithered(0.3 * CLEAN + offset)[:, None], RATE).clipped == 0
     result = repaired(0.3 * CLIPPED + offset)
     assert result.levels[0] == pytest.approx((offset - 0.12, offset + 0.12))
     assert result.clipped == np.sum(CLEAN != CLIPPED)
@@ -85,7 +85,7 @@ def test_resampled():
     result = repaired(signal, 24000)
     assert result.levels[0] == pytest.approx((-0.4, 0.4), abs=0.02)
     assert gain(clean, signal, result.audio) > 15
-    assert describe_clipping(find_clipping(signal[:, None], RATE)).endswith("no longer flat")
+    assert describe_clipping(detect_clipping(signal[:, None], RATE)).endswith("no longer flat")
 
 
 def test_through_mp3(tmp_path):
@@ -108,7 +108,9 @@ def test_wrapped_overloads_are_undone_exactly(overload):
     result = repaired(wrapped(clean))
     assert result.clipped == np.sum(np.abs(clean) > 1)
     assert_allclose(result.audio, clean, atol=1e-9)
-    assert describe_clipping(find_clipping(wrapped(clean)[:, None], RATE)).endswith("wrapped round")
+    assert describe_clipping(detect_clipping(wrapped(clean)[:, None], RATE)).endswith(
+        "wrapped round"
+    )
 
 
 def test_overloads_that_stick_to_the_opposite_rail_are_clipped_on_their_true_side():
@@ -121,7 +123,7 @@ def test_overloads_that_stick_to_the_opposite_rail_are_clipped_on_their_true_sid
 
 def test_clipped_hiss_is_not_taken_for_wrapped():
     signal = np.concatenate([CLEAN, np.diff(noisy(np.zeros(4000), 0.4))]).clip(-0.4, 0.4)
-    found = find_clipping(signal[:, None], RATE)
+    found = detect_clipping(signal[:, None], RATE)
     assert (found.levels, found.channels[0].wraps) == (((-0.4, 0.4),), None)
 
 
@@ -148,13 +150,15 @@ TIME = np.arange(RATE) / RATE
 )
 def test_what_is_not_clipped_stays_as_it_is(make):
     signal = make()
-    assert describe_clipping(find_clipping(signal[:, None], RATE)) == "No clipping found"
+    assert describe_clipping(detect_clipping(signal[:, None], RATE)) == "No clipping found"
     assert_array_equal(repaired(signal).audio, signal)
 
 
 def test_most_samples_clipped():
     signal = CLEAN.clip(-0.06, 0.06)
-    assert describe_clipping(find_clipping(signal[:, None], RATE)).startswith("Heavily clipped: 8")
+    assert describe_clipping(detect_clipping(signal[:, None], RATE)).startswith(
+        "Heavily clipped: 8"
+    )
     assert gain(CLEAN, signal, repaired(signal).audio) > 8
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from spare_engine.damage.clipping.finding import find_clipping
+from spare_engine.damage.clipping.detection import detect_clipping
 from tests.signals import RATE, noisy, tones
 
 
@@ -16,7 +16,7 @@ def rounded(signal, bits=16):
 
 def test_each_channel_and_polarity_has_its_own_level():
     signal = np.column_stack([tones().clip(-0.2, 0.6), (tones() + 0.1).clip(None, 0.5), tones()])
-    found = find_clipping(signal, RATE)
+    found = detect_clipping(signal, RATE)
     assert found.levels == ((-0.2, 0.6), (None, 0.5), (None, None))
     assert found.clipped == np.isin(signal, (-0.2, 0.6, 0.5)).sum()
 
@@ -31,21 +31,21 @@ def test_each_channel_and_polarity_has_its_own_level():
     ],
 )
 def test_flat_tops_are_found(signal):
-    assert find_clipping(signal[:, None], RATE).levels == ((signal.min(), signal.max()),)
+    assert detect_clipping(signal[:, None], RATE).levels == ((signal.min(), signal.max()),)
 
 
 def test_one_short_run_is_found_across_a_block_border():
     signal = tones(rate=48000)
     level = np.sort(signal)[-4]
     signal = np.pad(signal, (-int(signal.argmax()) % 1024, 0))
-    found = find_clipping(signal.clip(None, level)[:, None], RATE)
+    found = detect_clipping(signal.clip(None, level)[:, None], RATE)
     assert (found.levels, found.clipped) == (((None, level),), 4)
 
 
 @pytest.mark.parametrize("frequency", [20, 50, 440, 997, 1000, 12000])
 @pytest.mark.parametrize("store", [np.float64, np.float32, rounded], ids=lambda f: f.__name__)
 def test_a_sine_is_not_clipped(frequency, store):
-    assert find_clipping(store(sine(frequency))[:, None], RATE).clipped == 0
+    assert detect_clipping(store(sine(frequency))[:, None], RATE).clipped == 0
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_a_sine_is_not_clipped(frequency, store):
     ],
 )
 def test_other_clean_signals_are_not_clipped(signal):
-    assert find_clipping(signal[:, None], RATE).clipped == 0
+    assert detect_clipping(signal[:, None], RATE).clipped == 0
 
 
 def test_clean_recordings_are_not_clipped(recordings):
@@ -70,7 +70,9 @@ def test_clean_recordings_are_not_clipped(recordings):
     files.append(recordings / "formats" / "wav-field-recorder-cues.wav")
     assert len(files) > 1
     for file in files:
-        assert find_clipping(soundfile.read(file, always_2d=True)[0], RATE).clipped == 0, file.name
+        assert detect_clipping(soundfile.read(file, always_2d=True)[0], RATE).clipped == 0, (
+            file.name
+        )
 
 
 @pytest.mark.parametrize("runs", [(2,), (2, 1), (1, 2, 2)])
@@ -80,4 +82,4 @@ def test_a_few_short_runs_at_full_scale_are_found(runs):
     for part, length in zip(peaks, runs, strict=True):
         place = 1000 * part + signal[1000 * part :][:1000].argmax()
         signal[place : place + length] = 32767 / 32768
-    assert find_clipping(signal[:, None], RATE).clipped == sum(runs)
+    assert detect_clipping(signal[:, None], RATE).clipped == sum(runs)

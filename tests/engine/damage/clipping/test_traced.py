@@ -7,12 +7,12 @@ from scipy import signal as dsp
 
 from spare_engine import InputError, declip
 from spare_engine.chain.pieces import mend
-from spare_engine.damage.clipping import hearing
-from spare_engine.damage.clipping.finding import completed, find_clipping
+from spare_engine.damage.clipping import classification
+from spare_engine.damage.clipping.detection import completed, detect_clipping
+from spare_engine.damage.clipping.kind import describe_clipping
 from spare_engine.damage.clipping.low_cut import LowCut
 from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Runs
-from spare_engine.damage.clipping.words import describe_clipping
 from spare_engine.monitor import UNWATCHED
 from tests.signals import gain, melody, noisy
 
@@ -32,7 +32,7 @@ def ridden(signal):
 
 
 def found(signal, **options):
-    return find_clipping(signal[:, None], RATE, Declip(**options))
+    return detect_clipping(signal[:, None], RATE, Declip(**options))
 
 
 @pytest.mark.parametrize(("hertz", "order"), [(20, 1), (80, 2), (250, 2)])
@@ -66,7 +66,7 @@ def test_each_method_restores_from_the_marks(after, method):
 @pytest.mark.parametrize("method", ["fusion", "plain"])
 def test_without_a_filter_unmarked_samples_and_sound_channels_stay(method):
     damaged = np.column_stack([ridden(CLIPPED), CLEAN[::-1]]).astype("float32")
-    marks = find_clipping(damaged, RATE).marks(damaged, 0)
+    marks = detect_clipping(damaged, RATE).marks(damaged, 0)
     restored = declip(damaged, RATE, method=method, quality="draft").audio
     assert not marks[:, 1].any()
     assert_array_equal(restored[~marks], damaged[~marks])
@@ -80,9 +80,9 @@ def test_soft_saturation_is_undone():
 
 
 def test_a_sampled_recording_and_its_spans_are_mended_like_one_that_was_traced_whole(monkeypatch):
-    monkeypatch.setattr(hearing, "_MOST_BLOCKS", 0)
+    monkeypatch.setattr(classification, "_MOST_BLOCKS", 0)
     audio, step = np.tile(high_passed(CLIPPED), 3)[:, None], Declip(quality="draft")
-    sampled = find_clipping(audio, RATE)
+    sampled = detect_clipping(audio, RATE)
     assert (sampled.whole, "about" in describe_clipping(sampled)) == (False, True)
 
     def mended(damage, span=None):
@@ -135,11 +135,13 @@ def test_a_bad_option_names_the_remedy(options, words):
 
 
 def test_a_glance_clears_flat_tops_but_not_clipping_beside_them(monkeypatch):
-    looked, look = [], hearing.Tracer.look
-    monkeypatch.setattr(hearing.Tracer, "look", lambda *how: looked.append(1) or look(*how))
+    looked, look = [], classification.MaskDetector.detect
+    monkeypatch.setattr(
+        classification.MaskDetector, "detect", lambda *how: looked.append(1) or look(*how)
+    )
     flat = noisy(melody(12, RATE), 1e-4).clip(-LEVEL, LEVEL)
     assert found(flat).levels == ((-LEVEL, LEVEL),)
     assert len(looked) <= 4
     fader = np.minimum(0.7 + 0.2 * np.sin(3 * np.arange(len(flat)) / RATE), 1)
     fader[: 2 * RATE] = 1
-    assert found(flat * fader).channels[0].traced
+    assert found(flat * fader).channels[0].sample_mask

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spare_engine.damage.hum.finding import find_hum, lines_at
+from spare_engine.damage.hum.detection import detect_hum, lines_at
 from spare_engine.errors import Cancelled
 from spare_engine.monitor import Monitor
 from tests.signals import RATE, melody, noisy, tones
@@ -23,7 +23,7 @@ def music(seconds, seed=0):
 
 
 def found(signal):
-    return find_hum(signal.reshape(len(signal), -1), RATE).lines
+    return detect_hum(signal.reshape(len(signal), -1), RATE).lines
 
 
 def pitches(lines):
@@ -102,7 +102,7 @@ def test_level_and_offset_do_not_matter(scale, offset):
 @pytest.mark.parametrize("frames", [0, 1, 500, 5 * RATE])
 def test_silence_has_no_hum_but_a_line_can_be_named(frames):
     silence = np.zeros((frames, 2), np.float32)
-    assert not find_hum(silence, RATE).lines
+    assert not detect_hum(silence, RATE).lines
     assert lines_at(silence, RATE, 50, harmonics=True) == ((50, (0, 0), 50),)
 
 
@@ -117,13 +117,13 @@ def test_little_of_an_hour_is_read():
             return self.loop[places % len(self.loop), None]
 
     hour = Hour()
-    assert pitches(find_hum(hour, RATE).lines) == pytest.approx([50, 100], rel=1e-3)
+    assert pitches(detect_hum(hour, RATE).lines) == pytest.approx([50, 100], rel=1e-3)
     assert hour.read < 100 * RATE
 
 
 def test_the_search_can_be_cancelled():
     with pytest.raises(Cancelled):
-        find_hum(music(2)[:, None], RATE, Monitor(cancelled=lambda: True))
+        detect_hum(music(2)[:, None], RATE, Monitor(cancelled=lambda: True))
 
 
 def test_a_named_line_snaps_to_the_peak_within_reach():

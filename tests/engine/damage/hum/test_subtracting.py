@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from spare_engine.damage.hum.finding import find_hum, lines_at
+from spare_engine.damage.hum.detection import detect_hum, lines_at
 from spare_engine.damage.hum.lines import Hum, Line
-from spare_engine.damage.hum.subtracting import hum_in
+from spare_engine.damage.hum.subtraction import estimate_hum
 from spare_engine.errors import Cancelled
 from spare_engine.monitor import Monitor
 from tests.signals import RATE, gain, melody, noisy, sdr
@@ -27,13 +27,13 @@ def series(hertz, count, drift=0.0):
 
 
 def without(signal, hum):
-    return signal - hum_in(signal[:, None], RATE, hum)[:, 0]
+    return signal - estimate_hum(signal[:, None], RATE, hum)[:, 0]
 
 
 @pytest.mark.parametrize(("hertz", "count"), [(50, 10), (143, 25), (1777, 2)])
 def test_what_is_found_is_taken_out(hertz, count):
     damaged = MUSIC + series(hertz, count, 5e-4 * np.sin(TIME / 3))[0]
-    assert gain(MUSIC, damaged, without(damaged, find_hum(damaged[:, None], RATE))) > 25
+    assert gain(MUSIC, damaged, without(damaged, detect_hum(damaged[:, None], RATE))) > 25
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_digital_silence_stays_silent():
 
 def test_a_channel_without_the_line_and_the_offset_are_left_alone():
     audio = np.column_stack([MUSIC, MUSIC + series(50, 1)[0]]).astype(np.float32) + 0.4
-    sound = hum_in(audio, RATE, Hum((Line(50, (0, LEVEL), 50),)))
+    sound = estimate_hum(audio, RATE, Hum((Line(50, (0, LEVEL), 50),)))
     assert sound.dtype == np.float32
     assert not sound[:, 0].any()
     assert sdr(MUSIC, audio[:, 1] - sound[:, 1] - 0.4) > 40
@@ -103,11 +103,11 @@ def test_a_channel_without_the_line_and_the_offset_are_left_alone():
 @pytest.mark.parametrize("scale", [0, 1e-30, 1e30])
 def test_any_length_and_level_gives_finite_samples(frames, scale):
     audio = (scale * MUSIC[:frames, None]).astype(np.float32)
-    sound = hum_in(audio, RATE, series(1500, 3)[1])
+    sound = estimate_hum(audio, RATE, series(1500, 3)[1])
     assert sound.shape == audio.shape
     assert np.isfinite(sound).all()
 
 
 def test_subtracting_can_be_cancelled():
     with pytest.raises(Cancelled):
-        hum_in(MUSIC[:, None], RATE, series(50, 1)[1], Monitor(cancelled=lambda: True))
+        estimate_hum(MUSIC[:, None], RATE, series(50, 1)[1], Monitor(cancelled=lambda: True))

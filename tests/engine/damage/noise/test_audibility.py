@@ -4,7 +4,7 @@ import soundfile
 from scipy.signal import butter, lfilter, sosfilt
 
 from spare_engine import denoise, repair
-from spare_engine.damage.noise.finding import find_noise
+from spare_engine.damage.noise.detection import detect_noise
 from tests.signals import gain, melody, noisy
 
 RATE = 16000
@@ -20,7 +20,7 @@ def under(noise, decibels):
 
 
 def heard(signal, rate=RATE):
-    return find_noise(signal.reshape(len(signal), -1), rate).audible
+    return detect_noise(signal.reshape(len(signal), -1), rate).audible
 
 
 @pytest.mark.parametrize(
@@ -97,5 +97,5 @@ def test_an_overdriven_word_is_declipped_and_then_denoised(recordings):
 def test_rumble_is_found_under_a_short_word():
     rumble = sosfilt(butter(4, 70, fs=RATE, output="sos"), HISS)
     signal = (CLEAN + under(rumble, 10))[: 3 * RATE // 2]
-    found = find_noise(signal[:, None], RATE)
+    found = detect_noise(signal[:, None], RATE)
     assert found.sigma == pytest.approx([under(rumble, 10).std()], rel=0.3)

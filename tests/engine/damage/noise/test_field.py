@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import correlate, lfilter, welch
 
 from spare_engine import denoise
-from spare_engine.damage.noise.finding import find_noise, learn_noise
+from spare_engine.damage.noise.detection import detect_noise, learn_noise
 from spare_engine.damage.noise.whitening import Whitening
 from tests.signals import RATE, gain, melody, noisy, sdr
 
@@ -24,7 +24,7 @@ def hum(mains):
 
 
 def estimate_noise(audio, rate):
-    return find_noise(audio, rate).profile
+    return detect_noise(audio, rate).profile
 
 
 @pytest.mark.parametrize("measure", [learn_noise, estimate_noise])

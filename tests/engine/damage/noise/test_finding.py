@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from spare_engine.damage.noise.finding import find_noise
+from spare_engine.damage.noise.detection import detect_noise
 from tests.signals import RATE, noisy, stereo, tones
 
 
 def estimate_sigma(signal, rate):
-    return find_noise(signal, rate).sigma
+    return detect_noise(signal, rate).sigma
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 192000])

@@ -9,9 +9,9 @@ from spare_engine.chain.pieces import mend
 from spare_engine.chain.running import run_chain
 from spare_engine.damage.hum.options import Dehum
 from spare_engine.damage.kinds import diagnose
-from spare_engine.damage.noise import following
-from spare_engine.damage.noise.course import Course, smoothed
-from spare_engine.damage.noise.finding import find_noise
+from spare_engine.damage.noise import tracking
+from spare_engine.damage.noise.detection import detect_noise
+from spare_engine.damage.noise.envelope import NoiseEnvelope, smoothed
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.files.disk_audio import DiskAudio
 from tests.signals import RATE, gain, melody, noisy, sdr
@@ -28,8 +28,8 @@ COMMON_GAINS = {
 
 
 def floor_db(signal, seconds):
-    noise = find_noise(signal.reshape(len(signal), -1), RATE)
-    return 20 * np.log10(noise.course.gains(np.array(seconds) * RATE) * noise.sigma)
+    noise = detect_noise(signal.reshape(len(signal), -1), RATE)
+    return 20 * np.log10(noise.envelope.gains(np.array(seconds) * RATE) * noise.sigma)
 
 
 @pytest.mark.parametrize("name", COMMON_GAINS)
@@ -76,7 +76,7 @@ def test_a_long_recording_is_followed_between_the_blocks_that_are_studied():
 @pytest.mark.parametrize("method", ["fusion", "block", "network"])
 def test_a_span_is_that_part_of_the_whole(method):
     signal = (CLEAN + STARTING * HISS + 0.1)[:, None]
-    whole, part, noise = [], [], find_noise(signal, RATE)
+    whole, part, noise = [], [], detect_noise(signal, RATE)
     mend(signal, RATE, Denoise(method=method), noise, whole.append)
     mend(signal, RATE, Denoise(method=method), noise, part.append, span=range(30000, 35000))
     assert_array_equal(np.vstack(part), np.vstack(whole)[30000:35000])
@@ -93,8 +93,8 @@ def test_smoothing_keeps_a_step_and_bridges_what_was_not_seen():
 
 
 def test_gains_lie_between_the_frames_middles_and_hold_past_the_ends():
-    course = Course(10, np.array([[0, 20], [-20, -20]], np.float32))
-    gains = course.gains(np.array([0, 7, 12, 99]))
+    envelope = NoiseEnvelope(10, np.array([[0, 20], [-20, -20]], np.float32))
+    gains = envelope.gains(np.array([0, 7, 12, 99]))
     assert_allclose(gains, [[1, 0.1], [3.25, 0.1], [7.75, 0.1], [10, 0.1]])
 
 
@@ -107,8 +107,14 @@ def test_a_span_of_a_long_recording_with_hum_costs_no_second_search(monkeypatch)
     clean, times = np.tile(CLEAN, 12), np.arange(12 * len(CLEAN)) / RATE
     signal = (noisy(clean, 0.03) + 0.1 * np.sin(2 * np.pi * 50 * times))[:, None]
     steps, span = (Dehum(), Denoise()), range(40 * RATE, 41 * RATE)
-    known, heard, listen = diagnose(signal, RATE, tasks=["dehum", "denoise"]), [], following.listen
-    monkeypatch.setattr(following, "listen", lambda *given: heard.append(1) or listen(*given))
+    known, heard, estimate_mask = (
+        diagnose(signal, RATE, tasks=["dehum", "denoise"]),
+        [],
+        tracking.estimate_mask,
+    )
+    monkeypatch.setattr(
+        tracking, "estimate_mask", lambda *given: heard.append(1) or estimate_mask(*given)
+    )
     output, _ = run_chain(signal, RATE, steps, lambda _: DiskAudio(1), span=span, known=known)
     assert gain(clean[span], signal[span, 0], output[:][:, 0]) > 12
-    assert len(heard) == following.STUDIED_BLOCKS
+    assert len(heard) == tracking.SAMPLED_BLOCKS

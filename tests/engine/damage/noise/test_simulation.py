@@ -1,13 +1,13 @@
 import pytest
 
-from spare_engine.damage.noise.simulation import SPOILINGS
+from spare_engine.damage.noise.simulation import DEGRADATIONS
 from spare_engine.monitor import UNWATCHED
 from tests.signals import RATE, sdr, stereo
 
 
 def test_noise_reaches_the_snr():
     clean = stereo(4)
-    spoiled = SPOILINGS[0].prepare(clean, RATE, 12, 0, UNWATCHED)
-    hissing = spoiled.apply(clean)
+    degrader = DEGRADATIONS[0].prepare(clean, RATE, 12, 0, UNWATCHED)
+    hissing = degrader.apply(clean)
     assert sdr(clean, hissing) == pytest.approx(12, abs=0.1)
-    assert spoiled.damage.sigma == pytest.approx((hissing - clean).std(axis=0), rel=0.02)
+    assert degrader.damage.sigma == pytest.approx((hissing - clean).std(axis=0), rel=0.02)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import butter, correlate, resample_poly, sosfilt
 
 from spare_engine import denoise
-from spare_engine.damage.noise.finding import find_noise
+from spare_engine.damage.noise.detection import detect_noise
 from spare_engine.learned.cells import CELLS, EDGES, cell_of, in_cells
 from tests.signals import gain, melody, noisy, sdr, voice
 
@@ -23,7 +23,7 @@ def read(path, rate=RATE, seconds=8):
 
 
 def spoken(signal, rate=RATE):
-    return find_noise(signal[:, None], rate).speech
+    return detect_noise(signal[:, None], rate).speech
 
 
 @pytest.mark.parametrize("bins", [161, 321, 883, 7681])

@@ -1,0 +1,53 @@
+"""The noise-mask network's output: the noise's share of each cell, and speech or music."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from spare_engine.audio import Samples
+from spare_engine.framework.arrays import Floats
+from spare_engine.learned.cells import frame_length, frame_window, in_cells
+from spare_engine.learned.inference import outputs, sigmoid
+
+_MOST_FRAMES = 220
+_LEAST_FRAMES = 12
+_EMPTY = 1e-9  # Of the mean energy. The network cannot see what is fainter.
+
+
+class NoiseMask(NamedTuple):
+    """The `energies` of its (frames, cells) over its peak's, and the noise's `shares` of them.
+
+    Frames do not overlap. An empty cell has no share. `speech` and `music` are probabilities.
+    """
+
+    energies: Floats
+    peak_db: float
+    shares: Floats
+    speech: float
+    music: float
+
+
+def blocks_of(length: int, rate: float) -> list[range]:
+    """Stretches of whole frames, each about as long as the network is used to."""
+    frame = frame_length(rate)
+    frames = length // frame
+    count = -(-frames // _MOST_FRAMES) * (frames >= _LEAST_FRAMES)
+    ends = [frame * (n * frames // max(count, 1)) for n in range(count + 1)]
+    return list(map(range, ends, ends[1:]))
+
+
+def estimate_mask(block: Samples, rate: float) -> NoiseMask:
+    """For all channels of (samples, channels) as one. Digital silence is passed over."""
+    length = frame_length(rate)
+    frames = block.T.reshape(block.shape[1], -1, length)
+    peak = float(np.abs(block).max()) or 1.0
+    spectra = np.fft.rfft((frames / peak * frame_window(length)).astype(np.float32))
+    energies = in_cells((spectra.real**2 + spectra.imag**2).mean(axis=0))
+    sounding = frames[..., : length // 4].any(axis=(0, 2)) & frames[..., -length // 4 :].any((0, 2))
+    shares, speech, music = np.zeros_like(energies), 0.0, 0.0
+    if sounding.sum() >= _LEAST_FRAMES:
+        logits, verdicts = outputs("noise_mask", energies[sounding])
+        shares[sounding], (speech, music) = sigmoid(logits), sigmoid(verdicts).tolist()
+    shares *= energies > _EMPTY * energies.mean()
+    return NoiseMask(energies, 20 * math.log10(peak), shares, speech, music)
