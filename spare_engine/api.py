@@ -18,7 +18,7 @@ from spare_engine.errors import InputError
 from spare_engine.files.missing import count_missing, describe_missing, filled
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
-from spare_engine.study.peaq import measuring
+from spare_engine.study.peaq import measurement
 
 Progress = Callable[[float], object]
 Cancel = threading.Event | Callable[[], bool]
@@ -181,7 +181,7 @@ def peaq(clean: ArrayLike, other: ArrayLike, rate: float) -> float:
     for name, audio in zip(named, (first, second), strict=True):
         if any(map(count_missing, chunks(audio))):
             raise InputError(f"The {name} has NaN or infinite samples. Repair it first.")
-    return measuring.peaq(first, second, round(rate))
+    return measurement.peaq(first, second, round(rate))
 
 
 class _InMemory:

@@ -78,7 +78,7 @@ class Job(QThread):
         self.fraction = fraction
 
 
-class Lane(QObject):
+class JobQueue(QObject):
     """Runs one job at a time. Of those that wait, only the newest is kept."""
 
     changed = Signal()
@@ -149,7 +149,7 @@ class Lane(QObject):
 
 
 class Jobs(QObject):
-    """All the lanes of a window. `failed` carries each error that no one else has dealt with."""
+    """All the queues of a window. `failed` carries each error that no one else has dealt with."""
 
     failed = Signal(object)
     closing = Signal()
@@ -158,15 +158,15 @@ class Jobs(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.closed = False
-        self._lanes: list[Lane] = []
+        self._queues: list[JobQueue] = []
 
     @property
-    def busy(self) -> list[Lane]:
-        return [lane for lane in self._lanes if lane.busy]
+    def busy(self) -> list[JobQueue]:
+        return [queue for queue in self._queues if queue.busy]
 
-    def lane(self) -> Lane:
-        self._lanes.append(Lane(self))
-        return self._lanes[-1]
+    def queue(self) -> JobQueue:
+        self._queues.append(JobQueue(self))
+        return self._queues[-1]
 
     def report(self, error: Exception) -> None:
         if not isinstance(error, Cancelled):
@@ -176,8 +176,8 @@ class Jobs(QObject):
         """End all work, and wait for its threads."""
         self.closed = True
         self.closing.emit()
-        for lane in self._lanes:
-            lane.drop()
-        for lane in self._lanes:
-            lane.wait()
+        for queue in self._queues:
+            queue.drop()
+        for queue in self._queues:
+            queue.wait()
         self.ended.emit()

@@ -6,22 +6,22 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from spare_gui.actions import Actions
-from spare_gui.batch.opening import Batching
-from spare_gui.flows.appearance import Appearance
-from spare_gui.flows.copying import Copying
-from spare_gui.flows.editing import Editing
-from spare_gui.flows.exporting import Exporting
-from spare_gui.flows.helping import Helping
-from spare_gui.flows.listening import Listening
-from spare_gui.flows.navigating import Navigating
-from spare_gui.flows.opening import Opening
-from spare_gui.flows.previewing import Previewing
-from spare_gui.flows.recovering import Recovering
-from spare_gui.flows.reporting import Reporting
-from spare_gui.flows.restoring import Restoring
-from spare_gui.flows.saving import Saving
+from spare_gui.batch.flow import BatchFlow
+from spare_gui.flows.appearance import AppearanceFlow
+from spare_gui.flows.command_line import CommandLineFlow
+from spare_gui.flows.edit import EditFlow
+from spare_gui.flows.errors import ErrorReporter
+from spare_gui.flows.export import ExportFlow
+from spare_gui.flows.help import HelpFlow
+from spare_gui.flows.navigation import NavigationFlow
+from spare_gui.flows.open import OpenFlow
+from spare_gui.flows.playback import PlaybackFlow
+from spare_gui.flows.preview import PreviewFlow
+from spare_gui.flows.recovery import RecoveryFlow
+from spare_gui.flows.restore import RestoreFlow
+from spare_gui.flows.save import SaveFlow
 from spare_gui.listen.transport import Transport
-from spare_gui.patterns.keeping import KeepingPatterns
+from spare_gui.patterns.storage import PatternStorage
 from spare_gui.repairs.card import Plots
 from spare_gui.repairs.panel import RestorePanel
 from spare_gui.shell.banner import Banner
@@ -39,8 +39,8 @@ class Window(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.workspace = workspace = Workspace(Actions(self))
-        self.reporting = Reporting(workspace, self)
-        Appearance(workspace)
+        self.reporting = ErrorReporter(workspace, self)
+        AppearanceFlow(workspace)
         self.transport = Transport(workspace)
         self.banner = Banner(workspace.message)
         self.welcome = Welcome(workspace)
@@ -54,21 +54,21 @@ class Window(QMainWindow):
         self._pages = QStackedWidget()
         self._lay_out()
 
-        self.saving = Saving(workspace, self, self.panel)
-        self.opening = Opening(workspace, self, self.saving)
-        self.recovering = Recovering(workspace, self, self.saving, self.opening)
-        Exporting(workspace, self, self.stage)
-        self.batching = Batching(workspace, self)
+        self.saving = SaveFlow(workspace, self, self.panel)
+        self.opening = OpenFlow(workspace, self, self.saving)
+        self.recovering = RecoveryFlow(workspace, self, self.saving, self.opening)
+        ExportFlow(workspace, self, self.stage)
+        self.batching = BatchFlow(workspace, self)
         self.opening.several.connect(self.batching.offer)
         workspace.offered.connect(self.banner.offer)
-        Copying(workspace, self)
-        Restoring(workspace, self, self.panel.cards)
-        Previewing(workspace)
-        KeepingPatterns(workspace)
-        Listening(workspace, self)
-        Navigating(workspace)
-        Editing(workspace)
-        Helping(workspace, self)
+        CommandLineFlow(workspace, self)
+        RestoreFlow(workspace, self, self.panel.cards)
+        PreviewFlow(workspace)
+        PatternStorage(workspace)
+        PlaybackFlow(workspace, self)
+        NavigationFlow(workspace)
+        EditFlow(workspace)
+        HelpFlow(workspace, self)
         workspace.actions["quit"].triggered.connect(self.close)
         workspace.document.opened.connect(self._show_recording)
         workspace.display.changed.connect(self._arrange)

@@ -19,8 +19,8 @@ from spare_gui.document.meters import Meters
 from spare_gui.document.pattern_set import PatternSet
 from spare_gui.document.plan import Plan
 from spare_gui.document.preferences import Preferences
+from spare_gui.document.preset_library import PresetLibrary
 from spare_gui.document.scores import Scores
-from spare_gui.document.shelf import Shelf
 from spare_gui.document.timeline import Timeline
 from spare_gui.jobs import Failure, Jobs, in_background
 from spare_gui.look.theme import DARK, LIGHT, Theme
@@ -44,16 +44,16 @@ class Workspace(QObject):
         self.actions = actions
         self.preferences = preferences = Preferences()
         self.jobs = Jobs()
-        self.work = self.jobs.lane()  # The job that the status bar shows and Cancel stops.
+        self.work = self.jobs.queue()  # The job that the status bar shows and Cancel stops.
         self.document = Document()
         self.timeline = Timeline()
         self.display = Display(Style(**{name: preferences[name] for name in _REMEMBERED}))
         self.plan, self.patterns = Plan(), PatternSet()
-        self.marks = Marks(self.document, self.plan, self.jobs.lane())
-        self.shelf = Shelf()
+        self.marks = Marks(self.document, self.plan, self.jobs.queue())
+        self.preset_library = PresetLibrary()
         self.comparison = Comparison(self.document)
-        self.scores = Scores(self.document, self.jobs.lane())
-        self.meters = Meters(self.document, self.timeline, self.jobs.lane())
+        self.scores = Scores(self.document, self.jobs.queue())
+        self.meters = Meters(self.document, self.timeline, self.jobs.queue())
         self.player = Player(self.document, self.timeline, self.jobs, preferences["device"])
 
     @property

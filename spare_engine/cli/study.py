@@ -12,10 +12,10 @@ from spare_engine.damage.degradations import DEGRADATIONS, TASK_OF
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.writing import check_target
+from spare_engine.study.curves import curves
 from spare_engine.study.design import Excerpt, Study, parse_levels
 from spare_engine.study.quality import METRICS
-from spare_engine.study.summary import curves
-from spare_engine.study.sweep import Measured, Trouble, run_study
+from spare_engine.study.sweep import FileIssue, Measurement, run_study
 from spare_engine.study.table import Table, write_table
 
 
@@ -49,12 +49,12 @@ def run(parsed: argparse.Namespace) -> int:
     check_target(target, 0, study.files)
     if parsed.overwrite:
         write_table(target, ())
-    results: list[Measured] = []
+    results: list[Measurement] = []
     status = 0
     try:
         with progress_bar("Study") as monitor:
             for outcome in run_study(study, Table(target), monitor):
-                if isinstance(outcome, Trouble):
+                if isinstance(outcome, FileIssue):
                     complain(f"{outcome.path}: {outcome.message}")
                     status = FILE_FAILED if outcome.failed else status
                 else:
@@ -87,7 +87,7 @@ def _degradation(parsed: argparse.Namespace) -> DegradationSpec:
     return spec
 
 
-def _summary(study: Study, results: list[Measured]) -> Iterator[str]:
+def _summary(study: Study, results: list[Measurement]) -> Iterator[str]:
     """The means of the gain, and of each metric that could be given."""
     levels, unit = (
         sorted({one.case.damage.amount for one in results}),

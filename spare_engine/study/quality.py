@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.study.peaq.measuring import peaq
+from spare_engine.study.peaq.measurement import peaq
 
 _PESQ_RATE = 16000
 # PESQ has room for 50 utterances, and writes past it. One lasts 0.38 s or more, with its pause.

@@ -1,4 +1,4 @@
-"""The observer that turns the loop's state into steps."""
+"""The observer that turns the loop's state into a trace's iterations."""
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from spare_engine.framework.models import Model
 from spare_engine.framework.projections import NoiseBall
 from spare_engine.framework.shrinkages import PersistentEmpiricalWiener, Shrinkage
 from spare_engine.methods.problem import Problem
+from spare_engine.study.iterations import Iteration, Trace
 from spare_engine.study.metrics import sdr
-from spare_engine.study.steps import Step, Trace
 
 _MAX_SAMPLES = 5_000_000  # Frame length × steps. Past it, every other step is let go.
 
@@ -43,7 +43,7 @@ class Recorder:
             self._stride *= 2
             steps[:-1] = [step for step in steps[:-1] if not step.number % self._stride]
 
-    def _step(self, batch: Batch, model: Model, shrinkage: Shrinkage) -> Step:
+    def _step(self, batch: Batch, model: Model, shrinkage: Shrinkage) -> Iteration:
         window, original = self._window, self._trace.original
         to_amplitude = np.float32(2 * self._scale * model.transform.size**0.5 / window.sum())
         before, after = (
@@ -58,7 +58,7 @@ class Recorder:
         if isinstance(ball := self._constraint, NoiseBall):
             distance = float(np.linalg.norm(self._candidate - ball.centre[0]) / ball.radius[0])
         estimate = batch.estimate[0, self._row, : len(window)] * self._scale
-        return Step(
+        return Iteration(
             number=self._number,
             candidate=self._candidate[self._row] * self._scale / window,
             estimate=estimate / window,

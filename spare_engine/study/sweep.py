@@ -28,12 +28,12 @@ from spare_engine.version import __version__
 _MAX_SAMPLES = 60_000_000  # A case is held in memory.
 
 
-class Measured(NamedTuple):
+class Measurement(NamedTuple):
     case: Case
     row: Row
 
 
-class Trouble(NamedTuple):
+class FileIssue(NamedTuple):
     """A file that `failed`, or that was measured in spite of something."""
 
     path: Path
@@ -49,7 +49,7 @@ class Clean(NamedTuple):
 
 def run_study(
     study: Study, table: Table, monitor: Monitor = UNWATCHED
-) -> Iterator[Measured | Trouble]:
+) -> Iterator[Measurement | FileIssue]:
     """Measure each case that the `table` lacks, and add it. Yield all of them, old and new."""
     warm_up(monitor.part(0, 0))  # Loading the kernels must not count as a case's time.
     files = list(dict.fromkeys(study.files))
@@ -60,10 +60,10 @@ def run_study(
         except Cancelled:
             raise
         except SpareError as error:
-            yield Trouble(path, str(error), failed=True)
+            yield FileIssue(path, str(error), failed=True)
             continue
         for warning in clean.warnings:
-            yield Trouble(path, warning, failed=False)
+            yield FileIssue(path, warning, failed=False)
         yield from _run_file(study, path, clean, table, part)
 
 
@@ -98,7 +98,7 @@ class _Damaged:
             return np.vstack(list(map(process, monitor.chunks(clean.audio))))
 
         self.rate, self._damage, self._monitor = clean.rate, damage, monitor
-        self._spoiled = degrader = damage.prepare(clean.audio, clean.rate, monitor)
+        self._degrader = degrader = damage.prepare(clean.audio, clean.rate, monitor)
         self.audio = through(degrader.apply)
         self.original = through(degrader.colour) if degrader.colour else clean.audio
         self.sdr = sdr(self.original, self.audio)
@@ -106,7 +106,7 @@ class _Damaged:
 
     @cached_property
     def known(self) -> Any:
-        return self._damage.oracle_detection(self._spoiled, self.audio, self.rate, self._monitor)
+        return self._damage.oracle_detection(self._degrader, self.audio, self.rate, self._monitor)
 
     def scores(self, name: str, restored: Samples, content: str) -> Row:
         """By the metric `name`, before and after."""
@@ -121,7 +121,7 @@ class _Damaged:
 
 def _run_file(
     study: Study, path: Path, clean: Clean, table: Table, monitor: Monitor
-) -> Iterator[Measured | Trouble]:
+) -> Iterator[Measurement | FileIssue]:
     # A row stands for as long as the samples, the case and the usable metrics are the same.
     metrics = sorted((name, quality.unavailable(name, study.content)) for name in study.metrics)
     shared, cases = (__version__, _digest(clean.audio), metrics), study.cases(path)
@@ -131,7 +131,7 @@ def _run_file(
         try:
             damaged = _Damaged(clean, damage, parts[indices[0]].part(0, 0))
         except InputError as error:
-            yield Trouble(path, f"At {damage.amount:g} {damage.spec.unit}: {error}", True)
+            yield FileIssue(path, f"At {damage.amount:g} {damage.spec.unit}: {error}", True)
             continue
         for index in indices:
             row = _keyed(cases[index], damaged, study.content, shared)
@@ -140,7 +140,7 @@ def _run_file(
                 for name in study.metrics:
                     figures |= damaged.scores(name, restored, study.content)
                 table.add(row | figures)
-            yield Measured(cases[index], table.rows[str(row["key"])])
+            yield Measurement(cases[index], table.rows[str(row["key"])])
             parts[index].report(1)
 
 

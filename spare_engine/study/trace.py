@@ -10,7 +10,7 @@ from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.methods.settings import ITERATIVE
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.study.steps import Trace
+from spare_engine.study.iterations import Trace
 
 
 def trace(

@@ -33,7 +33,7 @@ class BatchDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self.setAcceptDrops(True)
-        self._workspace, self._lane = workspace, workspace.jobs.lane()
+        self._workspace, self._queue = workspace, workspace.jobs.queue()
         self.run = run = BatchRun(workspace.jobs)
         self.banner = Banner(self.message)
         self.list, self.form = BatchList(workspace, run), BatchForm(workspace)
@@ -148,7 +148,7 @@ class BatchDialog(QDialog):
 
         def save(path: Path) -> None:
             saved = partial(self.message.emit, f"Saved {path.name}.", False)
-            self._lane.submit(partial(write, path), lambda _: saved(), failed=self._complain)
+            self._queue.submit(partial(write, path), lambda _: saved(), failed=self._complain)
 
         suggestion = (self.run.output or self._workspace.folder) / "summary.csv"
         dialogs.choose_target(self, "Save the summary", suggestion, "CSV (*.csv)", save)

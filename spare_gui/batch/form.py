@@ -60,7 +60,7 @@ class BatchForm(QWidget):
         workspace.plan.changed.connect(self._describe)
         self._describe()
         if not workspace.document.ready:  # The panel is not on show.
-            self.box.load(workspace.shelf.paths[0])
+            self.box.load(workspace.preset_library.paths[0])
 
     @property
     def steps(self) -> Steps:

@@ -43,9 +43,9 @@ class BatchRun(QObject):
         self.progress = Progress()
         self._paths: list[Path] = []
         self._removed: set[Path] = set()
-        self._finding, self._running = jobs.lane(), jobs.lane()
-        for lane in (self._finding, self._running):
-            lane.changed.connect(self.changed)
+        self._finding, self._running = jobs.queue(), jobs.queue()
+        for queue in (self._finding, self._running):
+            queue.changed.connect(self.changed)
 
     @property
     def job(self) -> Job | None:

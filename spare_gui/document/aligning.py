@@ -9,7 +9,7 @@ from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, read_padded
 from spare_engine.errors import InputError
 from spare_engine.level import to_db
 from spare_engine.monitor import Monitor
-from spare_gui.document.summary import BUCKET
+from spare_gui.document.peak_cache import BUCKET
 from spare_gui.document.take import Take
 
 _MOST_SECONDS = 5
@@ -49,7 +49,7 @@ def align(original: Audio, damaged: Take) -> Alignment:
     from scipy.signal import fftconvolve  # noqa: PLC0415  Slow to load.
 
     length = min(_EXCERPT_SAMPLES // original.shape[1], damaged.length)
-    loudest = BUCKET * int(damaged.summary.figures[2].max(axis=0).argmax())
+    loudest = BUCKET * int(damaged.peak_cache.figures[2].max(axis=0).argmax())
     start = min(max(loudest - length // 2, 0), damaged.length - length)
     reach = min(_MOST_SECONDS * damaged.format.rate, 2 * length)
     recorded = damaged.audio[start : start + length]

@@ -4,13 +4,13 @@ import numpy as np
 
 from spare_engine.damage.clipping.overloads import Clipping
 from spare_engine.framework.arrays import Mask
-from spare_gui.document.summary import BUCKET
+from spare_gui.document.peak_cache import BUCKET
 from spare_gui.document.take import Take
 
 
 def clipped_buckets(take: Take, clipping: Clipping) -> Mask:
-    """Which buckets of the take's summary hold a sample that `clipping` counts."""
-    lows, highs = take.summary.extremes
+    """Which buckets of the take's peak cache hold a sample that `clipping` counts."""
+    lows, highs = take.peak_cache.extremes
     frames = BUCKET * np.arange(lows.shape[1] + 1)
     touched = np.zeros(lows.shape[1], bool)
     for low, high, overloads in zip(lows, highs, clipping.channels, strict=True):

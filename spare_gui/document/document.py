@@ -120,7 +120,7 @@ class Document(QObject):
 
     @property
     def peak(self) -> float:
-        return max((take.summary.peak for take in (*self.takes, *self.pair)), default=0.0)
+        return max((take.peak_cache.peak for take in (*self.takes, *self.pair)), default=0.0)
 
     @property
     def speakers(self) -> list[str]:

@@ -15,7 +15,7 @@ from spare_engine.files.reading import Reader
 from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
 from spare_gui.document.aligning import align
-from spare_gui.document.summary import Summary
+from spare_gui.document.peak_cache import PeakCache
 from spare_gui.document.take import Take
 
 
@@ -24,12 +24,12 @@ class Draft:
 
     def __init__(self, name: str, format: Format, path: Path | None = None) -> None:
         self._audio = DiskAudio(format.channels, format.dtype)
-        summary = Summary(format.channels, format.dtype)
-        self.take = Take(name, self._audio, summary, format, path=path)
+        peak_cache = PeakCache(format.channels, format.dtype)
+        self.take = Take(name, self._audio, peak_cache, format, path=path)
 
     def append(self, chunk: Samples) -> None:
         self._audio.append(chunk)
-        self.take.summary.append(chunk)
+        self.take.peak_cache.append(chunk)
 
     def fill(self, chunks: Iterable[Samples]) -> Take:
         for chunk in chunks:
@@ -74,7 +74,7 @@ def degrade_take(
     source: Take, original: Take | None, damage: Degradation, monitor: Monitor
 ) -> Degraded:
     """What was done is known of the result, as far as its step can be told."""
-    if not source.summary.peak:
+    if not source.peak_cache.peak:
         raise InputError("This take is silent, so it cannot be degraded. Open another recording.")
     rate, original, coloured = source.format.rate, original or source, None
     degrader = damage.prepare(source.audio, rate, monitor.part(0, 0.3))

@@ -15,7 +15,7 @@ from spare_engine.options import per_channel
 from spare_gui.document.document import Document
 from spare_gui.document.plan import Plan
 from spare_gui.document.take import Take
-from spare_gui.jobs import Lane, in_background
+from spare_gui.jobs import JobQueue, in_background
 
 
 class Marks(QObject):
@@ -28,12 +28,12 @@ class Marks(QObject):
     moved = Signal()
     counted = Signal()
 
-    def __init__(self, document: Document, plan: Plan, lane: Lane) -> None:
+    def __init__(self, document: Document, plan: Plan, queue: JobQueue) -> None:
         super().__init__()
         self.take: Take | None = None
         self.clipping: Clipping | None = None
         self.count: Clipping | None = None
-        self._document, self._plan, self._lane = document, plan, lane
+        self._document, self._plan, self._queue = document, plan, queue
         self._asked: object = None
         self._marked: dict[Take, Take] = {}
         plan.changed.connect(self._follow)
@@ -52,7 +52,7 @@ class Marks(QObject):
             step = replace(step, levels=None)  # They are for another layout, as Restore will say.
         if (take, step) == self._asked:
             return
-        self._lane.drop()
+        self._queue.drop()
         if take is not self.take or not step.overrides_detection:
             self.clipping = take.clipping if take else None
         self._asked, self.take, self.count = (take, step), take, None
@@ -69,7 +69,7 @@ class Marks(QObject):
         self.moved.emit()
 
     def _ask(self, work: Callable[[Monitor], Clipping]) -> None:
-        self._lane.submit(in_background(work), self._note)
+        self._queue.submit(in_background(work), self._note)
 
     def _complete(self) -> None:
         if self.take and self.count and not self.count.whole:

@@ -9,7 +9,7 @@ from spare_engine.metering import Readings, measure
 from spare_gui.document.document import Document
 from spare_gui.document.take import Take
 from spare_gui.document.timeline import Timeline
-from spare_gui.jobs import Lane, in_background
+from spare_gui.jobs import JobQueue, in_background
 
 _Part = tuple[range, str | None]  # And, for what was removed, the step or else nothing.
 
@@ -19,10 +19,10 @@ class Meters(QObject):
 
     changed = Signal()
 
-    def __init__(self, document: Document, timeline: Timeline, lane: Lane) -> None:
+    def __init__(self, document: Document, timeline: Timeline, queue: JobQueue) -> None:
         super().__init__()
         self.readings: Readings | None = None
-        self._document, self._timeline, self._lane = document, timeline, lane
+        self._document, self._timeline, self._queue = document, timeline, queue
         self._known: WeakKeyDictionary[Take, dict[_Part, Readings]] = WeakKeyDictionary()
         self._asked: tuple[dict[_Part, Readings], _Part] | None = None
         document.changed.connect(self._follow)
@@ -35,7 +35,7 @@ class Meters(QObject):
         document = self._document
         take = document.current if document.ready else None
         if take is None:
-            self._lane.drop()
+            self._queue.drop()
             self._asked = None
             self._show(None)
             return
@@ -47,7 +47,7 @@ class Meters(QObject):
         if self._asked and self._asked[0] is known and self._asked[1] == part:
             return
         self._asked = (known, part)
-        self._lane.drop()
+        self._queue.drop()
         self._show(known.get(part))
         if part not in known:
             how = (
@@ -55,7 +55,7 @@ class Meters(QObject):
                 take.format.rate,
                 take.format.speakers,
             )
-            self._lane.submit(
+            self._queue.submit(
                 in_background(lambda monitor: measure(*how, monitor)),
                 lambda readings: self._show(known.setdefault(part, readings)),
             )

@@ -18,7 +18,7 @@ from spare_engine.level import peak
 from spare_engine.monitor import Monitor
 from spare_gui.document.choices import Choices
 from spare_gui.document.making import diagnosed
-from spare_gui.document.summary import Summary
+from spare_gui.document.peak_cache import PeakCache
 from spare_gui.document.take import Take
 
 
@@ -97,17 +97,17 @@ def _repaired(
         span = span or range(source.length)
     if span:
         outputs = [Spliced(source.audio, one, span.start, format.rate, channel) for one in outputs]
-        summary = source.summary.patched(outputs[-1], span)
+        peak_cache = source.peak_cache.patched(outputs[-1], span)
     else:
-        summary = Summary(format.channels, format.dtype)
+        peak_cache = PeakCache(format.channels, format.dtype)
         for chunk in chunks(outputs[-1]):
             monitor.check()
-            summary.append(chunk)
+            peak_cache.append(chunk)
     ran = tuple(replace(stage.step, if_found=False) for stage in report.stages)
     take = Take(
         title_of(ran[0]) if len(ran) == 1 else "Repaired",
         outputs[-1],
-        summary,
+        peak_cache,
         format,
         found={task: report.found[task] for task in report.tasks if KINDS[task].repaired_once},
         source=source if span else base,

@@ -9,10 +9,10 @@ from PySide6.QtCore import QObject, Signal
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
 from spare_engine.study.metrics import sdr
-from spare_engine.study.peaq.measuring import peaq
+from spare_engine.study.peaq.measurement import peaq
 from spare_gui.document.document import Document
 from spare_gui.document.take import Take
-from spare_gui.jobs import Lane, in_background
+from spare_gui.jobs import JobQueue, in_background
 
 _Measure = Callable[[Take, Take, Monitor], float]
 
@@ -33,9 +33,9 @@ class Scores(QObject):
 
     changed = Signal()
 
-    def __init__(self, document: Document, lane: Lane) -> None:
+    def __init__(self, document: Document, queue: JobQueue) -> None:
         super().__init__()
-        self._document, self._lane = document, lane
+        self._document, self._queue = document, queue
         self._original: Take | None = None
         self._known: dict[_Measure, WeakKeyDictionary[Take, float]] = {
             measure: WeakKeyDictionary() for measure in (_sdr, _peaq)
@@ -64,7 +64,7 @@ class Scores(QObject):
             self._original = original
             for known in self._known.values():
                 known.clear()
-            self._lane.drop()
+            self._queue.drop()
             self.changed.emit()
         takes = self._document.takes
         wanted = [(_sdr, one) for take in takes for one in (take.damaged, take)]
@@ -74,9 +74,9 @@ class Scores(QObject):
         if original is None or not due:
             return
         measure, take = due[0]
-        if self._lane.job and not (measure is _sdr and self._running is _peaq):
+        if self._queue.job and not (measure is _sdr and self._running is _peaq):
             return
-        self._lane.drop()  # An hour's PEAQ takes minutes, and a new take's gain must not wait.
+        self._queue.drop()  # An hour's PEAQ takes minutes, and a new take's gain must not wait.
         self._running = measure
 
         def record(value: float) -> None:
@@ -84,4 +84,4 @@ class Scores(QObject):
             self.changed.emit()
             self._measure_next()
 
-        self._lane.submit(in_background(lambda monitor: measure(original, take, monitor)), record)
+        self._queue.submit(in_background(lambda monitor: measure(original, take, monitor)), record)

@@ -11,7 +11,7 @@ from spare_engine.damage.clipping.overloads import Clipping, Overloads
 from spare_engine.damage.kinds import KINDS, Findings
 from spare_engine.files.format import Format
 from spare_gui.document.choices import Choices
-from spare_gui.document.summary import Summary
+from spare_gui.document.peak_cache import PeakCache
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Take:
 
     name: str  # The first one; the document knows the present one.
     audio: Audio
-    summary: Summary
+    peak_cache: PeakCache
     format: Format
     found: Findings = field(default_factory=dict)  # Nothing until all of it is read.
     offsets: tuple[float, ...] = ()

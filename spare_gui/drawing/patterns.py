@@ -10,7 +10,7 @@ from spare_engine.framework.patterns import Pattern
 from spare_engine.level import from_db
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
-from spare_engine.study.shrink import Shrunk, shrink_once
+from spare_engine.study.shrinkage import Shrunk, shrink_once
 from spare_gui.document.choices import Choices
 from spare_gui.document.display import Style
 from spare_gui.document.take import Take
@@ -19,7 +19,7 @@ from spare_gui.drawing.spectra import FrequencyScale, coloured, level_palette
 from spare_gui.look.theme import Theme, pattern_colours
 
 
-class Shrinking(NamedTuple):
+class ShrinkRequest(NamedTuple):
     """A stretch of a take, to be shrunk once with a pattern at a threshold in dBFS."""
 
     take: Take
@@ -52,7 +52,7 @@ def strip(choices: Choices, canvas: Canvas, theme: Theme, monitor: Monitor) -> P
 
 
 def shrunk_pictures(
-    shrinking: Shrinking, channel: int, rows: int, style: Style, monitor: Monitor
+    shrinking: ShrinkRequest, channel: int, rows: int, style: Style, monitor: Monitor
 ) -> ShrunkPictures:
     shrunk, span = shrinking.run(channel), shrinking.span
     scale = FrequencyScale(shrinking.take.format.rate, style.log_frequency)
@@ -75,7 +75,7 @@ def shrunk_pictures(
     )
 
 
-def shrunk_audio(shrinking: Shrinking, monitor: Monitor) -> Spliced:
+def shrunk_audio(shrinking: ShrinkRequest, monitor: Monitor) -> Spliced:
     """The take, with every channel of the stretch shrunk."""
     take, signals = shrinking.take, []
     for channel in range(take.format.channels):

@@ -14,7 +14,7 @@ from spare_engine.metering import Readings, measure
 from spare_gui.controls import button, row_of
 from spare_gui.document.take import Take
 from spare_gui.export.parts import WHOLE, Part, parts_of
-from spare_gui.jobs import Lane
+from spare_gui.jobs import JobQueue
 from spare_gui.look.scales import GAP, WIDE
 from spare_gui.shell import dialogs
 from spare_gui.shell.delivery_form import DeliveryForm
@@ -28,13 +28,13 @@ class ExportDialog(QDialog):
     """The format and the extension of the file's name follow each other."""
 
     def __init__(
-        self, parent: QWidget, workspace: Workspace, take: Take, folder: Path, lane: Lane
+        self, parent: QWidget, workspace: Workspace, take: Take, folder: Path, queue: JobQueue
     ) -> None:
         super().__init__(parent)
         document = workspace.document
         assert document.path is not None
         self.setWindowTitle(f"Export “{document.name(take)}”")
-        self._inputs, self._folder, self._lane = document.inputs, folder, lane
+        self._inputs, self._folder, self._queue = document.inputs, folder, queue
         self._stem = f"{document.path.stem}-{file_label(document.name(take))}"
         self._parts = parts_of(document, take, workspace.timeline.selection)
         self._readings: dict[str, Readings | None] = {WHOLE: workspace.meters.of_all(take)}
@@ -62,7 +62,7 @@ class ExportDialog(QDialog):
         self.file.textChanged.connect(self._follow_name)
         self.choices.format.currentIndexChanged.connect(self._follow_format)
         self.choices.changed.connect(self._foretell)
-        self.finished.connect(lambda: lane.drop())  # noqa: PLW0108
+        self.finished.connect(lambda: queue.drop())  # noqa: PLW0108
         self._follow_part()
 
     @property
@@ -120,9 +120,9 @@ class ExportDialog(QDialog):
             self._readings[words] = readings
             self._foretell()
 
-        self._lane.drop()
+        self._queue.drop()
         if not self._readings.get(words):
-            self._lane.submit(
+            self._queue.submit(
                 partial(measure, part.audio, part.format.rate, part.format.speakers), done
             )
         self._foretell()

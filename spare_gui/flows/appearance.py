@@ -20,11 +20,11 @@ _TOGGLES = {
 }
 
 
-class Appearance(QObject):
+class AppearanceFlow(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         self._theme: theme.Theme | None = None
         display, actions = workspace.display, workspace.actions
         for name, setting in _TOGGLES.items():
@@ -46,7 +46,7 @@ class Appearance(QObject):
     def _fit_colours(self) -> None:
         """At once by the peak, and then by the spectrogram, unless they were set meanwhile."""
         document, display = self._workspace.document, self._workspace.display
-        self._lane.drop()
+        self._queue.drop()
         if not document.ready:
             return
         ceiling = min(max(5 * math.ceil(to_db(document.peak or 1) / 5) - 10, -80), 40)
@@ -59,4 +59,4 @@ class Appearance(QObject):
 
         if not document.project:
             take = document.takes[0]
-            self._lane.submit(partial(level_range, take.audio, take.format.rate), fit)
+            self._queue.submit(partial(level_range, take.audio, take.format.rate), fit)

@@ -1,4 +1,4 @@
-"""The three plots of the Inside tab: the signal, the spectrum, and the course of the run.
+"""The three plots of the Inside tab: the signal, the spectrum, and the convergence of the run.
 
 Each starts on a trace, with scales that suit all those `beside` it too.
 """
@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPen
 
 from spare_engine.audio import Samples
 from spare_engine.level import to_db
-from spare_engine.study.steps import Step, Trace
+from spare_engine.study.iterations import Iteration, Trace
 from spare_gui.look.theme import faded
 from spare_gui.views.figure import AXIS_WIDTH, Figure
 from spare_gui.workspace import Workspace
@@ -91,7 +91,7 @@ class SignalPlot(_IterationPlot):
             xRange=(0.35 * duration, 0.65 * duration), yRange=(-1.1 * peak, 1.5 * peak), padding=0
         )
 
-    def show_step(self, trace: Trace, step: Step, *, projecting: bool) -> None:
+    def show_step(self, trace: Trace, step: Iteration, *, projecting: bool) -> None:
         theme, time = self.workspace.theme, 1000 * np.arange(len(trace.observed)) / trace.rate
         clipping, sides = trace.levels is not None, trace.levels or ()
         self.levels = [(side, theme.clipped) for side in sides if side is not None]
@@ -146,7 +146,7 @@ class SpectrumPlot(_IterationPlot):
         shown = min(_SHOWN_HERTZ, trace.rate / 2) / 1000
         self.view.setRange(xRange=(0, shown), yRange=(self._floor, top), padding=0)
 
-    def show_step(self, trace: Trace, step: Step, *, shrinking: bool) -> None:
+    def show_step(self, trace: Trace, step: Iteration, *, shrinking: bool) -> None:
         theme, frequency = self.workspace.theme, np.linspace(0, trace.rate / 2000, len(step.before))
         before, after = (
             np.maximum(20 * np.log10(np.maximum(amplitude, 1e-30)), self._floor - 5)
@@ -159,7 +159,7 @@ class SpectrumPlot(_IterationPlot):
         self.key.append(("threshold", theme.clipped))
 
 
-class CoursePlot(_IterationPlot):
+class ConvergencePlot(_IterationPlot):
     """A click or a drag `scrubs` to an iteration."""
 
     scrubs = Signal(int)
@@ -190,7 +190,7 @@ class CoursePlot(_IterationPlot):
         numbers = np.array([step.number for step in steps], float)
         return [(name, colour, numbers, np.clip(y, -150, 60)) for name, colour, y in series]
 
-    def show_step(self, step: Step, *, checking: bool) -> None:
+    def show_step(self, step: Iteration, *, checking: bool) -> None:
         self._number, self.active = step.number, checking
         self.viewport().update()
 

@@ -11,12 +11,12 @@ from spare_engine.damage.noise.options import Denoise
 from spare_engine.errors import SpareError
 from spare_engine.methods.settings import ITERATIVE
 from spare_engine.study.gain_maps import GainMaps
-from spare_engine.study.steps import Trace
+from spare_engine.study.iterations import Trace
 from spare_gui.controls import ElidedLabel, button, tool_button
 from spare_gui.document.take import Take
 from spare_gui.inside.column import TraceColumn
 from spare_gui.inside.maps import GainMapsView
-from spare_gui.inside.tracing import map_take, trace_take
+from spare_gui.inside.traces import map_take, trace_take
 from spare_gui.inside.words import PHASES
 from spare_gui.look.scales import PROJECTED, SMALL, sized
 from spare_gui.text import clock, plain_label, tooltip
@@ -33,7 +33,7 @@ class InsideTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         self._moment = workspace.timeline.playhead
         self._asked: object = None
         self.picker = Waveform(workspace)
@@ -70,7 +70,7 @@ class InsideTab(QWidget):
                     lambda _, one=one, other=other: other.setXRange(*one.viewRange()[0], padding=0)
                 )
         for column in self.columns:
-            column.course.scrubs.connect(self._go_to_iteration)
+            column.convergence.scrubs.connect(self._go_to_iteration)
         for signal in (
             *(workspace.plan.changed, workspace.patterns.changed, workspace.document.changed),
             *(workspace.display.changed, self.both.toggled, self.mapped.toggled),
@@ -86,7 +86,7 @@ class InsideTab(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
             self._asked = None
-            self._lane.drop()
+            self._queue.drop()
             self._say("")
 
     def _lay_out(self) -> None:
@@ -134,8 +134,8 @@ class InsideTab(QWidget):
         request = (source, step, self._moment, self._workspace.channels[0])
         if request != self._asked:
             self._asked = request
-            self._lane.drop()
-            self._lane.submit(partial(map_take, *request), self._show_maps, failed=self._failed)
+            self._queue.drop()
+            self._queue.submit(partial(map_take, *request), self._show_maps, failed=self._failed)
 
     def _trace(self, source: Take, step: MethodStep) -> None:
         workspace = self._workspace
@@ -148,12 +148,14 @@ class InsideTab(QWidget):
         if (request, problem) == self._asked:
             return
         self._asked = (request, problem)
-        self._lane.drop()
+        self._queue.drop()
         if problem:
             self._say(problem)
         else:
             self.place.setText("Running the loop…")
-            self._lane.submit(partial(trace_take, *request), self._show_traces, failed=self._failed)
+            self._queue.submit(
+                partial(trace_take, *request), self._show_traces, failed=self._failed
+            )
 
     def _failed(self, error: Exception) -> None:
         self._say(str(error))
@@ -206,7 +208,9 @@ class InsideTab(QWidget):
         for column in self.columns:
             column.use_font(font, scale, 3 if self.both.isChecked() else 2)
             if column.trace:
-                column.course.start(column.trace, [one.trace for one in self.columns if one.trace])
+                column.convergence.start(
+                    column.trace, [one.trace for one in self.columns if one.trace]
+                )
         self._show_step()
 
     def _show_step(self) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from spare_engine.level import to_db
-from spare_engine.study.steps import Step, Trace
+from spare_engine.study.iterations import Iteration, Trace
 
 PROJECT, SHRINK, CHECK = PHASES = range(3)
 
 
-def title(trace: Trace, step: Step) -> str:
+def title(trace: Trace, step: Iteration) -> str:
     settings, last = trace.settings, trace.steps[-1].number
     text = f"{settings.method.capitalize()} {settings.model}: {step.number} of {last}"
     if step.pattern:
@@ -16,11 +16,11 @@ def title(trace: Trace, step: Step) -> str:
     return text
 
 
-def explanation(trace: Trace, step: Step, phase: int) -> str:
+def explanation(trace: Trace, step: Iteration, phase: int) -> str:
     return (_project, _shrink, _check)[phase](trace, step)
 
 
-def _project(trace: Trace, step: Step) -> str:
+def _project(trace: Trace, step: Iteration) -> str:
     if trace.fault == "missing":
         return (
             f"Project: reliable samples go back to the input. The {trace.clipped.sum()} missing "
@@ -39,7 +39,7 @@ def _project(trace: Trace, step: Step) -> str:
     return f"{where} more than noise can explain, so it is pulled back to the ball."
 
 
-def _shrink(trace: Trace, step: Step) -> str:
+def _shrink(trace: Trace, step: Iteration) -> str:
     kept = f"{np.count_nonzero(step.after):,} of {len(step.after):,} coefficients"
     level = f"{to_db(step.threshold):.0f} dBFS"
     if step.pattern is None:
@@ -49,7 +49,7 @@ def _shrink(trace: Trace, step: Step) -> str:
     )
 
 
-def _check(trace: Trace, step: Step) -> str:
+def _check(trace: Trace, step: Iteration) -> str:
     text = f"Check: the sparse version misses the estimate by {100 * step.residual:.3g} %."
     if step is trace.steps[-1]:
         text += " The loop stops here."

@@ -42,7 +42,7 @@ class Gallery(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._patterns = workspace, workspace.patterns
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         self._filling = False
         self.list = _List()
         self.list.setAccessibleName("Patterns")
@@ -106,7 +106,7 @@ class Gallery(QWidget):
     def _load(self) -> None:
         def load(paths: list[Path]) -> None:
             self._workspace.tell("")
-            self._lane.submit(lambda _: read_patterns(paths[0]), self._patterns.load)
+            self._queue.submit(lambda _: read_patterns(paths[0]), self._patterns.load)
 
         dialogs.choose_files(self, "Load patterns", self._workspace.folder, _KIND, load)
 
@@ -118,7 +118,7 @@ class Gallery(QWidget):
             write_patterns(path, entries)
 
         def save(path: Path) -> None:
-            self._lane.submit(
+            self._queue.submit(
                 partial(write, path), lambda _: self._workspace.tell(f"Saved {path.name}.")
             )
 

@@ -47,8 +47,8 @@ class PatternGrid(QWidget):
 
     @property
     def grid(self) -> Grid:
-        if glimpse := self._learner.glimpse:
-            return tuple(map(tuple, glimpse.leader.astype(int).tolist()))
+        if search_progress := self._learner.search_progress:
+            return tuple(map(tuple, search_progress.leader.astype(int).tolist()))
         return grid_of(
             self._patterns.current, self._workspace.plan.settings(method="social").content
         )
@@ -82,9 +82,9 @@ class PatternGrid(QWidget):
                 box = first.translated(column * side, row * side).adjusted(0, 0, -1, -1)
                 painter.fillRect(box, QColor(theme.accent if marked else theme.cell))
             self._paint_axes(painter, rows, columns)
-            if glimpse := self._learner.glimpse:
+            if search_progress := self._learner.search_progress:
                 painter.setPen(QPen(QColor(theme.text), 2, j=Qt.PenJoinStyle.MiterJoin))
-                for row, column in np.argwhere(glimpse.on_trial).tolist():
+                for row, column in np.argwhere(search_progress.on_trial).tolist():
                     box = first.translated(column * side, row * side)
                     painter.drawRect(box.adjusted(2, 2, -3, -3))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

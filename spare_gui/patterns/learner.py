@@ -12,8 +12,8 @@ from spare_engine.errors import Cancelled
 from spare_engine.files.pattern_file import MAX_PATTERNS
 from spare_engine.framework.patterns import Pattern
 from spare_engine.monitor import Monitor
+from spare_engine.study.learning.result import SearchProgress, SearchResult
 from spare_engine.study.learning.search import learn_pattern
-from spare_engine.study.learning.standing import Glimpse, Standing
 from spare_gui.document.take import Take
 from spare_gui.jobs import Job
 from spare_gui.patterns.words import verdict
@@ -24,7 +24,7 @@ _FULL = f"The gallery holds its limit of {MAX_PATTERNS} patterns. Delete one to 
 
 
 class Learner(QObject):
-    """While it is `running`, `glimpse` is the search's latest, once there is one."""
+    """While it is `running`, `search_progress` is the search's latest, once there is one."""
 
     changed = Signal()
 
@@ -32,8 +32,8 @@ class Learner(QObject):
         super().__init__(parent)
         self._workspace, self._patterns = workspace, workspace.patterns
         self._job: Job | None = None
-        self._latest: deque[Glimpse] = deque()
-        self.glimpse: Glimpse | None = None
+        self._latest: deque[SearchProgress] = deque()
+        self.search_progress: SearchProgress | None = None
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._follow)
         for signal in (workspace.work.changed, workspace.document.changed, workspace.plan.changed):
@@ -76,20 +76,20 @@ class Learner(QObject):
         if not self.running:
             self._timer.stop()
             self._job = None
-        self.glimpse = self._latest[-1] if self.running and self._latest else None
+        self.search_progress = self._latest[-1] if self.running and self._latest else None
         self.changed.emit()
 
-    def _keep(self, task: str, found: Standing, preface: str = "") -> None:
+    def _keep(self, task: str, found: SearchResult, preface: str = "") -> None:
         if self._add(found.pattern):
             text = preface + verdict(found, self._patterns.current.name, task)
             self._workspace.offered.emit(text, "Use it only", partial(self._use, task, found))
 
     def _failed(self, task: str, error: Exception) -> None:
-        standing = self._latest[-1].standing if self._latest else None
+        result = self._latest[-1].result if self._latest else None
         if not isinstance(error, Cancelled):
             self._workspace.jobs.report(error)
-        elif standing and standing.beats_the_six:
-            self._keep(task, standing, "Cancelled, and the best so far is kept. ")
+        elif result and result.beats_built_in:
+            self._keep(task, result, "Cancelled, and the best so far is kept. ")
         else:
             self._workspace.tell("Cancelled before any pattern had beaten the built-in six.")
 
@@ -100,7 +100,7 @@ class Learner(QObject):
         self._patterns.add(pattern.name, pattern.grid)
         return True
 
-    def _use(self, task: str, found: Standing) -> None:
+    def _use(self, task: str, found: SearchResult) -> None:
         """It comes back if it was undone or redrawn meanwhile."""
         entries = self._patterns.entries
         rows = [row for row, entry in enumerate(entries) if entry.grid == found.pattern.grid]
@@ -119,9 +119,9 @@ def _learn(
     step: MethodStep,
     span: range | None,
     channels: tuple[int, ...],
-    watcher: Callable[[Glimpse], object],
+    watcher: Callable[[SearchProgress], object],
     monitor: Monitor,
-) -> Standing:
+) -> SearchResult:
     rate, finding = take.format.rate, monitor.part(0, 0)
     return learn_pattern(
         take.audio,

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 from spare_engine.audio import Audio
 from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.document.pattern_set import flaw_of
-from spare_gui.drawing.patterns import Shrinking, ShrunkPictures, shrunk_audio, shrunk_pictures
+from spare_gui.drawing.patterns import ShrinkRequest, ShrunkPictures, shrunk_audio, shrunk_pictures
 from spare_gui.look.scales import GAP, HAIR, SMALL
 from spare_gui.patterns.gallery import Gallery
 from spare_gui.patterns.grid import PatternGrid
 from spare_gui.patterns.learner import Learner
-from spare_gui.patterns.stretch import Stretch
+from spare_gui.patterns.spectrogram import FixedSpectrogram
 from spare_gui.patterns.tools import PatternTools
 from spare_gui.playback.player import Audition
 from spare_gui.text import plain_label, tooltip
@@ -28,7 +28,7 @@ class PatternsTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._picture_lane, self._sound_lane = workspace.jobs.lane(), workspace.jobs.lane()
+        self._picture_queue, self._sound_queue = workspace.jobs.queue(), workspace.jobs.queue()
         self._moment = 0
         self._asked: object = None
         self._heard: object = None
@@ -36,7 +36,10 @@ class PatternsTab(QWidget):
         self.learner = Learner(workspace, self)
         self.gallery, self.grid = Gallery(workspace), PatternGrid(workspace, self.learner)
         self.tools = PatternTools(workspace, self.learner)
-        self.before, self.after = Stretch(workspace, "Input"), Stretch(workspace, "Shrunk")
+        self.before, self.after = (
+            FixedSpectrogram(workspace, "Input"),
+            FixedSpectrogram(workspace, "Shrunk"),
+        )
         self.level = QSlider(Qt.Orientation.Horizontal)
         self.level.setRange(-120, 0)
         self.level.setAccessibleName("Threshold")
@@ -109,7 +112,7 @@ class PatternsTab(QWidget):
 
     def _suit_the_recording(self) -> None:
         self._moment, self._asked = 0, None
-        self._picture_lane.drop()
+        self._picture_queue.drop()
         self._stop_hearing()
         self.level.setValue(self._workspace.display.style.ceiling_db - 35)
 
@@ -128,13 +131,13 @@ class PatternsTab(QWidget):
     def _refresh(self, *_: object) -> None:
         self._soon.start(0)
 
-    def _shrinking(self) -> Shrinking | None:
+    def _shrinking(self) -> ShrinkRequest | None:
         workspace, entry = self._workspace, self._workspace.patterns.current
         source = workspace.plan.source
         if source is None or not workspace.document.ready or flaw_of(entry):
             return None
         settings = replace(workspace.plan.settings(method="social"), patterns=(entry.pattern(),))
-        return Shrinking(
+        return ShrinkRequest(
             source, settings, settings.pattern_set[0], self.level.value(), self._span()
         )
 
@@ -155,12 +158,12 @@ class PatternsTab(QWidget):
             return
         self._asked = request
         if shrinking is None:
-            self._picture_lane.drop()
+            self._picture_queue.drop()
             self._stop_hearing()
             self.after.present(None, "This pattern cannot run" if workspace.document.ready else "")
             return
         work = partial(shrunk_pictures, shrinking, *request[1:])
-        self._picture_lane.submit(
+        self._picture_queue.submit(
             work, partial(self._show, workspace.document.name(shrinking.take))
         )
         self._update_sound()
@@ -189,11 +192,11 @@ class PatternsTab(QWidget):
             self._workspace.player.audition(Audition(shrinking.take, audio, shrinking.span))
             self._workspace.player.play()
 
-        self._sound_lane.drop()
+        self._sound_queue.drop()
         if sides[0]:
             play(shrinking.take.audio)
         else:
-            self._sound_lane.submit(partial(shrunk_audio, shrinking), play)
+            self._sound_queue.submit(partial(shrunk_audio, shrinking), play)
 
     def _follow_player(self) -> None:
         player = self._workspace.player
@@ -207,6 +210,6 @@ class PatternsTab(QWidget):
             one.setChecked(False)
         if self._heard:
             self._heard = None
-            self._sound_lane.drop()
+            self._sound_queue.drop()
             self._workspace.player.pause()
             self._workspace.player.audition(None)

@@ -97,5 +97,5 @@ class PatternTools(QWidget):
         for widget in (self.rows, self.columns, *self.buttons.values()):
             widget.setEnabled(not running)
         flaw = "" if running else flaw_of(self._patterns.current) or self._patterns.problem
-        self.note.setText(progress(self._learner.glimpse) if running else flaw or _RULE)
+        self.note.setText(progress(self._learner.search_progress) if running else flaw or _RULE)
         self.note.setStyleSheet(f"color: {self._workspace.theme.clipped}" if flaw else "")

@@ -9,8 +9,8 @@ from typing import Any
 from spare_engine.audio import Samples
 from spare_engine.errors import SpareError
 from spare_engine.monitor import Monitor
+from spare_gui.playback.device_list import WASAPI, Device, list_outputs, to_try
 from spare_gui.playback.feed import Feed
-from spare_gui.playback.listing import WASAPI, Device, list_outputs, to_try
 from spare_gui.playback.mixer import Cue, Mixer
 
 _LATENCY_SECONDS = 0.03

@@ -13,7 +13,7 @@ from spare_gui.document.take import Take
 from spare_gui.document.timeline import Timeline
 from spare_gui.jobs import Jobs
 from spare_gui.playback import device
-from spare_gui.playback.listing import Device
+from spare_gui.playback.device_list import Device
 from spare_gui.playback.loudness import loudness
 from spare_gui.playback.mixer import Cue, Seek
 
@@ -47,7 +47,7 @@ class Player(QObject):
         self.cue: Cue | None = None
         self.output: device.Output | None = None
         self._document, self._timeline, self._jobs = document, timeline, jobs
-        self._device_lane, self._loudness_lane = jobs.lane(), jobs.lane()
+        self._device_queue, self._loudness_queue = jobs.queue(), jobs.queue()
         self._audition: Audition | None = None
         self._seek = Seek(0)
         self._origin = 0
@@ -78,11 +78,11 @@ class Player(QObject):
 
         if self.output is None:
             work = lambda _: device.output_devices()  # noqa: E731
-            self._device_lane.submit(work, found, failed=self._fall_silent)
+            self._device_queue.submit(work, found, failed=self._fall_silent)
 
     def choose_device(self, name: str) -> None:
         self.device, self.output = name, None
-        self._device_lane.drop()
+        self._device_queue.drop()
         if self.playing:
             self._start_output()
         self.changed.emit()
@@ -131,10 +131,10 @@ class Player(QObject):
     def _forget(self) -> None:
         self.playing, self.output, self.cue, self._audition = False, None, None, None
         self._loudness, self._measured = {}, None
-        self._loudness_lane.drop()
+        self._loudness_queue.drop()
         self.pause()
-        if (job := self._device_lane.job) and job.label:
-            self._device_lane.drop()
+        if (job := self._device_queue.job) and job.label:
+            self._device_queue.drop()
 
     def _jump(self) -> None:
         self._origin = self._timeline.playhead
@@ -148,7 +148,7 @@ class Player(QObject):
         if take and document.ready:
             takes = tuple(dict.fromkeys((*document.pair, *document.takes)))
             gains = self._gains(takes)
-            self.headroom = 1 / max(1, *(one.summary.peak * gains[one] for one in takes))
+            self.headroom = 1 / max(1, *(one.peak_cache.peak * gains[one] for one in takes))
             self.cue = Cue(
                 audio=audition.audio if audition else document.removed or take.audio,
                 span=self.span,
@@ -167,8 +167,8 @@ class Player(QObject):
         ordered = tuple(sorted(takes, key=id))
         if self._measured != (ordered, self.span):
             self._measured = (ordered, self.span)
-            self._loudness_lane.drop()
-            self._loudness_lane.submit(partial(_measure, *self._measured), self._set_loudness)
+            self._loudness_queue.drop()
+            self._loudness_queue.submit(partial(_measure, *self._measured), self._set_loudness)
         known = {take: level for take, level in self._loudness.items() if level and take in takes}
         quietest = min(known.values(), default=1.0)
         return {take: quietest / known.get(take, quietest) for take in takes}
@@ -183,7 +183,7 @@ class Player(QObject):
         first = self.cue = replace(self.cue, seek=self._seek)
         idle = replace(first, playing=False)
         self.output = device.Output(lambda: self.cue or idle, self.device)
-        self._device_lane.submit(
+        self._device_queue.submit(
             partial(self.output.run, self._timeline.rate, self._document.speakers),
             self._output_closed,
             failed=self._fall_silent,

@@ -25,19 +25,19 @@ class PresetBox(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)  # A long name must not widen the panel.
         self.path: Path | None = None
-        self._shelf, self._without = workspace.shelf, without
-        self._lane = workspace.jobs.lane()
-        self._shelf.changed.connect(self._fill)
+        self._library, self._without = workspace.preset_library, without
+        self._queue = workspace.jobs.queue()
+        self._library.changed.connect(self._fill)
         self.activated.connect(self._activated)
         self._fill()
 
     @property
     def reading(self) -> bool:
-        return self._lane.job is not None
+        return self._queue.job is not None
 
     def show_preset(self, path: Path | None) -> None:
         self.path = path
-        paths = self._shelf.paths
+        paths = self._library.paths
         self.setCurrentIndex(paths.index(path) + 1 if path in paths else 0)
 
     def choose_file(self) -> None:
@@ -48,7 +48,7 @@ class PresetBox(QComboBox):
 
     def load(self, path: Path) -> None:
         def done(preset: Preset) -> None:
-            self._shelf.add(path)
+            self._library.add(path)
             self.show_preset(path)
             self.picked.emit(preset)
 
@@ -56,26 +56,26 @@ class PresetBox(QComboBox):
             self.show_preset(self.path)
             self.failed.emit(error)
 
-        self._lane.drop()
-        self._lane.submit(lambda _: read_preset(path), done, failed=failed)
+        self._queue.drop()
+        self._queue.submit(lambda _: read_preset(path), done, failed=failed)
 
     def showPopup(self) -> None:
-        self._shelf.refresh()
+        self._library.refresh()
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 40, 500))
         super().showPopup()
 
     def _activated(self, index: int) -> None:
         if index:
-            self.load(self._shelf.paths[index - 1])
+            self.load(self._library.paths[index - 1])
         else:
-            self._lane.drop()
+            self._queue.drop()
             self.show_preset(None)
             self.picked.emit(None)
 
     def _fill(self) -> None:
         self.clear()
         self.addItem(self._without)
-        for row, path in enumerate(self._shelf.paths, 1):
+        for row, path in enumerate(self._library.paths, 1):
             self.addItem(title_of(path))
             self.setItemData(row, tooltip(str(path)), Qt.ItemDataRole.ToolTipRole)
         self.show_preset(self.path)

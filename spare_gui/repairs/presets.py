@@ -27,7 +27,7 @@ class PresetRow(QWidget):
         super().__init__()
         self._workspace, self._plan = workspace, workspace.plan
         self._named: Steps | None = None
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         self.box = PresetBox(workspace, "No preset")
         self.box.setToolTip(tooltip(_TIP))
         self.more = QToolButton()
@@ -99,13 +99,13 @@ class PresetRow(QWidget):
                 check_target(path, 0, inputs)
                 write_preset(path, Preset(steps))
 
-            self._lane.submit(write, lambda _: self._saved(path))
+            self._queue.submit(write, lambda _: self._saved(path))
 
         if self._workspace.can_run(steps):
-            self._lane.submit(lambda _: make_folder(saved_folder()), ask)
+            self._queue.submit(lambda _: make_folder(saved_folder()), ask)
 
     def _saved(self, path: Path) -> None:
-        self._workspace.shelf.add(path)
+        self._workspace.preset_library.add(path)
         self._name(path)
         self._workspace.tell(f"Saved the preset “{title_of(path)}”.")
 

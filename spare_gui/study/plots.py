@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from spare_engine.damage.kind import Step
+from spare_engine.study.curves import curves, value_of
 from spare_engine.study.design import variant_name
-from spare_engine.study.summary import curves, value_of
-from spare_engine.study.sweep import Measured
+from spare_engine.study.sweep import Measurement
 from spare_gui.look.theme import faded, method_colours
 from spare_gui.views.figure import Figure
 from spare_gui.workspace import Workspace
@@ -26,7 +26,7 @@ class _StudyPlot(Figure):
 
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name)
-        self.dots: list[tuple[float, float, Measured]] = []
+        self.dots: list[tuple[float, float, Measurement]] = []
         self.view.enableAutoRange()
         self.plotItem.showGrid(x=True, y=True, alpha=0.25)
         self.plotItem.layout.setContentsMargins(0, 6, 10, 2)
@@ -34,7 +34,7 @@ class _StudyPlot(Figure):
             self.plotItem.getAxis(side).setStyle(maxTickLevel=0)
             self.plotItem.getAxis(side).setTickDensity(2)
 
-    def pixel_of(self, dot: tuple[float, float, Measured]) -> QPointF:
+    def pixel_of(self, dot: tuple[float, float, Measurement]) -> QPointF:
         return QPointF(self.view.mapViewToScene(QPointF(dot[0], dot[1])))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -55,7 +55,7 @@ class _StudyPlot(Figure):
         if measured and event.button() == Qt.MouseButton.LeftButton:
             self.picks.emit(measured.case)
 
-    def _nearest(self, position: QPointF) -> Measured | None:
+    def _nearest(self, position: QPointF) -> Measurement | None:
         distances = [(self.pixel_of(dot) - position).manhattanLength() for dot in self.dots]
         if not distances or min(distances) > _REACH_PIXELS:
             return None
@@ -69,7 +69,7 @@ class _StudyPlot(Figure):
         symbol = _SYMBOLS[values.get("redundancy", 2)]
         return {"symbol": symbol, "symbolSize": size, "symbolPen": colour, "symbolBrush": brush}
 
-    def _scatter(self, dots: list[tuple[float, float, Measured]], opacity: float) -> None:
+    def _scatter(self, dots: list[tuple[float, float, Measurement]], opacity: float) -> None:
         if dots:
             x, y, cases = zip(*dots, strict=True)
             self.plotItem.plot(x, y, pen=None, **self._style(cases[0].case.settings, 5, opacity))
@@ -92,7 +92,7 @@ class LevelPlot(_StudyPlot):
         self.legend = _Legend(verSpacing=-6, colCount=2, frame=False)
         self.plotItem.layout.addItem(self.legend, 4, 1)  # Under the axis, where it covers no point.
 
-    def show_results(self, results: list[Measured], column: str, label: str, level: str) -> None:
+    def show_results(self, results: list[Measurement], column: str, label: str, level: str) -> None:
         theme = self.workspace.theme
         self.plotItem.clear()
         self.plotItem.setLabel("left", label)
@@ -139,7 +139,7 @@ class CostPlot(_StudyPlot):
         ticks = [m * 10.0**power for power in range(-4, 4) for m in (1, 3)]
         self.plotItem.getAxis("bottom").setTicks([[(np.log10(t), f"{t:g}") for t in ticks]])
 
-    def show_results(self, results: list[Measured]) -> None:
+    def show_results(self, results: list[Measurement]) -> None:
         self.plotItem.clear()
         self.dots = []
         for points in curves(results, "gain_db").values():

@@ -24,7 +24,7 @@ from spare_engine.files.writing import check_target
 from spare_engine.monitor import Monitor
 from spare_engine.study.design import Case, Study
 from spare_engine.study.quality import METRICS
-from spare_engine.study.sweep import Measured, Trouble, run_study
+from spare_engine.study.sweep import FileIssue, Measurement, run_study
 from spare_engine.study.table import Table, write_table
 from spare_gui.controls import button, row_of, scrolling
 from spare_gui.look.scales import GAP, SMALL
@@ -40,7 +40,7 @@ _MEASURES = {"gain_db": "Gain (dB)", "cost": "Seconds per second", "iterations":
 
 
 def _measure(
-    study: Study, arrivals: list[Measured | Trouble], afresh: bool, monitor: Monitor
+    study: Study, arrivals: list[Measurement | FileIssue], afresh: bool, monitor: Monitor
 ) -> None:
     """Every row goes to one table in the user's data folder, from which any study resumes."""
     folder = platformdirs.user_data_path("spare", appauthor=False)
@@ -61,8 +61,8 @@ class StudyTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._lane = workspace.jobs.lane()
-        self._arrivals: list[Measured | Trouble] = []  # The job adds to it.
+        self._queue = workspace.jobs.queue()
+        self._arrivals: list[Measurement | FileIssue] = []  # The job adds to it.
         self._seen, self._level = 0, ""
         self.form = StudyForm(workspace)
         self.model, self.table = StudyTable(), QTableView()
@@ -172,10 +172,10 @@ class StudyTab(QWidget):
     def _take_arrivals(self) -> None:
         new = self._arrivals[self._seen :]
         self._seen += len(new)
-        for trouble in (one for one in new if isinstance(one, Trouble)):
+        for trouble in (one for one in new if isinstance(one, FileIssue)):
             self.troubles.appendPlainText(f"{trouble.path.name}: {trouble.message}")
             self.troubles.show()
-        self.model.extend([one for one in new if isinstance(one, Measured)])
+        self.model.extend([one for one in new if isinstance(one, Measurement)])
         if new:
             self._plot()
 
@@ -204,7 +204,7 @@ class StudyTab(QWidget):
             write_table(path, [one.row for one in results])
 
         def save(path: Path) -> None:
-            self._lane.submit(
+            self._queue.submit(
                 partial(write, path), lambda _: self._workspace.tell(f"Saved {path.name}.")
             )
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from spare_engine.damage.degradation import DegradationSpec
 from spare_engine.study.design import variant_name
 from spare_engine.study.quality import METRICS
-from spare_engine.study.sweep import Measured
+from spare_engine.study.sweep import Measurement
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -26,7 +26,7 @@ _COLUMNS = {
 class StudyTable(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
-        self.results: list[Measured] = []
+        self.results: list[Measurement] = []
         self._columns = dict(_COLUMNS)
 
     def start(self, spec: DegradationSpec, metrics: tuple[str, ...]) -> None:
@@ -38,7 +38,7 @@ class StudyTable(QAbstractTableModel):
             self._columns[name] = (f"{METRICS[name].label} after", ".3f")
         self.endResetModel()
 
-    def extend(self, results: list[Measured]) -> None:
+    def extend(self, results: list[Measurement]) -> None:
         if results:
             self.beginInsertRows(_ROOT, len(self.results), len(self.results) + len(results) - 1)
             self.results += results

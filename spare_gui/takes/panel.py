@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from spare_gui.controls import ActionButton, heading
 from spare_gui.document.take import Take
 from spare_gui.look.theme import faded
-from spare_gui.takes.words import figures, grade, heard, record
+from spare_gui.takes.words import figures, grade, grade_words, record
 from spare_gui.text import plain_label, tooltip
 from spare_gui.workspace import Workspace
 
@@ -95,7 +95,7 @@ class TakesPanel(QWidget):
         self._filling = False
 
     def _record(self, take: Take) -> str:
-        return f"{record(self._document, take)}\n{heard(self._workspace, take)}".strip()
+        return f"{record(self._document, take)}\n{grade_words(self._workspace, take)}".strip()
 
 
 class _TakeDelegate(QStyledItemDelegate):

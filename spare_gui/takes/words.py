@@ -39,7 +39,7 @@ def grade(workspace: Workspace, take: Take) -> str:
     return "" if value is None else f"PEAQ {value:z.2f}"
 
 
-def heard(workspace: Workspace, take: Take) -> str:
+def grade_words(workspace: Workspace, take: Take) -> str:
     """The grade in the words of its scale."""
     value = workspace.scores.peaq(take)
     return "" if value is None else f"PEAQ predicts: {_IMPAIRMENTS[round(-value)]}"
@@ -58,8 +58,8 @@ def record(document: Document, take: Take) -> str:
     if take.span and len(take.span) < take.length:
         start, stop = (clock(end / take.format.rate) for end in (take.span.start, take.span.stop))
         lines.append(f"Only {start} to {stop}")
-    if take.summary.peak and not document.loading:
-        lines.append(f"Peak {to_db(take.summary.peak):+z.1f} dBFS")
+    if take.peak_cache.peak and not document.loading:
+        lines.append(f"Peak {to_db(take.peak_cache.peak):+z.1f} dBFS")
     return "\n".join(lines)
 
 

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 
 from spare_engine.level import from_db, to_db
 from spare_gui.document.timeline import Timeline
-from spare_gui.drawing.envelope import DEPTH_DB, AmplitudeScale
 from spare_gui.drawing.spectra import FrequencyScale
+from spare_gui.drawing.waveforms import DEPTH_DB, AmplitudeScale
 from spare_gui.text import clock
 
 Ticks = list[tuple[float, str]]

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
-from spare_gui.drawing import envelope
+from spare_gui.drawing import waveforms
 from spare_gui.look.theme import faded
 from spare_gui.text import tooltip
 from spare_gui.views.plot import Request
@@ -33,7 +33,7 @@ class Overview(TimePlot):
         every = tuple(range(take.format.channels))
         canvas = self.canvas()._replace(start=0, stop=self.timeline.length, channels=every)
         return (
-            envelope.overview,
+            waveforms.overview,
             self.workspace.marks.on(take),
             canvas,
             amplitude_limit(self.workspace),

@@ -25,7 +25,7 @@ class Plot(Figure):
 
     def __init__(self, workspace: Workspace, name: str, **options: Any) -> None:
         super().__init__(workspace, name, **options)
-        self.lane = workspace.jobs.lane()
+        self.queue = workspace.jobs.queue()
         self._asked: object = None
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._refresh)
@@ -49,7 +49,7 @@ class Plot(Figure):
     @property
     def settled(self) -> bool:
         """Whether what is shown answers the present state."""
-        return not (self._soon.isActive() or self.lane.busy)
+        return not (self._soon.isActive() or self.queue.busy)
 
     @property
     def channels(self) -> tuple[int, ...]:
@@ -74,7 +74,7 @@ class Plot(Figure):
 
     def _start_afresh(self) -> None:
         self._asked = None
-        self.lane.drop()
+        self.queue.drop()
         self.present(None)
 
     def _refresh(self) -> None:
@@ -89,4 +89,4 @@ class Plot(Figure):
             self._asked = request
             function, *arguments = request
             # An answer for the last range is still true, so it is shown while the next is made.
-            self.lane.submit(lambda monitor: function(*arguments, monitor), self.present)
+            self.queue.submit(lambda monitor: function(*arguments, monitor), self.present)

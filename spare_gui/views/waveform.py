@@ -9,9 +9,9 @@ from PySide6.QtGui import QPainter, QPen
 
 from spare_engine.level import to_db
 from spare_engine.monitor import Monitor
-from spare_gui.document.summary import BUCKET
+from spare_gui.document.peak_cache import BUCKET
 from spare_gui.document.take import Take
-from spare_gui.drawing import envelope
+from spare_gui.drawing import waveforms
 from spare_gui.drawing.picture import Canvas, Picture
 from spare_gui.look.theme import faded
 from spare_gui.views.axes import amplitude_ticks, decibel_ticks
@@ -47,8 +47,8 @@ class Waveform(LanePlot):
         self._dots = pg.ScatterPlotItem(pen=None, size=5)
         for item in (*self._curves, self._rebuilt, self._dots):
             self.view.addItem(item)
-        self.excerpt: envelope.Excerpt | None = None
-        self.amplitudes = envelope.AmplitudeScale(1)
+        self.excerpt: waveforms.Excerpt | None = None
+        self.amplitudes = waveforms.AmplitudeScale(1)
         workspace.marks.moved.connect(self.refresh)
 
     def takes(self) -> Coloured:
@@ -69,8 +69,8 @@ class Waveform(LanePlot):
         if self.timeline.width <= min(1.5 * self.area.width(), _MOST_POINTS / lines):
             return _styled_excerpt, tuple(takes), tuple(takes.values()), scale, canvas
         if self._overlaid:
-            return envelope.overlay, tuple(takes), tuple(takes.values()), canvas, scale, theme
-        return envelope.waveform, next(iter(takes)), canvas, scale, theme
+            return waveforms.overlay, tuple(takes), tuple(takes.values()), canvas, scale, theme
+        return waveforms.waveform, next(iter(takes)), canvas, scale, theme
 
     def present(self, answer: "Picture | _StyledExcerpt | None") -> None:
         self.excerpt = None
@@ -118,12 +118,12 @@ class Waveform(LanePlot):
                     painter.drawLine(QLineF(left, y, right, y))
         super().annotate(painter, area)
 
-    def _set_scale(self) -> envelope.AmplitudeScale:
+    def _set_scale(self) -> waveforms.AmplitudeScale:
         decibels, pixels = self.workspace.display.style.decibel_amplitude, self.lane_pixels
         limit = amplitude_limit(self.workspace) if decibels else self._fitted_limit()
         if decibels != self.amplitudes.decibels:
             self.plotItem.getAxis("left").setLabel(_LABELS[decibels])
-        scale = self.amplitudes = envelope.AmplitudeScale(limit, decibels)
+        scale = self.amplitudes = waveforms.AmplitudeScale(limit, decibels)
         self.set_lane_ticks(
             decibel_ticks(scale, pixels) if decibels else amplitude_ticks(limit, pixels)
         )
@@ -137,13 +137,13 @@ class Waveform(LanePlot):
         if not fitting or self.timeline.width > _FITTED_BUCKETS * BUCKET:
             return limit
         in_view = [
-            take.summary.extremes[:, :, buckets] for take in {*document.takes, *document.pair}
+            take.peak_cache.extremes[:, :, buckets] for take in {*document.takes, *document.pair}
         ]
         peak = max(np.abs(part[:, list(self.channels)]).max(initial=0) for part in in_view)
         return limit / 2 ** int(np.clip(np.log2(limit / 1.04 / peak), 0, 8)) if peak else limit
 
     def _show_samples(
-        self, excerpt: envelope.Excerpt, colours: tuple[str, ...], scale: envelope.AmplitudeScale
+        self, excerpt: waveforms.Excerpt, colours: tuple[str, ...], scale: waveforms.AmplitudeScale
     ) -> None:
         self.excerpt = excerpt
         lanes, count = excerpt.samples[0].shape
@@ -173,14 +173,14 @@ class Waveform(LanePlot):
         self._dots.show()
 
 
-_StyledExcerpt = tuple[envelope.Excerpt, tuple[str, ...], envelope.AmplitudeScale]
+_StyledExcerpt = tuple[waveforms.Excerpt, tuple[str, ...], waveforms.AmplitudeScale]
 
 
 def _styled_excerpt(
     takes: tuple[Take, ...],
     colours: tuple[str, ...],
-    scale: envelope.AmplitudeScale,
+    scale: waveforms.AmplitudeScale,
     canvas: Canvas,
     monitor: Monitor,
 ) -> _StyledExcerpt:
-    return envelope.excerpt(takes, canvas, monitor), colours, scale
+    return waveforms.excerpt(takes, canvas, monitor), colours, scale

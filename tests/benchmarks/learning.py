@@ -33,7 +33,7 @@ def spoil(clean, rate, task):
 
 
 def learn(clean, rate, task, content, *, with_original):
-    """The standing, and the seconds on the clock and of the processor."""
+    """The result, and the seconds on the clock and of the processor."""
     damaged, truth = spoil(clean, rate, task)
     damaged, clean = (signal.reshape(len(signal), -1) for signal in (damaged, clean))
     step = KINDS[task].step(method="social", content=content, **truth)

@@ -12,8 +12,8 @@ from scipy.stats import binomtest
 
 from spare_engine import SpareError
 from spare_engine.files.reading import Reader
+from spare_gui.document.peak_cache import BUCKET, PeakCache
 from spare_gui.document.preferences import Preferences
-from spare_gui.document.summary import BUCKET, Summary
 from spare_gui.listen.trial import Trial
 from spare_gui.text import clock
 from tests.mangling import ROUNDS, mangled_json
@@ -21,14 +21,14 @@ from tests.signals import stereo
 
 
 @given(st.lists(st.integers(0, 8000), max_size=6))
-def test_a_summary_does_not_depend_on_the_chunks(cuts):
-    signal, summary = stereo(), Summary(2, np.float64)
+def test_a_peak_cache_does_not_depend_on_the_chunks(cuts):
+    signal, peak_cache = stereo(), PeakCache(2, np.float64)
     for chunk in np.split(signal, sorted(cuts)):
-        summary.append(chunk)
+        peak_cache.append(chunk)
     buckets = [signal[start : start + BUCKET] for start in range(0, len(signal), BUCKET)]
     expected = [[bucket.min(0) for bucket in buckets], [bucket.max(0) for bucket in buckets]]
-    assert_array_equal(summary.extremes, np.swapaxes(expected, 1, 2))
-    assert summary.peak == np.abs(signal).max()
+    assert_array_equal(peak_cache.extremes, np.swapaxes(expected, 1, 2))
+    assert peak_cache.peak == np.abs(signal).max()
 
 
 @pytest.mark.parametrize("right", [0, 6, 10, 12])

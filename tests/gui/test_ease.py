@@ -144,7 +144,7 @@ def test_plain_and_social_share_their_scales_in_inside(user, clipped):
     tab = user.window.stage.page("Inside")
     user.click(tab.both)
     user.wait()
-    for name in ("signal", "spectrum", "course"):
+    for name in ("signal", "spectrum", "convergence"):
         first, second = (getattr(column, name).view.viewRange() for column in tab.columns)
         assert first == second
 

@@ -40,9 +40,11 @@ def test_step_and_scrub_through_plain_beside_social(user, damage, model):
     assert (len(plain.signal.levels), plain.signal.distance is None) == (
         (2, True) if "Clip" in damage else (0, False)
     )
-    assert set(plain.course.curves) == {"residual", "threshold", "error"}
+    assert set(plain.convergence.curves) == {"residual", "threshold", "error"}
 
-    QTest.mouseClick(social.course.viewport(), LEFT, pos=social.course.area.center().toPoint())
+    QTest.mouseClick(
+        social.convergence.viewport(), LEFT, pos=social.convergence.area.center().toPoint()
+    )
     longest = max(len(column.trace.steps) for column in tab.columns)
     assert social.step.number == pytest.approx(longest / 2, rel=0.05)
     tab.slider.setValue(tab.slider.maximum())
@@ -54,7 +56,7 @@ def test_play_runs_to_the_end(user, clipped):
     user.set(method="Plain")
     tab = enter(user)
     column = tab.columns[0]
-    assert "error" not in column.course.curves  # There is no original.
+    assert "error" not in column.convergence.curves  # There is no original.
     tab.slider.setValue(tab.slider.maximum() - 15)
     user.click(tab.buttons["Play"])
     user.until(lambda: not tab.buttons["Play"].isChecked())

@@ -15,6 +15,6 @@ def test_a_job_that_ends_early_frees_its_arrays_without_the_collector(user, erro
         held.append(weakref.ref(samples))
         raise error("It ends here.")
 
-    user.workspace.jobs.lane().submit(work, print, failed=failures.append)
+    user.workspace.jobs.queue().submit(work, print, failed=failures.append)
     user.until(lambda: failures)
     assert held[0]() is None

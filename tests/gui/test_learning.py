@@ -17,15 +17,15 @@ from tests.signals import RATE, noisy, tones
 
 
 class Search:
-    """The real search with less work. It waits to be cancelled at the first glimpse it `holds`."""
+    """The real search with less work. It waits to be cancelled at the first report it `holds`."""
 
     def __init__(self):
         self.holds, self.asked = lambda _: False, {}
 
     def __call__(self, *arguments, watcher, monitor, **keywords):
-        def watch(glimpse):
-            watcher(glimpse)
-            while self.holds(glimpse):
+        def watch(search_progress):
+            watcher(search_progress)
+            while self.holds(search_progress):
                 time.sleep(0.005)
                 monitor.check()
 
@@ -48,7 +48,12 @@ def patterns_tab(user):
 def learn_until_held(user, tab, search):
     user.click(tab.tools.learn)
     watched = tab.learner
-    user.until(lambda: not watched.running or (watched.glimpse and search.holds(watched.glimpse)))
+    user.until(
+        lambda: (
+            not watched.running
+            or (watched.search_progress and search.holds(watched.search_progress))
+        )
+    )
     assert watched.running, user.message
 
 
@@ -85,7 +90,7 @@ def test_the_grid_shows_the_search_cancel_keeps_the_best_and_refusals_say_why(us
     tab = patterns_tab(user)
     before, entries = tab.grid.grid, user.workspace.patterns.entries
 
-    search.holds = lambda glimpse: glimpse.on_trial[3, 5]  # That of transient.
+    search.holds = lambda search_progress: search_progress.on_trial[3, 5]  # That of transient.
     learn_until_held(user, tab, search)
     picture = tab.grid.grab().toImage()
     corners = (tab.grid.cell_box(cell).topLeft().toPoint() for cell in ((3, 5), (5, 3)))
@@ -97,7 +102,9 @@ def test_the_grid_shows_the_search_cancel_keeps_the_best_and_refusals_say_why(us
     assert "Cancelled before" in user.message
     assert (tab.grid.grid, user.workspace.patterns.entries) == (before, entries)
 
-    search.holds = lambda glimpse: glimpse.standing and glimpse.standing.beats_the_six
+    search.holds = lambda search_progress: (
+        search_progress.result and search_progress.result.beats_built_in
+    )
     learn_until_held(user, tab, search)
     leader = cropped("", np.array(tab.grid.grid, bool)).grid
     assert "ahead of" in tab.tools.note.text()

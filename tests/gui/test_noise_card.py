@@ -44,13 +44,13 @@ def talk(user, monkeypatch):
 
 
 def test_the_floor_is_drawn_over_time(user, card):
-    seconds, decibels = card.noise.course.floor.getData()
+    seconds, decibels = card.noise.envelope.floor.getData()
     assert_allclose(np.interp([1, 3], seconds, decibels), [-46, -26], atol=2.5)
     user.click(user.form.advanced)
     user.click(user.form.editors["sigma"].manual)
     user.type(user.form.editors["sigma"].numbers[0], "-30")
     user.wait()
-    assert_allclose(card.noise.course.floor.getData()[1], -30)
+    assert_allclose(card.noise.envelope.floor.getData()[1], -30)
 
 
 def test_the_automatic_reduction_is_a_number_that_can_be_taken_over(user, card):

@@ -13,7 +13,7 @@ from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Clipping
 from spare_engine.framework.bounds import Levels
 from spare_engine.framework.patterns import BUILT_IN_NAMES, built_in
-from spare_engine.study.shrink import shrink_once
+from spare_engine.study.shrinkage import shrink_once
 from spare_gui.listen.choice_strip import EntropyPopup
 from tests.gui.user import LEFT
 from tests.signals import RATE, tones

@@ -41,7 +41,7 @@ def check_sample(snapshot, version=2):
     signals = (projects.CLEAN, projects.CLIPPED, projects.CLEAN, halved)
     for take, signal in zip((original, opened, social, last), signals, strict=True):
         assert_array_equal(take.audio[:], signal)
-        assert take.summary.peak == np.abs(signal).max()
+        assert take.peak_cache.peak == np.abs(signal).max()
     assert (original.audio[:].dtype, last.audio[:].dtype) == (np.float64, np.float32)
     assert (original.note, last.format, opened.found["denoise"].profile) == (
         "By formula",

@@ -107,7 +107,7 @@ def test_restoring_selections_leaves_the_rest_bit_identical(user, clipped):
         assert_array_equal(user.audio[~edges], expected[~edges])
         for edge in (span.start, span.stop - 1):
             assert np.abs(user.audio[edge] - clipped[edge]).max() < 1e-3
-    assert user.document.current.summary.peak == np.abs(user.audio).max()
+    assert user.document.current.peak_cache.peak == np.abs(user.audio).max()
 
 
 def test_preview_plays_a_few_seconds_at_the_playhead_and_makes_no_take(user):

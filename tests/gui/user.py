@@ -53,9 +53,9 @@ class User:
 
         def quiet():
             jobs = [
-                lane
-                for lane in self.workspace.jobs.busy
-                if not lane.job or lane.job.label != "Playing"
+                queue
+                for queue in self.workspace.jobs.busy
+                if not queue.job or queue.job.label != "Playing"
             ]
             timers = self.window.stage.findChildren(QTimer)
             soon = any(timer.isActive() and timer.isSingleShot() for timer in timers)

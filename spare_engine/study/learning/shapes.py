@@ -29,7 +29,7 @@ def cropped(name: str, cells: Mask) -> Pattern:
     return Pattern(name, cells[rows, columns])
 
 
-def openings() -> list[Mask]:
+def initial_shapes() -> list[Mask]:
     """Shapes far from the built-in six and from each other, which small steps would not reach."""
     row, column = _HIGHER == 0, _LATER == 0
     return [

@@ -35,7 +35,7 @@ class Differences(NamedTuple):
     steps: Samples  # Over the threshold of detection.
 
 
-class Listener:
+class Comparator:
     """Compares two signals, a block of frames at a time."""
 
     def __init__(self) -> None:
@@ -47,8 +47,8 @@ class Listener:
     def compare(self, clean: Samples, other: Samples) -> Differences:
         """Both are (frames, channels, samples)."""
         spectra = ear.spectra(clean), ear.spectra(other)
-        reference, reference_modulation, mean = self._ears[0].hear(spectra[0])
-        test, modulation, _ = self._ears[1].hear(spectra[1])
+        reference, reference_modulation, mean = self._ears[0].excite(spectra[0])
+        test, modulation, _ = self._ears[1].excite(spectra[1])
         over_mask = ear.in_bands(spectra[0] - spectra[1]) / (_MASK * reference)
         change = modulation - reference_modulation
         halves = (np.square(one[..., ear.HOP :]).sum(axis=-1) for one in (clean, other))

@@ -104,7 +104,7 @@ class Ear:
         self._masking, self._level, self._change = Smoother(0.03), Smoother(0.05), Smoother(0.05)
         self._last: Samples | None = None
 
-    def hear(self, magnitudes: Samples) -> tuple[Samples, Samples, Samples]:
+    def excite(self, magnitudes: Samples) -> tuple[Samples, Samples, Samples]:
         """The excitation, how strongly its envelope is modulated, and that envelope's mean."""
         sharp = unsmeared(magnitudes)
         envelope = sharp**0.3

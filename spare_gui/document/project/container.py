@@ -13,7 +13,7 @@ from spare_engine.files.fields import Field, damaged, past_limit
 from spare_engine.files.writing import replacing
 from spare_engine.monitor import Monitor
 from spare_gui.document.project.migrating import from_version_1
-from spare_gui.document.project.parts import Part, Stretch, blocks_of
+from spare_gui.document.project.parts import Part, PartLocation, blocks_of
 
 SUFFIX = ".spare"
 VERSION = 2
@@ -55,7 +55,7 @@ def write_container(
         monitor.check()
 
 
-def read_container(path: Path) -> tuple[Field, list[Stretch]]:
+def read_container(path: Path) -> tuple[Field, list[PartLocation]]:
     """The index, and where the parts are. These fill the file exactly, so none overlaps another."""
     if not path.is_file():
         raise FileError("There is no such file. Check its name and its folder.")
@@ -70,7 +70,7 @@ def read_container(path: Path) -> tuple[Field, list[Stretch]]:
         raise damaged("it is cut off, or not as long as it says")
     if size > _MAX_INDEX_BYTES:
         raise damaged(f"its index is past the limit of {_MAX_INDEX_BYTES >> 20} MB")
-    data = b"".join(Stretch(path, start, size, checksum).blocks(_MAX_INDEX_BYTES))
+    data = b"".join(PartLocation(path, start, size, checksum).blocks(_MAX_INDEX_BYTES))
     try:
         index = Field(json.loads(data.decode()))
     except (RecursionError, ValueError) as error:
@@ -78,7 +78,7 @@ def read_container(path: Path) -> tuple[Field, list[Stretch]]:
     stretches, place = [], _HEAD.size
     for entry in index["parts"].each():
         size, checksum = (number.integer() for number in entry.exactly(2))
-        stretches.append(Stretch(path, place, size, checksum))
+        stretches.append(PartLocation(path, place, size, checksum))
         place += size
     index["parts"].require(place == start, "do not add up to the file's length")
     if version < 2:

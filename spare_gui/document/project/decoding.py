@@ -20,7 +20,7 @@ from spare_gui.document.project.choices_data import choices_from
 from spare_gui.document.project.encoding import MAX_INPUTS, MAX_NAME_LETTERS, MAX_TAKES
 from spare_gui.document.project.format_data import format_from, markers_from
 from spare_gui.document.project.panel_data import panel_from, view_from
-from spare_gui.document.project.parts import ENCODINGS, StoredParts, Stretch
+from spare_gui.document.project.parts import ENCODINGS, PartLocation, StoredParts
 from spare_gui.document.project.places import places_from
 from spare_gui.document.project.snapshot import Snapshot
 from spare_gui.document.project.steps_data import step_from
@@ -30,7 +30,7 @@ from spare_gui.document.take import Take
 @dataclass(frozen=True)
 class _StoredTake:
     format: Format
-    samples: tuple[Stretch, ...]  # After each step.
+    samples: tuple[PartLocation, ...]  # After each step.
     encoding: str
     source: int | None
     base: int | None
@@ -45,7 +45,9 @@ class _StoredTake:
 class Decoded:
     """A project that is checked in all but its samples, so that a refusal comes at once."""
 
-    def __init__(self, index: Field, stretches: Sequence[Stretch], folder: Path | None) -> None:
+    def __init__(
+        self, index: Field, stretches: Sequence[PartLocation], folder: Path | None
+    ) -> None:
         self._parts, self._folder = StoredParts(stretches), folder
         rate = index["rate"].integer(MIN_RATE, MAX_RATE)
         self._channels = channels = index["channels"].integer(1, MAX_CHANNELS)
@@ -151,7 +153,7 @@ class Decoded:
     def _take(self, stored: _StoredTake, earlier: Sequence[Take], monitor: Monitor) -> Take:
         done, span = 0, stored.span
 
-        def samples(stretch: Stretch) -> Iterator[Samples]:
+        def samples(stretch: PartLocation) -> Iterator[Samples]:
             nonlocal done
             for chunk in stretch.samples(self._channels, stored.encoding):
                 yield chunk
@@ -160,13 +162,13 @@ class Decoded:
 
         source, base = (None if n is None else earlier[n] for n in (stored.source, stored.base))
         drafts = [Draft("", stored.format).fill(samples(one)) for one in stored.samples]
-        audios, summary = [draft.audio for draft in drafts], drafts[-1].summary
+        audios, peak_cache = [draft.audio for draft in drafts], drafts[-1].peak_cache
         if source and span:
             audios = [Patched(source.audio, audio, span.start) for audio in audios]
-            summary = source.summary.patched(audios[-1], span)
+            peak_cache = source.peak_cache.patched(audios[-1], span)
         take = Take(
             audio=audios[-1],
-            summary=summary,
+            peak_cache=peak_cache,
             format=stored.format,
             source=source,
             base=base,

@@ -19,7 +19,7 @@ from spare_engine.monitor import Monitor
 from spare_gui.document.project.container import NewerProject, read_container, write_container
 from spare_gui.document.project.decoding import Decoded
 from spare_gui.document.project.encoding import encode
-from spare_gui.document.project.parts import Part, Sound, Stretch, blocks_of
+from spare_gui.document.project.parts import Part, PartLocation, Sound, blocks_of
 from spare_gui.document.project.places import place_data, places_from
 from spare_gui.document.project.snapshot import Snapshot
 from spare_gui.document.project.storing import reading
@@ -111,7 +111,7 @@ def _leftover(folder: RunFolder) -> Leftover:
     for entry in index["files"].each():
         name, size = entry.exactly(2)
         name.require(re.fullmatch(r"\w+\.\w+", name.text(), re.ASCII), "is no name of a file")
-        stretches.append(Stretch(path.with_name(name.text()), 0, size.integer(), None))
+        stretches.append(PartLocation(path.with_name(name.text()), 0, size.integer(), None))
         name.require(stretches[-1].path.is_file(), "is gone")
     project = places_from(index["project"], None)[0] if index["project"] else None
     return Leftover(folder, Decoded(index, stretches, None), project, path.stat().st_mtime)

@@ -64,7 +64,7 @@ class PartList:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class PartLocation:
     """Where a part is stored. The `checksum` is a CRC-32, if one is known."""
 
     path: Path
@@ -97,11 +97,11 @@ class Stretch:
 class StoredParts:
     """Hands out each part once, so that a small file cannot stand for much data."""
 
-    def __init__(self, stretches: Sequence[Stretch]) -> None:
+    def __init__(self, stretches: Sequence[PartLocation]) -> None:
         self._unused = dict(enumerate(stretches))
         self._held = 0
 
-    def claim(self, number: Field) -> Stretch:
+    def claim(self, number: Field) -> PartLocation:
         number.require(number.integer() in self._unused, "must name a part that nothing else uses")
         return self._unused.pop(number.integer())
 

@@ -40,7 +40,7 @@ class ClicksCard(Card):
         self.sensitivity, self.buttons = sensitivity, buttons
         self.marks: EventMarks | None = None
         self._clicks, self._asked = Clicks(), object()
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         for name in _MOVES:
             workspace.actions[name].triggered.connect(partial(self._move, name == _MOVES[1]))
         workspace.document.opened.connect(self._forget)
@@ -59,12 +59,12 @@ class ClicksCard(Card):
         self.sensitivity.suggest(USUAL_SENSITIVITY)
         values = self.plan.options[self.task].values
         step = Declick(sensitivity=values["sensitivity"], gaps=values["gaps"])
-        if (asked := (take.summary, step, self.plan.in_view(self.task))) != self._asked:
+        if (asked := (take.peak_cache, step, self.plan.in_view(self.task))) != self._asked:
             self._asked = asked
-            self._lane.drop()
+            self._queue.drop()
             if step.damage_given:
                 work = partial(self.kind.detect, take.audio, take.format.rate, step)
-                self._lane.submit(in_background(work), self._found)
+                self._queue.submit(in_background(work), self._found)
             else:
                 self._hold(take.found[self.task])
 
@@ -76,7 +76,7 @@ class ClicksCard(Card):
             self.marks.show(self._clicks if shown else Clicks())
 
     def _forget(self) -> None:
-        self._lane.drop()
+        self._queue.drop()
         self._clicks, self._asked = Clicks(), object()
         self.refresh()
 
@@ -84,7 +84,7 @@ class ClicksCard(Card):
         self._clicks, take = clicks, self.plan.source
         if take and not clicks.whole and self.plan.in_view(self.task):
             work = partial(completed, take.audio, take.format.rate, clicks)
-            self._lane.submit(in_background(work), self._found)
+            self._queue.submit(in_background(work), self._found)
 
     def _found(self, clicks: Clicks) -> None:
         self._hold(clicks)

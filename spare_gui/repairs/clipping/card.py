@@ -7,7 +7,7 @@ from spare_engine.damage.kind import Step
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card
-from spare_gui.repairs.clipping.finder_editors import ListEditor, LowCutEditor
+from spare_gui.repairs.clipping.detector_editors import ListEditor, LowCutEditor
 from spare_gui.repairs.clipping.level_editor import LevelsEditor
 from spare_gui.repairs.sensitivity import SensitivityEditor
 from spare_gui.workspace import Workspace

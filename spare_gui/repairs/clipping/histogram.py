@@ -50,7 +50,7 @@ def histogram(take: Take, monitor: Monitor) -> Histogram:
 
 
 def _measure(take: Take, monitor: Monitor) -> Histogram:
-    channels, peak = take.clipping.channels, take.summary.peak
+    channels, peak = take.clipping.channels, take.peak_cache.peak
     if any(channel.wraps for channel in channels):
         peak = max(float(np.abs(signal).max()) for _, signal, _ in _unwrapped(take, monitor))
     limit = _MARGIN * (peak or 1)

@@ -57,7 +57,7 @@ class LevelsEditor(OverrideEditor):
             signal.connect(self._show)
 
     def suggest(self, value: Take) -> None:
-        self._found, self._peak = lasting_levels(value.clipping), value.summary.peak
+        self._found, self._peak = lasting_levels(value.clipping), value.peak_cache.peak
         if not self.manual.isChecked():
             self._given = ()
         self._show()

@@ -31,7 +31,7 @@ class HumCard(Card):
         self.lines, self._held = lines, held
         self.marks: LineMarks | None = None
         self._listed, self._asked = Hum(), object()
-        self._measuring, self._snapping = workspace.jobs.lane(), workspace.jobs.lane()
+        self._measuring, self._snapping = workspace.jobs.queue(), workspace.jobs.queue()
         lines.toggled.connect(self._toggle)
         lines.typed.connect(lambda hertz: self._snap(hertz, 0))
         lines.reset.connect(self.form.forget_the_recording)
@@ -57,8 +57,8 @@ class HumCard(Card):
     def follow(self, take: Take) -> None:
         """Lines that were added are measured in a job."""
         named, found = replace(self._step, keep=None), take.found[self.task]
-        if (take.summary, named) != self._asked:
-            self._asked = (take.summary, named)
+        if (take.peak_cache, named) != self._asked:
+            self._asked = (take.peak_cache, named)
             self._measuring.drop()
             self._listed = found
             if named.damage_given:

@@ -7,7 +7,7 @@ from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card
 from spare_gui.repairs.editors import HeldEditor
 from spare_gui.repairs.noise.editors import NoiseEditor, SigmaEditor
-from spare_gui.repairs.noise.learning import Learning
+from spare_gui.repairs.noise.profile_learner import ProfileLearner
 from spare_gui.repairs.noise.reduction import ReductionEditor
 from spare_gui.repairs.noise.spectrum import acting_step, noise_for, step_of
 from spare_gui.repairs.sensitivity import SensitivityEditor
@@ -33,7 +33,7 @@ class NoiseCard(Card):
         self.noise, self._sigma = noise, sigma
         noise.plot.bent.connect(curve.set_value)
         noise.automatic.clicked.connect(lambda: sigma.set_value(None))
-        Learning(workspace).learnt.connect(self._use)
+        ProfileLearner(workspace).learnt.connect(self._use)
 
     def words(self, take: Take) -> str:
         step = step_of(self.plan)

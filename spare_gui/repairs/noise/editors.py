@@ -7,7 +7,7 @@ from spare_engine.options import Option
 from spare_gui.controls import ActionButton, button, row_of
 from spare_gui.look.scales import HAIR
 from spare_gui.repairs.editors import DECIBEL_LIMITS, HeldEditor, OverrideEditor
-from spare_gui.repairs.noise.course import NoiseCourse
+from spare_gui.repairs.noise.envelope import NoiseEnvelopePlot
 from spare_gui.repairs.noise.spectrum import NoiseSpectrum
 from spare_gui.workspace import Workspace
 
@@ -17,7 +17,7 @@ class NoiseEditor(HeldEditor):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.plot, self.course = NoiseSpectrum(workspace), NoiseCourse(workspace)
+        self.plot, self.envelope = NoiseSpectrum(workspace), NoiseEnvelopePlot(workspace)
         self.learn = ActionButton(workspace.actions["learn_noise"])
         self.automatic = button(
             "Automatic",
@@ -29,7 +29,7 @@ class NoiseEditor(HeldEditor):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(HAIR)
         column.addWidget(self.plot, 1)
-        column.addWidget(self.course)
+        column.addWidget(self.envelope)
         row = row_of(self.learn, self.automatic)
         row.setStretch(0, 1)
         column.addLayout(row)

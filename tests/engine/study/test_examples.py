@@ -18,10 +18,10 @@ def test_each_damage_has_an_example():
 def test_the_start_of_an_example_is_restored(name):
     """The window's tests open the other examples."""
     clean, (fault,) = EXAMPLES[name].clean()[: RATE // 2], EXAMPLES[name].faults
-    spoiled, kind, chunks = fault.prepare(clean, RATE), KINDS[fault.task], []
-    damaged = spoiled.apply(clean)
-    known = fault.oracle_detection(spoiled, damaged, RATE, UNWATCHED)
+    degrader, kind, chunks = fault.prepare(clean, RATE), KINDS[fault.task], []
+    damaged = degrader.apply(clean)
+    known = fault.oracle_detection(degrader, damaged, RATE, UNWATCHED)
     step = kind.step(method="plain") if kind.step().uses("method") else kind.step()
     mend(damaged, RATE, step, known, chunks.append)
-    original = spoiled.colour(clean) if spoiled.colour else clean
+    original = degrader.colour(clean) if degrader.colour else clean
     assert gain(original, damaged, np.vstack(chunks)) > 7

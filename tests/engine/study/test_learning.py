@@ -8,7 +8,7 @@ from spare_engine import Cancelled, InputError
 from spare_engine.damage.kinds import KINDS
 from spare_engine.framework.patterns import BUILT_IN_NAMES, built_in
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.study.learning import exercises
+from spare_engine.study.learning import validation
 from spare_engine.study.learning.search import learn_pattern
 from spare_engine.study.learning.shapes import cropped, neighbours, on_canvas
 from tests.signals import RATE, gain, melody, noisy, tones
@@ -19,7 +19,7 @@ CHORD = tones(1.5)[:, None]
 GAPS = [(start, start + 160) for start in range(1000, 11000, 1900)]
 
 
-def spoil(task, clean):
+def degrade(task, clean):
     """The damaged signal, and the options that tell the truth about it."""
     if task == "declip":
         return clean.clip(-0.15, 0.15), {"levels": (-0.15, 0.15)}
@@ -38,7 +38,7 @@ def learn(task, damaged, truth, **keywords):
 
 
 def real_gain(task, clean, patterns):
-    damaged, truth = spoil(task, clean)
+    damaged, truth = degrade(task, clean)
     result = getattr(spare_engine, task)(damaged, RATE, method="social", patterns=patterns, **truth)
     return gain(clean, damaged, result.audio)
 
@@ -50,7 +50,7 @@ def test_it_ranks_patterns_as_real_runs_do_with_or_without_the_original(task):
     tonal, transient = (real_gain(task, clean, [name]) for name in ("tonal", "transient"))
     assert tonal > transient + 0.3
     for original in (None, clean):
-        found = learn(task, *spoil(task, clean), original=original)
+        found = learn(task, *degrade(task, clean), original=original)
         assert (
             found.error <= found.built_in["tonal"] < found.built_in["transient"] < found.untouched
         )
@@ -61,10 +61,10 @@ def test_it_ranks_patterns_as_real_runs_do_with_or_without_the_original(task):
 def test_clicks_in_hiss_teach_a_tall_pattern_that_beats_the_six_in_a_real_run():
     clean = np.zeros((ONE_STRETCH, 1))
     clean[700::1500] = 10
-    found = learn("denoise", *spoil("denoise", clean), original=clean)
+    found = learn("denoise", *degrade("denoise", clean), original=clean)
     later, higher = np.ptp(found.pattern.offsets, axis=0)
     assert higher > later
-    assert found.beats_the_six
+    assert found.beats_built_in
     six = [real_gain("denoise", clean, [name]) for name in BUILT_IN_NAMES]
     assert real_gain("denoise", clean, [found.pattern]) > max(six)
 
@@ -82,9 +82,9 @@ def test_the_gain_is_that_of_the_output_in_the_channel_and_stretch_that_were_ask
 
 
 def test_the_seed_decides_and_the_threads_do_not():
-    spoiled = spoil("denoise", melody(2)[:, None])
+    degraded = degrade("denoise", melody(2)[:, None])
     one, three, other = (
-        learn("denoise", *spoiled, seed=seed, work=5e7, monitor=Monitor(threads=threads))
+        learn("denoise", *degraded, seed=seed, work=5e7, monitor=Monitor(threads=threads))
         for seed, threads in ((0, 1), (0, 3), (1, 1))
     )
     assert one == three
@@ -102,13 +102,13 @@ class Hours:
 
 
 def test_the_work_does_not_grow_with_the_selection(monkeypatch):
-    spent, score = [], exercises.Exercise.score
+    spent, score = [], validation.ValidationCase.score
 
     def counted(*arguments):
         spent.append(result := score(*arguments))
         return result
 
-    monkeypatch.setattr(exercises.Exercise, "score", counted)
+    monkeypatch.setattr(validation.ValidationCase, "score", counted)
     step, hours = KINDS["declip"].step(levels=(-0.5, 0.5)), Hours()
     damage = KINDS["declip"].detect(hours[0:RATE], RATE, step, UNWATCHED)
     learn_pattern(hours, RATE, step, damage, work=5e7)
@@ -117,18 +117,18 @@ def test_the_work_does_not_grow_with_the_selection(monkeypatch):
 
 
 def test_progress_rises_the_leader_only_improves_and_cancel_stops_it():
-    spoiled, fractions, seen = spoil("denoise", CHORD), [], []
-    found = learn("denoise", *spoiled, watcher=seen.append, monitor=Monitor(fractions.append))
-    errors = [one.standing.error for one in seen if one.standing]
+    degraded, fractions, seen = degrade("denoise", CHORD), [], []
+    found = learn("denoise", *degraded, watcher=seen.append, monitor=Monitor(fractions.append))
+    errors = [one.result.error for one in seen if one.result]
     assert (fractions, fractions[-1]) == (sorted(fractions), 1)
     assert errors == sorted(errors, reverse=True)
-    assert seen[-1].standing == found
+    assert seen[-1].result == found
     assert cropped("learned", seen[-1].leader) == found.pattern
     assert len({one.on_trial.tobytes() for one in seen}) == found.tried > 6
     seen.clear()
     with pytest.raises(Cancelled):
         learn(
-            "denoise", *spoiled, watcher=seen.append, monitor=Monitor(None, lambda: len(seen) > 2)
+            "denoise", *degraded, watcher=seen.append, monitor=Monitor(None, lambda: len(seen) > 2)
         )
     assert len(seen) == 3
 

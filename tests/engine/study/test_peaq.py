@@ -4,7 +4,7 @@ from scipy.signal import butter, resample_poly, sosfilt
 
 from spare_engine import InputError, peaq
 from spare_engine.study import quality
-from spare_engine.study.peaq import ear, measuring
+from spare_engine.study.peaq import ear, measurement
 from tests.signals import melody, noisy
 
 RATE = 48000
@@ -55,9 +55,9 @@ def test_of_two_noises_of_one_power_the_masked_one_is_not_heard():
 
 def test_the_grade_is_the_same_in_blocks_of_any_size(clean, monkeypatch):
     other = clean.clip(-0.2, 0.2)
-    whole = measuring.model_outputs(clean[:, None], other[:, None], 44100)
-    monkeypatch.setattr(measuring, "_BLOCK_FRAMES", 7)
-    assert measuring.model_outputs(clean[:, None], other[:, None], 44100) == pytest.approx(whole)
+    whole = measurement.model_outputs(clean[:, None], other[:, None], 44100)
+    monkeypatch.setattr(measurement, "_BLOCK_FRAMES", 7)
+    assert measurement.model_outputs(clean[:, None], other[:, None], 44100) == pytest.approx(whole)
 
 
 def test_another_rate_is_heard_as_the_same_sound(clean):

@@ -13,7 +13,7 @@ from spare_engine.framework.bounds import Levels
 from spare_engine.framework.patterns import built_in
 from spare_engine.methods.framewise import Framewise
 from spare_engine.methods.settings import Settings
-from spare_engine.study.shrink import shrink_once
+from spare_engine.study.shrinkage import shrink_once
 from spare_engine.study.trace import trace
 from tests.signals import RATE, noisy, tones
 

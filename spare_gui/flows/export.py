@@ -17,13 +17,13 @@ from spare_gui.text import file_label
 from spare_gui.workspace import Workspace
 
 
-class Exporting(QObject):
+class ExportFlow(QObject):
     def __init__(self, workspace: Workspace, window: QWidget, stage: QWidget) -> None:
         super().__init__(window)
         self._workspace, self._window = workspace, window
         self._document = workspace.document
         self._folder: Path | None = None  # Of the last export.
-        self._picture_lane, self._measuring = workspace.jobs.lane(), workspace.jobs.lane()
+        self._picture_queue, self._measuring = workspace.jobs.queue(), workspace.jobs.queue()
         workspace.actions["export"].triggered.connect(self._ask)
         workspace.actions["save_picture"].triggered.connect(lambda: self._save_picture(stage))
         workspace.picture_wanted.connect(self._save_picture)
@@ -63,7 +63,7 @@ class Exporting(QObject):
         image, inputs = view.grab().toImage(), self._document.inputs
 
         def save(path: Path) -> None:
-            self._picture_lane.submit(
+            self._picture_queue.submit(
                 lambda _: _write_png(image, path, inputs),
                 lambda _: self._workspace.tell(f"Saved {path.name}."),
             )

@@ -14,8 +14,8 @@ from spare_engine.files.run_folder import RunFolder
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_gui.document.project.journal import Journal, Leftover, leftovers
 from spare_gui.document.project.snapshot import Snapshot
-from spare_gui.flows.opening import Opening
-from spare_gui.flows.saving import Saving
+from spare_gui.flows.open import OpenFlow
+from spare_gui.flows.save import SaveFlow
 from spare_gui.jobs import in_background
 from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
@@ -23,9 +23,9 @@ from spare_gui.workspace import Workspace
 _WRITE_EVERY_MS = 1000
 
 
-class Recovering(QObject):
+class RecoveryFlow(QObject):
     def __init__(
-        self, workspace: Workspace, window: QWidget, saving: Saving, opening: Opening
+        self, workspace: Workspace, window: QWidget, saving: SaveFlow, opening: OpenFlow
     ) -> None:
         super().__init__(window)
         self._workspace, self._window = workspace, window
@@ -36,7 +36,7 @@ class Recovering(QObject):
         self._held: list[Leftover] = []  # Other runs' folders, which this one has locked.
         self._restored: list[RunFolder] = []  # They go once this run's journal has their work.
         self._interrupted = self._warned = False
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         self._timer = QTimer(self, singleShot=True, interval=_WRITE_EVERY_MS)
         self._timer.timeout.connect(self._write)
         timeline = workspace.timeline
@@ -51,7 +51,7 @@ class Recovering(QObject):
             signal.connect(self._write_soon)
         saving.saved.connect(self._write)
         workspace.jobs.ended.connect(self._end)
-        workspace.jobs.lane().submit(
+        workspace.jobs.queue().submit(
             lambda _: self._held.extend(leftovers()), lambda _: self._offer(self._held[:])
         )
 
@@ -84,7 +84,7 @@ class Recovering(QObject):
             self._restored = [one for one in self._restored if one not in restored]
             self._warned = False
 
-        self._lane.submit(in_background(write), done, failed=self._cannot_write)
+        self._queue.submit(in_background(write), done, failed=self._cannot_write)
 
     def _cannot_write(self, error: Exception) -> None:
         self._written = object()
@@ -100,7 +100,7 @@ class Recovering(QObject):
         leftover, *others = waiting
 
         def answered(action: Callable[[], object]) -> None:
-            self._workspace.jobs.lane().submit(lambda _: action(), lambda _: self._offer(others))
+            self._workspace.jobs.queue().submit(lambda _: action(), lambda _: self._offer(others))
 
         name, count = (leftover.project or leftover.work.recording).name, len(leftover.work.names)
         when = time.strftime("%d %B at %H:%M", time.localtime(leftover.written_at)).lstrip("0")

@@ -11,12 +11,12 @@ _RUN_SECONDS = 0.02  # The widest view in which a single clipped run can be made
 _NUDGES = 50  # Of a selection's edge, across the view.
 
 
-class Navigating(QObject):
+class NavigationFlow(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
         self._timeline = timeline = workspace.timeline
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         moves: dict[str, Callable[[], object]] = {
             "zoom_in": lambda: timeline.zoom(2),
             "zoom_out": lambda: timeline.zoom(0.5),
@@ -41,7 +41,7 @@ class Navigating(QObject):
         }
         for name, move in moves.items():
             workspace.actions[name].triggered.connect(move)
-        workspace.document.opened.connect(self._lane.drop)
+        workspace.document.opened.connect(self._queue.drop)
 
     def _span(self) -> range:
         return self._timeline.selection or range(self._timeline.playhead, self._timeline.playhead)
@@ -68,4 +68,4 @@ class Navigating(QObject):
                 timeline.seek(frame)
                 timeline.centre_on(frame, min(timeline.width, _RUN_SECONDS * timeline.rate))
 
-        self._lane.submit(lambda _: neighbouring_run(take, playhead, forward=forward), found)
+        self._queue.submit(lambda _: neighbouring_run(take, playhead, forward=forward), found)

@@ -11,7 +11,7 @@ from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
 
 
-class Batching(QObject):
+class BatchFlow(QObject):
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
         self._workspace, self._window = workspace, window

@@ -13,10 +13,10 @@ from spare_gui.shell.about import AboutDialog
 from spare_gui.workspace import Workspace
 
 
-class Helping(QObject):
+class HelpFlow(QObject):
     def __init__(self, workspace: Workspace, window: QMainWindow) -> None:
         super().__init__(window)
-        self._workspace, self._lane = workspace, workspace.jobs.lane()
+        self._workspace, self._queue = workspace, workspace.jobs.queue()
         self._window, actions = window, workspace.actions
         self._manual: ManualDialog | None = None
         actions["manual"].triggered.connect(lambda: self._show("window.md"))
@@ -33,7 +33,7 @@ class Helping(QObject):
         self._manual.activateWindow()
 
     def _add_to_menu(self) -> None:
-        self._lane.submit(
+        self._queue.submit(
             lambda _: add_to_menu(),
             lambda entry: self._workspace.tell(
                 f"SPARE is in the applications menu. To take it out, delete {entry}"

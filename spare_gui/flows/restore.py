@@ -25,12 +25,12 @@ from spare_gui.workspace import Workspace
 _PAST_THE_FADES_SECONDS = 0.011
 
 
-class Restoring(QObject):
+class RestoreFlow(QObject):
     def __init__(self, workspace: Workspace, window: QWidget, cards: Mapping[str, Card]) -> None:
         super().__init__(window)
         self._workspace, self._window, self._plan = workspace, window, workspace.plan
         self._document, self._cards = workspace.document, cards
-        self._warming = workspace.jobs.lane()
+        self._warming = workspace.jobs.queue()
         self._warm = False
         self._told_of: object = None
         actions = workspace.actions

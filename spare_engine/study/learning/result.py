@@ -10,7 +10,7 @@ from spare_engine.framework.patterns import Pattern
 
 
 @dataclass(frozen=True)
-class Standing:
+class SearchResult:
     """The best `pattern` of the so many that were `tried`, on so many `seconds` of one channel.
 
     `error` is the squared error that it leaves there, `built_in` that of each of the six, and
@@ -32,7 +32,7 @@ class Standing:
         return min(self.built_in, key=self.built_in.__getitem__)
 
     @property
-    def beats_the_six(self) -> bool:
+    def beats_built_in(self) -> bool:
         return self.error < self.built_in[self.rival]
 
     def gain(self, name: str | None = None) -> float:
@@ -41,9 +41,9 @@ class Standing:
         return float(10 * np.log10(self.untouched / max(error, 1e-30 * self.untouched)))
 
 
-class Glimpse(NamedTuple):
+class SearchProgress(NamedTuple):
     """The shape `on_trial` and the `leader`, on one canvas. None leads until the six are scored."""
 
     on_trial: Mask
     leader: Mask
-    standing: Standing | None
+    result: SearchResult | None

@@ -19,7 +19,7 @@ _NEED_A_RECORDING = (
 _LABEL_LETTERS = 40
 
 
-class Editing(QObject):
+class EditFlow(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace

@@ -15,7 +15,7 @@ from spare_gui.workspace import Workspace
 _ADVICE = "Your takes are still here. Save the project, and report this with the log."
 
 
-class Reporting(QObject):
+class ErrorReporter(QObject):
     """A foreseen error goes to the banner, and any other to the log and a dialog.
 
     A fault in drawing comes back with each frame. So each is logged once and gets at most one

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from spare_engine.audio import Samples
 from spare_engine.damage.clipping.overloads import Overloads
 from spare_engine.monitor import Monitor
-from spare_gui.document.summary import BUCKET, root_means
+from spare_gui.document.peak_cache import BUCKET, root_means
 from spare_gui.document.take import Take
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
 from spare_gui.look.theme import Theme
@@ -163,7 +163,7 @@ def _extremes(take: Take, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, S
     first, stop = int(frames[0]), math.ceil(canvas.stop)
     channels = list(canvas.channels)
     if stop - first >= BUCKET * canvas.width:
-        lows, highs = take.summary.extremes[:, :, first // BUCKET : -(-stop // BUCKET)]
+        lows, highs = take.peak_cache.extremes[:, :, first // BUCKET : -(-stop // BUCKET)]
         starts = frames // BUCKET - first // BUCKET
     else:
         lows = highs = take.audio[first:stop].T
@@ -180,7 +180,7 @@ def _extremes(take: Take, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, S
 def _rms(take: Take, canvas: Canvas, frames: NDArray[np.int64]) -> Samples:
     """As (lanes, columns). There is none close up, where waves show, or around an offset."""
     rms, first = np.zeros((len(canvas.channels), canvas.width)), int(frames[0]) // BUCKET
-    buckets = take.summary.figures[2, :, first : -(-math.ceil(canvas.stop) // BUCKET)]
+    buckets = take.peak_cache.figures[2, :, first : -(-math.ceil(canvas.stop) // BUCKET)]
     stride = max(buckets.shape[1] // (_RMS_VALUES * canvas.width), 1)
     values, starts = buckets[list(canvas.channels), ::stride], (frames // BUCKET - first) // stride
     starts = starts[starts < values.shape[1]]

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from spare_engine.damage.kinds import KINDS
 from spare_gui.listen.abx import AbxDialog
-from spare_gui.playback.listing import find
+from spare_gui.playback.device_list import find
 from spare_gui.shell import dialogs
 from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
@@ -14,7 +14,7 @@ from spare_gui.workspace import Workspace
 _NUMBER_KEYS = 9
 
 
-class Listening(QObject):
+class PlaybackFlow(QObject):
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
         self._workspace = workspace

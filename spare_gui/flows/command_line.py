@@ -14,12 +14,12 @@ from spare_gui.text import file_label
 from spare_gui.workspace import Workspace
 
 
-class Copying(QObject):
+class CommandLineFlow(QObject):
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
         self._workspace, self._window = workspace, window
         self._document = workspace.document
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         workspace.actions["copy_command"].triggered.connect(self._begin)
 
     def _begin(self) -> None:
@@ -62,7 +62,7 @@ class Copying(QObject):
                 text += f" No flags can give its settings, so it reads them from {kept}."
             self._workspace.tell(text)
 
-        self._lane.submit(lambda _: remake(take, origin, target), done)
+        self._queue.submit(lambda _: remake(take, origin, target), done)
 
 
 def _beside(path: Path, name: str) -> Path:

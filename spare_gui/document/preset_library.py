@@ -1,4 +1,4 @@
-"""The presets on offer."""
+"""The preset library: the presets on offer."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from spare_engine.presets.preset_file import built_in_presets, saved_folder, saved_presets
 
 
-class Shelf(QObject):
+class PresetLibrary(QObject):
     """The built-in presets, the saved ones, and those that were used from elsewhere."""
 
     changed = Signal()

@@ -20,7 +20,7 @@ from spare_gui.workspace import Workspace
 _LABEL = "Saving"
 
 
-class Saving(QObject):
+class SaveFlow(QObject):
     changed = Signal()  # Whether there are unsaved changes may have.
     saved = Signal(object)  # The project's path.
 

@@ -1,4 +1,4 @@
-"""The level of the noise over the length of the take to restore."""
+"""The noise envelope: its level over the length of the take to restore."""
 
 import math
 
@@ -20,7 +20,7 @@ _HEIGHT = 40
 _DEEPEST_DB = 50
 
 
-class NoiseCourse(SourcePlot):
+class NoiseEnvelopePlot(SourcePlot):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Noise floor over time")
         self.setToolTip(tooltip("The noise floor from the start to the end, in dBFS."))

@@ -21,7 +21,7 @@ from spare_gui.document.project.container import is_project
 from spare_gui.document.project.snapshot import Snapshot
 from spare_gui.document.project.storing import check_project, open_project
 from spare_gui.document.take import Take
-from spare_gui.flows.saving import Saving
+from spare_gui.flows.save import SaveFlow
 from spare_gui.shell import dialogs
 from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
@@ -31,16 +31,16 @@ _FILL_IN_MS = 100
 _WORTH_ASKING_SECONDS = 20
 
 
-class Opening(QObject):
+class OpenFlow(QObject):
     """The takes that are there stay until the new file has been read to its end."""
 
     several = Signal(list)  # Paths that are for a batch.
 
-    def __init__(self, workspace: Workspace, window: QWidget, saving: Saving) -> None:
+    def __init__(self, workspace: Workspace, window: QWidget, saving: SaveFlow) -> None:
         super().__init__(window)
         self._workspace, self._window, self._saving = workspace, window, saving
         self._document, self._timeline = workspace.document, workspace.timeline
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         self._fill_in = QTimer(self, interval=_FILL_IN_MS)
         self._fill_in.timeout.connect(self._show_more)
         actions = workspace.actions
@@ -68,15 +68,15 @@ class Opening(QObject):
         def go(opened: tuple[Reader, Draft]) -> None:
             self.confirm_leaving("Discard and open", partial(self._read, path, *opened))
 
-        self._lane.drop()
+        self._queue.drop()
         failed = partial(self._complain, path)
         if is_project(path):
             # It is read anew after the question, whose answer may be to save over it.
-            self._lane.submit(
+            self._queue.submit(
                 lambda _: check_project(path), lambda _: self._open_project(path), failed=failed
             )
         else:
-            self._lane.submit(peek, go, failed=failed)
+            self._queue.submit(peek, go, failed=failed)
 
     def replace_work(
         self, path: Path, work: Callable[[Monitor], _Value], done: Callable[[_Value], object]

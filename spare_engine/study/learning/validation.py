@@ -1,4 +1,4 @@
-"""Short stretches of a recording on which a pattern can be tried and scored."""
+"""Validation cases: short segments of a recording on which a pattern is tried and scored."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ from spare_engine.monitor import Monitor
 
 _FRAMES = 24  # That a stretch keeps.
 _MOST_LOOKS = 192  # Stretches of one channel that are searched for damage.
-_MOST_EXERCISES = 16
+_MOST_CASES = 16
 _SETTING_UP = 6  # What a run costs outside the loop, in iterations.
 
 
@@ -35,7 +35,7 @@ class Score(NamedTuple):
     work: int
 
 
-class _Stretch(NamedTuple):
+class _Segment(NamedTuple):
     """A `piece` of one `channel`. Its frames add up in full over the samples in `whole`."""
 
     piece: range
@@ -45,7 +45,7 @@ class _Stretch(NamedTuple):
     samples: Indices
 
 
-class _Hurried(Problem):
+class _FastDecay(Problem):
     """A problem whose threshold falls quickly."""
 
     def __init__(self, problem: Problem) -> None:
@@ -62,13 +62,13 @@ class _Hurried(Problem):
         return np.minimum(self._problem.decay(blocks, trial=trial), self._slowest)
 
 
-class Exercise(ABC):
+class ValidationCase(ABC):
     """`untouched` is the error before any repair. It is zero if there is nothing to score."""
 
     untouched: float
 
     def __init__(
-        self, restorer: Framewise, step: MethodStep, stretch: _Stretch, problem: Problem
+        self, restorer: Framewise, step: MethodStep, stretch: _Segment, problem: Problem
     ) -> None:
         self._restorer, self._step, self._stretch, self._problem = restorer, step, stretch, problem
         self._frames = restorer.damaged_frames(problem)
@@ -76,13 +76,13 @@ class Exercise(ABC):
 
     @property
     def likely_work(self) -> float:
-        decay = _Hurried(self._problem).decay(self._frames[None], trial=False)[0]
+        decay = _FastDecay(self._problem).decay(self._frames[None], trial=False)[0]
         return float(self._work(np.log(TOLERANCE) / np.log(decay)))
 
     def score(self, pattern: Pattern, monitor: Monitor) -> Score:
         problem, frames, transform = self._problem, self._frames, self._restorer.transform
         step = replace(self._step, patterns=(pattern,))
-        solution = social.restore_frames(_Hurried(problem), frames, transform, step, monitor)
+        solution = social.restore_frames(_FastDecay(problem), frames, transform, step, monitor)
         restored = problem.observed.copy()
         restored[frames] = problem.post_filter(solution.estimate, frames, transform)
         return Score(self._error(restored), self._work(solution.iterations))
@@ -98,11 +98,11 @@ class Exercise(ABC):
         return round((iterations + _SETTING_UP) * block * self._restorer.transform.size)
 
 
-class _AgainstOriginal(Exercise):
+class _AgainstOriginal(ValidationCase):
     """It scores the very samples that a repair would put out."""
 
     def __init__(
-        self, restorer: Framewise, step: MethodStep, stretch: _Stretch, pair: tuple[Audio, Audio]
+        self, restorer: Framewise, step: MethodStep, stretch: _Segment, pair: tuple[Audio, Audio]
     ) -> None:
         _, channel, whole, signal, samples = stretch
         super().__init__(restorer, step, stretch, restorer.problem(signal, samples, channel))
@@ -119,12 +119,12 @@ class _AgainstOriginal(Exercise):
         return _energy(output[:, channel] - self._answer)
 
 
-class _OnFurtherDamage(Exercise):
+class _HeldOut(ValidationCase):
     def __init__(
         self,
         restorer: Framewise,
         step: MethodStep,
-        stretch: _Stretch,
+        stretch: _Segment,
         generator: np.random.Generator,
     ) -> None:
         piece, channel, whole, signal, samples = stretch
@@ -133,19 +133,19 @@ class _OnFurtherDamage(Exercise):
         observed = ObservedProblem(
             restorer.problem(signal, samples, channel), known, restorer.framing, generator
         )
-        worsened = KINDS[step.task].hold_out(step, observed)
-        super().__init__(restorer, step, stretch, worsened.problem)
+        held_out = KINDS[step.task].hold_out(step, observed)
+        super().__init__(restorer, step, stretch, held_out.problem)
         first = whole.start - restorer.reads(piece)[0] - restorer.margin
-        self._scored = first + np.flatnonzero(worsened.scored[first : first + len(whole)])
-        self._answer = [side[self._scored] for side in worsened.answer]
-        self.untouched = self._error(worsened.problem.observed)
+        self._scored = first + np.flatnonzero(held_out.scored[first : first + len(whole)])
+        self._answer = [side[self._scored] for side in held_out.answer]
+        self.untouched = self._error(held_out.problem.observed)
 
     def _error(self, restored: Floats) -> float:
         output = self._restorer.framing.overlap_add(restored)[self._scored] * self._problem.scale
         return _energy(output - np.clip(output, *self._answer))
 
 
-def choose_exercises(
+def choose_cases(
     audio: Audio,
     rate: float,
     step: MethodStep,
@@ -157,7 +157,7 @@ def choose_exercises(
     work: float,
     generator: np.random.Generator,
     monitor: Monitor,
-) -> list[Exercise]:
+) -> list[ValidationCase]:
     """As many as one pattern can go through with so much `work`, drawn by their damage."""
     restorer = KINDS[step.task].restorer(step, rate, damage, audio)
     assert isinstance(restorer, Framewise)
@@ -173,25 +173,25 @@ def choose_exercises(
             "here. Select a short stretch that has some, or open the card of another repair."
         )
 
-    def drawn() -> Iterator[Exercise]:
+    def drawn() -> Iterator[ValidationCase]:
         for index in damaged[np.argsort(generator.exponential(1 / weights[damaged]))]:
             piece, channel = places[index]
             stretch = _read(restorer, audio, piece, channel, monitor)
             if original is None:
-                yield _OnFurtherDamage(restorer, step, stretch, generator)
+                yield _HeldOut(restorer, step, stretch, generator)
             else:
                 yield _AgainstOriginal(restorer, step, stretch, (audio, original))
 
-    exercises: list[Exercise] = []
-    for exercise in filter(None, drawn()):
-        exercises.append(exercise)
-        work -= exercise.likely_work
-        if work < exercise.likely_work / 2 or len(exercises) == _MOST_EXERCISES:
+    cases: list[ValidationCase] = []
+    for case in filter(None, drawn()):
+        cases.append(case)
+        work -= case.likely_work
+        if work < case.likely_work / 2 or len(cases) == _MOST_CASES:
             break
-    if not exercises:
+    if not cases:
         cause = "too little here is sound" if original is None else "here it equals the original"
         raise InputError(f"There is nothing to learn from: {cause}. Select another stretch.")
-    return exercises
+    return cases
 
 
 def _places(
@@ -213,14 +213,14 @@ def _places(
 
 def _read(
     restorer: Framewise, audio: Audio, piece: range, channel: int, monitor: Monitor
-) -> _Stretch:
+) -> _Segment:
     length, hop, reads = audio.shape[0], restorer.framing.hop, restorer.reads(piece)
     whole = range(max(piece.start * hop, 0), min((piece.stop + 1 - OVERLAP) * hop, length))
     signal = restorer.excerpt(audio, *reads, Monitor(cancelled=monitor.cancelled))[:, channel]
-    return _Stretch(piece, channel, whole, signal, mirrored_frames(length, *reads))
+    return _Segment(piece, channel, whole, signal, mirrored_frames(length, *reads))
 
 
-def _weight(restorer: Framewise, stretch: _Stretch, span: range) -> int:
+def _weight(restorer: Framewise, stretch: _Segment, span: range) -> int:
     """How many of its samples in the `span` are damaged."""
     piece, channel, whole, signal, samples = stretch
     if not restorer.is_damaged(signal, samples, channel):

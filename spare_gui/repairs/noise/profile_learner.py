@@ -14,24 +14,24 @@ from spare_gui.workspace import Workspace
 _SHORTEST_SECONDS = 0.05
 
 
-class Learning(QObject):
-    """It has a lane of its own, so that a preview goes on and takes the profile up."""
+class ProfileLearner(QObject):
+    """It has a queue of its own, so that a preview goes on and takes the profile up."""
 
     learnt = Signal(object)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._plan = workspace, workspace.plan
-        self._lane = workspace.jobs.lane()
+        self._queue = workspace.jobs.queue()
         workspace.actions["learn_noise"].triggered.connect(self._learn)
-        workspace.document.opened.connect(self._lane.drop)
+        workspace.document.opened.connect(self._queue.drop)
 
     def _learn(self) -> None:
         source, span = self._plan.source, self._workspace.timeline.selection
         if source and span:
             self._workspace.tell("")
-            self._lane.drop()
-            self._lane.submit(partial(_profile, source, span), self.learnt.emit)
+            self._queue.drop()
+            self._queue.submit(partial(_profile, source, span), self.learnt.emit)
 
 
 def _profile(take: Take, span: range, monitor: Monitor) -> NoiseProfile:

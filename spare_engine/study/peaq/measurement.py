@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from spare_engine.audio import Audio, Samples
 from spare_engine.errors import InputError
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.study.peaq.differences import SAMPLE_STEP, Differences, Listener
+from spare_engine.study.peaq.differences import SAMPLE_STEP, Comparator, Differences
 from spare_engine.study.peaq.ear import FRAME, HOP, RATE
 from spare_engine.study.peaq.grade import SETTLING_FRAMES, WINDOW_FRAMES, grade, variables
 
@@ -30,7 +30,7 @@ def model_outputs(
     clean: Audio, other: Audio, rate: int, monitor: Monitor = UNWATCHED
 ) -> dict[str, float]:
     count = math.ceil(clean.shape[0] * RATE / rate / HOP)
-    listener, blocks, ends = Listener(), [], []
+    comparator, blocks, ends = Comparator(), [], []
     step = max(_BLOCK_FRAMES // clean.shape[1], 1)
     for first in range(0, count, step):
         start, stop = first * HOP, (min(first + step, count) + 1) * HOP
@@ -38,7 +38,7 @@ def model_outputs(
         sums = sliding_window_view(np.abs(pair[0]), _SOUND_SAMPLES, axis=0).sum(axis=-1)
         if len(sound := start + np.flatnonzero((sums > _SOUND).any(axis=1))):
             ends += [int(sound[0]), int(sound[-1]) + _SOUND_SAMPLES]
-        blocks.append(listener.compare(*(sliding_window_view(x, FRAME, 0)[::HOP] for x in pair)))
+        blocks.append(comparator.compare(*(sliding_window_view(x, FRAME, 0)[::HOP] for x in pair)))
         monitor.report((first + step) / count)
     first, stop = (ends[0] // HOP, max(ends) // HOP) if ends else (0, 0)
     if stop - max(first, SETTLING_FRAMES) < WINDOW_FRAMES:

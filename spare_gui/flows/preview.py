@@ -13,7 +13,7 @@ _SECONDS = 3
 _LABEL = "Previewing"
 
 
-class Previewing(QObject):
+class PreviewFlow(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._plan = workspace, workspace.plan

@@ -10,7 +10,7 @@ from spare_engine.damage.noise.options import Denoise
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
 from spare_engine.study.gain_maps import GainMaps, gain_maps
-from spare_engine.study.steps import Trace
+from spare_engine.study.iterations import Trace
 from spare_engine.study.trace import trace
 from spare_gui.document.clipped_runs import clipped_buckets, neighbouring_run
 from spare_gui.document.take import Take

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.study.design import variant_name
-from spare_engine.study.sweep import Measured
+from spare_engine.study.sweep import Measurement
 
 
 class Point(NamedTuple):
     """The `cases` at one input level, with each one's value of a column."""
 
     level: float
-    cases: list[Measured]
+    cases: list[Measurement]
     values: list[float]
 
     @property
@@ -26,14 +26,14 @@ class Point(NamedTuple):
         return float(np.std(self.values, ddof=1)) if len(self.values) > 1 else 0.0
 
 
-def value_of(measured: Measured, column: str) -> float | None:
+def value_of(measured: Measurement, column: str) -> float | None:
     """A finite number, or nothing. The column "cost" is seconds per second of audio."""
     row = measured.row
     value = float(row["seconds"]) / float(row["duration"]) if column == "cost" else row.get(column)
     return None if value is None or isinstance(value, str) or not np.isfinite(value) else value
 
 
-def curves(results: Iterable[Measured], column: str) -> dict[str, list[Point]]:
+def curves(results: Iterable[Measurement], column: str) -> dict[str, list[Point]]:
     """For each variant, its points by rising input level."""
     points: dict[str, dict[float, Point]] = {}
     for measured in results:

@@ -10,7 +10,7 @@ from spare_engine.framework.patterns import Pattern
 from spare_engine.methods.settings import Settings
 
 
-class Step(NamedTuple):
+class Iteration(NamedTuple):
     """One iteration. Signals are without the window, and spectra are the amplitudes of sines."""
 
     number: int  # From 1, counting the pattern trials.
@@ -42,4 +42,4 @@ class Trace:
     clipped: Mask
     tolerance: float
     fault: str = "clipped"
-    steps: list[Step] = field(default_factory=list)
+    steps: list[Iteration] = field(default_factory=list)

@@ -11,7 +11,7 @@ from spare_gui.views.time_plot import as_image
 from spare_gui.workspace import Workspace
 
 
-class Stretch(Figure):
+class FixedSpectrogram(Figure):
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name, axisItems={"bottom": TimeAxis(workspace.timeline)})
         self.picture: Picture | None = None

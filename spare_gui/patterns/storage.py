@@ -14,7 +14,7 @@ from spare_gui.workspace import Workspace
 _SAVE_AFTER_MS = 1000
 
 
-class KeepingPatterns(QObject):
+class PatternStorage(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._patterns = workspace, workspace.patterns

@@ -1,4 +1,4 @@
-"""A summary of audio, from which long stretches are drawn without reading them."""
+"""The peak cache, from which long stretches of audio are drawn without reading them."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from spare_engine.framework.arrays import Indices
 BUCKET = 256
 
 
-class Summary:
+class PeakCache:
     """The lowest and highest sample in each `BUCKET` of frames, and their RMS.
 
     One thread appends while others read `figures`, of shape (3, channels, buckets).
@@ -45,10 +45,10 @@ class Summary:
         self.figures = self._store[:, :, :stop]
         self.peak = max(self.peak, float(np.abs(added[:2]).max()))
 
-    def patched(self, audio: Audio, span: range) -> "Summary":
-        """The summary of `audio`, which differs from that summarised here only within `span`."""
+    def patched(self, audio: Audio, span: range) -> "PeakCache":
+        """The cache of `audio`, which differs from that cached here only within `span`."""
         first, stop = span.start // BUCKET, -(-span.stop // BUCKET)
-        patch = Summary(self._store.shape[1], self._store.dtype.type)
+        patch = PeakCache(self._store.shape[1], self._store.dtype.type)
         for chunk in chunks(audio, range(first * BUCKET, stop * BUCKET)):
             patch.append(chunk)
         figures = self.figures.copy()
