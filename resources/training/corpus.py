@@ -15,7 +15,8 @@ Chance = np.random.Generator
 
 _TICKS = "vinyl|static|fire"
 _NARROW_RATE = 16000
-_HELD_OUT = 10  # One file in so many is kept for validation.
+_KINDS = ("speech", "music", "noise", "textures", "voices")
+_HELD_OUT = 6  # One source in so many is kept back, to validate and to set thresholds.
 
 
 def log_uniform(chance: Chance, low: float, high: float) -> float:
@@ -30,8 +31,15 @@ def resampled(wave: Wave, rate: int, to: int) -> Wave:
     return wave if rate == to else np.asarray(signal.resample_poly(wave, to, rate))
 
 
+def is_held_out(path: Path) -> bool:
+    """Music named `genre-source-number` goes by its source, whose pieces sound alike."""
+    words = path.stem.split("-")
+    grouped = path.parent.name == "music" and len(words) == 3 and words[2].isdigit()
+    return zlib.crc32((words[1] if grouped else path.name).encode()) % _HELD_OUT == 0
+
+
 class Corpus:
-    """A folder with `speech`, `music` and `noise` in it.
+    """A folder with `speech`, `music`, `noise`, `textures` and `voices` in it.
 
     With `ticks_apart`, the noises that crackle are not among the others, but a kind of their own.
     """
@@ -41,10 +49,10 @@ class Corpus:
             kind: [
                 soundfile.read(path, dtype="float32")
                 for path in sorted((folder / kind).glob("*.ogg"))
-                if (zlib.crc32(path.name.encode()) % _HELD_OUT == 0) == held_out
+                if is_held_out(path) == held_out
                 and not (ticks_apart and re.search(_TICKS, path.name))
             ]
-            for kind in ("speech", "music", "noise")
+            for kind in _KINDS
         }
         speech = self._sounds["speech"]
         self._sounds["wide speech"] = [one for one in speech if one[1] > _NARROW_RATE] or speech
@@ -54,7 +62,7 @@ class Corpus:
                 soundfile.read(path, dtype="float32") for path in sorted(paths)
             ]
         if not all(self._sounds.values()):
-            raise SystemExit(f"{folder} must have Ogg files in speech/, music/ and noise/.")
+            raise SystemExit(f"{folder} must have Ogg files in each of: {', '.join(_KINDS)}.")
 
     def excerpt(self, chance: Chance, kind: str, rate: int, length: int) -> Wave:
         """At a random speed, which moves the pitch. Its RMS is 1, unless it is silent."""

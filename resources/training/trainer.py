@@ -21,7 +21,8 @@ Block = tuple[Tensor, ...]  # What the network is given, and then the truth.
 class TrainingTask(NamedTuple):
     """What a network is to learn. Its `losses` count by their `weights`.
 
-    Each step draws `fresh` examples. Their blocks wait in a `pool`, so that a `batch` is of many.
+    A step draws `fresh` examples on average. Their blocks wait in a `pool`, so that a `batch` is
+    of many.
     """
 
     network: Callable[[], nn.Module]
@@ -33,7 +34,7 @@ class TrainingTask(NamedTuple):
     steps: int
     ticks_apart: bool = False
     batch: int = 16
-    fresh: int = 3
+    fresh: float = 3
     pool: int = 3000
 
 
@@ -57,7 +58,8 @@ def train(
     chance, started = np.random.default_rng([1, done]), time.monotonic()
     pool = [block for _ in range(100) for block in blocks_from(corpus, chance)]
     for step in range(done + 1, steps + 1):
-        pool += [block for _ in range(task.fresh) for block in blocks_from(corpus, chance)]
+        fresh = int(step * task.fresh) - int((step - 1) * task.fresh)
+        pool += [block for _ in range(fresh) for block in blocks_from(corpus, chance)]
         del pool[: -task.pool]
         batch = [pool[index] for index in chance.integers(len(pool), size=task.batch)]
         (losses(network, batch, chance) @ torch.tensor(task.weights).float()).backward()
