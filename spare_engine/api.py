@@ -38,6 +38,7 @@ class Result:
     iterations  of the loop, summed over all frames or blocks
     seconds     the time taken
     steps       the names of the steps that ran, in order
+    possible    the names of those that `repair` did not take, though their damage may be there
     unmended    a sentence for each step that found damage and could not mend it
     offset      each channel's DC offset, or 0 where there is none to speak of
     """
@@ -55,6 +56,7 @@ class Result:
     lines: tuple[float, ...] = ()
     clicks: int = 0
     dropouts: int = 0
+    possible: tuple[str, ...] = ()
 
 
 def repair(
@@ -67,7 +69,7 @@ def repair(
     threads: int | None = None,
     **options: Any,
 ) -> Result:
-    """Find what is wrong, and repair only that. A sound recording comes back bit for bit.
+    """Repair the damage that is sure, where it lies. `Result.possible` names what is in doubt.
 
     steps    to take in place of those found, in this order: names, or pairs of a name and options
     options  for each step that has them, unless its own say otherwise
@@ -224,6 +226,7 @@ def _run(
         steps=report.tasks,
         unmended=report.problems,
         offset=report.offsets,
+        possible=report.possible,
     )
 
 

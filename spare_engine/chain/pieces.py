@@ -11,9 +11,11 @@ import numpy as np
 from spare_engine.audio import Audio, Samples, mirrored_frames
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS
-from spare_engine.methods.restorer import Restored, Restorer
+from spare_engine.framework.arrays import Indices
+from spare_engine.methods.restorer import Restored, Restorer, Task
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.region import Region, Regions, weights
 from spare_engine.workers import Workers
 
 _QUEUED_PER_THREAD = 4  # Enough that no thread idles behind a slow piece.
@@ -43,7 +45,7 @@ def mend(
     """Mend known `damage`, and hand the result to `write` in chunks of (frames, channels).
 
     With a `span`, only those frames are worked on and written. They equal those of a whole run,
-    unless it is `hasty`.
+    unless it is `hasty`. Nothing changes outside the regions of the damage.
     """
     length, channels = audio.shape
     span = range(length) if span is None else span
@@ -52,10 +54,50 @@ def mend(
         making = workers.submit(lambda _: KINDS[step.task].restorer(step, rate, damage, audio))
         restorer = workers.result(making)
         pieces = (restorer.draft_pieces if hasty else restorer.pieces)(length, span)
+        if damage.regions:
+            restorer = _Confined(restorer, damage.regions, audio.shape, rate)
         for chunk in _overlap_add(audio, span, pieces, restorer, workers, work, monitor):
             write(chunk)
     monitor.report(1)
     return work
+
+
+class _Confined(Restorer):
+    """A `restorer` that works only in `regions`."""
+
+    def __init__(
+        self, restorer: Restorer, regions: Regions, shape: tuple[int, ...], rate: float
+    ) -> None:
+        self._restorer, self._regions, self._shape, self._rate = restorer, regions, shape, rate
+        self._ends = np.array([(span.start, span.stop) for span, _ in regions]).T
+
+    def pieces(self, length: int, span: range) -> list[range]:
+        return self._restorer.pieces(length, span)
+
+    def reads(self, piece: range) -> tuple[int, int]:
+        return self._restorer.reads(piece) if self._near(*self.writes(piece)) else (0, 0)
+
+    def writes(self, piece: range) -> tuple[int, int]:
+        return self._restorer.writes(piece)
+
+    def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
+        return self._restorer.excerpt(audio, start, stop, monitor) if start < stop else audio[:0]
+
+    def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
+        return self._restorer.tasks(piece, excerpt, frames) if len(frames) else []
+
+    def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
+        span = range(frames[0], frames[-1] + 1) if len(frames) else range(0)
+        if not (near := self._near(span.start, span.stop)):
+            return recorded
+        restored = self._restorer.finish(recorded, summed, frames)
+        weight = weights(near, span, self._shape, self._rate)
+        faded = (recorded + weight * (restored - recorded)).astype(recorded.dtype)
+        return np.where(weight == 1, restored, np.where(weight > 0, faded, recorded))
+
+    def _near(self, start: int, stop: int) -> list[Region]:
+        touching = (self._ends[0] < stop) & (self._ends[1] > start) & (start < stop)
+        return [self._regions[index] for index in np.flatnonzero(touching)]
 
 
 def _overlap_add(

@@ -30,12 +30,16 @@ class Stage:
 
 @dataclass(frozen=True)
 class Report:
-    """`found` has what each step saw, whether it then ran or not."""
+    """`found` has what each step saw, whether it then ran or not.
+
+    `possible` has the steps that were not taken, though their damage may be there.
+    """
 
     stages: tuple[Stage, ...]
     found: Findings
     offsets: tuple[float, ...]
     seconds: float
+    possible: tuple[str, ...] = ()
 
     @property
     def tasks(self) -> tuple[str, ...]:

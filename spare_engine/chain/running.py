@@ -10,9 +10,11 @@ import numpy as np
 from spare_engine.audio import Audio, Samples
 from spare_engine.chain.pieces import mend
 from spare_engine.chain.report import Report, Stage
+from spare_engine.chain.selection import detect_in, diagnose_span
 from spare_engine.chain.splice import Cropped, Difference, Patched
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kind import Change, Step
-from spare_engine.damage.kinds import KINDS, Findings, diagnose
+from spare_engine.damage.kinds import KINDS, Findings, diagnose, tasks_with
 from spare_engine.level import offsets, peak
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.workers import thread_count
@@ -35,6 +37,7 @@ def run_chain(
     store: Callable[[int], Store],
     *,
     span: range | None = None,
+    selected: bool = True,
     known: Findings | None = None,
     gaps: Sequence[range] = (),
     keep: Callable[[Audio], object] = lambda _: None,
@@ -43,22 +46,26 @@ def run_chain(
 ) -> tuple[Audio, Report]:
     """The repaired frames of `span`, or all of them, and what was done.
 
-    store  makes room for so many frames
-    known  what `diagnose` finds in `audio`, as far as the caller has it
-    gaps   the frames that could not be read, and are still silent
-    keep   is given the output of each step that runs
+    store     makes room for so many frames
+    selected  the span is judged by what is in it. If not, it is a preview of the whole repair.
+    known     what `diagnose` finds in `audio`, as far as the caller has it
+    gaps      the frames that could not be read, and are still silent
+    keep      is given the output of each step that runs
 
-    A step `if_found` runs if its damage is in the input, and is still there when its turn comes.
+    A step `if_found` runs if its damage is sure in the input, and still is when its turn comes.
     """
     started, threads, length = time.perf_counter(), thread_count(threads), audio.shape[0]
     monitor = replace(monitor, threads=threads)
-    doubtful = [step.task for step in steps if step.if_found and not step.damage_given]
-    unknown = [task for task in doubtful if task not in (known or {})]
+    undecided = [step.task for step in steps if step.awaits_verdict]
+    unknown = [task for task in undecided if task not in (known or {})]
     share = _DIAGNOSIS_SHARE if unknown else 0
-    found = (known or {}) | diagnose(audio, rate, monitor.part(0, share), unknown, gaps)
-    steps = [
-        s for s in steps if s.task not in doubtful or KINDS[s.task].needs_repair(found[s.task])
-    ]
+    overall = (known or {}) | diagnose(audio, rate, monitor.part(0, share), unknown, gaps)
+    selection, found = span if selected else None, dict(overall)
+    if selection:
+        judged = {task: overall[task] for task in undecided}
+        found |= diagnose_span(audio, rate, selection, judged, monitor.part(share, share), gaps)
+    sure = tasks_with(Verdict.SURE, found, selection)
+    steps = [step for step in steps if step.task in sure or not step.awaits_verdict]
     costs = np.cumsum([0, *(KINDS[step.task].cost for step in steps)])
     ends = (share + (1 - share) * costs / (costs[-1] or 1)).tolist()
 
@@ -72,13 +79,16 @@ def run_chain(
             monitor.announce(f"{step.task.capitalize()}, step {index + 1} of {len(steps)}")
         finding = (seen, rate, step, part.part(0, _FINDING_SHARE))
         if isinstance(seen, _MendedAsRead):
-            damage = kind.redetect(*finding, found.get(step.task))
+            damage = kind.redetect(*finding, overall.get(step.task))
         else:
-            damage = kind.detect(*finding, found.get(step.task) if seen is audio else None)
+            damage = kind.detect(*finding, overall.get(step.task) if seen is audio else None)
+        if selection:
+            damage = detect_in(latest, rate, selection, step, damage, part.part(0, 0))
         if not step.by_hand:
             damage = kind.with_gaps(damage, gaps, audio.shape, rate)
         found[step.task] = damage
-        if step.task in doubtful and not kind.needs_repair(damage):
+        is_sure = kind.verdict(damage, selection) is Verdict.SURE
+        if step.awaits_verdict and not is_sure:
             continue
         margin = round(_MARGIN_SECONDS * rate) * (len(steps) - 1 - index)
         wide = range(max(own.start - margin, 0), min(own.stop + margin, length))
@@ -96,9 +106,7 @@ def run_chain(
             # A stretch need not hold its share of the damage, so any change will do.
             changed = peak(Difference(output, Cropped(latest, own))) > 0
             problem = f"{step.task.capitalize()} changed nothing in this stretch." * (not changed)
-        stages.append(
-            Stage(step, damage, work, changed, problem if kind.needs_repair(damage) else "")
-        )
+        stages.append(Stage(step, damage, work, changed, problem if is_sure else ""))
         if len(wide) == length:
             latest, seen = written.store, written.store if change.peak else seen
         else:
@@ -107,7 +115,10 @@ def run_chain(
                 seen = _MendedAsRead(seen, rate, step, damage, monitor, threads)
             latest = Patched(latest, written.store, wide.start)
     monitor.report(1)
-    return output, Report(tuple(stages), found, offsets(audio), time.perf_counter() - started)
+    left = set(undecided) - {stage.step.task for stage in stages}
+    possible = tuple(t for t in tasks_with(Verdict.POSSIBLE, found, selection) if t in left)
+    seconds = time.perf_counter() - started
+    return output, Report(tuple(stages), found, offsets(audio), seconds, possible)
 
 
 class _Compared:

@@ -9,6 +9,7 @@ from spare_engine.chain.pieces import mend
 from spare_engine.chain.report import Report, Stage
 from spare_engine.chain.running import Store
 from spare_engine.chain.splice import Cropped, Difference, Patched
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.damage.kinds import KINDS, Findings
 from spare_engine.level import peak
@@ -37,7 +38,7 @@ def sketch(
         damage = kind.detect(audio, rate, step, part.part(0, 0), known.get(step.task))
         if not step.by_hand:
             damage = kind.with_gaps(damage, gaps, audio.shape, rate)
-        if step.if_found and not step.damage_given and not kind.needs_repair(damage):
+        if step.awaits_verdict and kind.verdict(damage, span) is not Verdict.SURE:
             continue
         written = store(len(span))
         work = mend(latest, rate, step, damage, written.append, span=span, hasty=True, monitor=part)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from spare_engine.chain.report import NOTHING_TO_REPAIR, facts_of
 from spare_engine.cli.console import FILE_FAILED, complain, progress_bar
-from spare_engine.damage.kinds import KINDS, diagnose, worth_repairing
+from spare_engine.damage.finding import Verdict
+from spare_engine.damage.kinds import KINDS, diagnose, tasks_with
 from spare_engine.errors import SpareError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reading import Reader
@@ -37,7 +38,7 @@ def _inspect(path: Path, *, as_json: bool) -> str:
         top = peak(audio, monitor.part(0.5, 0.6))
         found = diagnose(audio, format.rate, monitor.part(0.6, 1), gaps=reader.format.gaps)
         offset = offsets(audio)
-    frames, steps = audio.shape[0], worth_repairing(found)
+    frames, steps = audio.shape[0], tasks_with(Verdict.SURE, found)
     if as_json:
         record = {
             "input": str(path),

@@ -7,17 +7,19 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from spare_engine.audio import Audio
 from spare_engine.damage.degradation import DegradationSpec
+from spare_engine.damage.finding import Finding, Verdict
 from spare_engine.damage.holdout import HeldOutProblem, ObservedProblem
 from spare_engine.files.fields import Field, PartReader, PartWriter
 from spare_engine.methods.restorer import Restorer
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
 from spare_engine.options import Options
+from spare_engine.region import Region, Regions
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step(Options):
-    """A repair with its options. With `if_found` it runs only where its damage is worth it."""
+    """A repair with its options. With `if_found` it runs only if its damage is sure."""
 
     task: ClassVar[str]
     if_found: bool = False
@@ -31,6 +33,11 @@ class Step(Options):
     def damage_given(self) -> bool:
         """Whether its options say something of the damage itself."""
         return any(self.declared()[name].own for name in self.altered)
+
+    @property
+    def awaits_verdict(self) -> bool:
+        """Whether the detector decides if it runs."""
+        return self.if_found and not self.damage_given
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +53,7 @@ class Change(NamedTuple):
 
 
 _Step = TypeVar("_Step", bound=Step)
-_Damage = TypeVar("_Damage")
+_Damage = TypeVar("_Damage", bound=Finding)
 
 
 class Kind(ABC, Generic[_Step, _Damage]):
@@ -87,8 +94,19 @@ class Kind(ABC, Generic[_Step, _Damage]):
         return damage
 
     @abstractmethod
-    def needs_repair(self, damage: _Damage) -> bool:
-        """Whether it should be repaired unasked."""
+    def is_present(self, damage: _Damage) -> bool:
+        """Whether there is enough of it to be worth a repair."""
+
+    def verdict(self, damage: _Damage, span: range | None = None) -> Verdict:
+        """On the whole recording, or on a `span` of it."""
+        reaches = not span or not damage.regions or any(r.touches(span) for r in damage.regions)
+        if not (reaches and self.is_present(damage)):
+            return Verdict.NONE
+        return Verdict.POSSIBLE if damage.doubtful else Verdict.SURE
+
+    def where(self, damage: _Damage, shape: tuple[int, ...]) -> Regions:
+        """Where it is or may be, in audio of this `shape`."""
+        return (damage.regions or (Region.whole(shape),)) if self.is_present(damage) else ()
 
     @abstractmethod
     def describe(self, damage: _Damage, /) -> str:

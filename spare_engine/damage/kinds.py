@@ -6,6 +6,7 @@ from typing import Any
 from spare_engine.audio import Audio
 from spare_engine.damage.clicks.kind import ClicksKind
 from spare_engine.damage.clipping.kind import ClippingKind
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.hum.kind import HumKind
 from spare_engine.damage.kind import Kind, MethodStep
 from spare_engine.damage.noise.kind import NoiseKind
@@ -35,7 +36,10 @@ def diagnose(
     return found
 
 
-def worth_repairing(found: Findings) -> list[str]:
-    return [
-        task for task, kind in KINDS.items() if task in found and kind.needs_repair(found[task])
-    ]
+def tasks_with(verdict: Verdict, found: Findings, span: range | None = None) -> tuple[str, ...]:
+    """Those whose damage has this `verdict`, in the whole recording or in a `span`."""
+    return tuple(
+        task
+        for task, kind in KINDS.items()
+        if task in found and kind.verdict(found[task], span) is verdict
+    )

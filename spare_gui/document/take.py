@@ -8,6 +8,7 @@ from spare_engine.audio import Audio
 from spare_engine.chain.splice import Difference
 from spare_engine.chain.steps import Steps
 from spare_engine.damage.clipping.overloads import Clipping, Overloads
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kinds import KINDS, Findings
 from spare_engine.files.format import Format
 from spare_gui.document.choices import Choices
@@ -101,10 +102,10 @@ class Take:
         return (*self.source.mended(task, channel), *own)
 
     def needs(self, task: str) -> bool:
-        """Whether it has such damage left that is worth repairing."""
+        """Whether it has such damage left that is sure."""
         kind = KINDS[task]
         done = kind.repaired_once and range(self.length) in self.mended(task)
-        return task in self.found and not done and kind.needs_repair(self.found[task])
+        return task in self.found and not done and kind.verdict(self.found[task]) is Verdict.SURE
 
     # Each waveform marks the clipped samples and the rebuilt ones.
 

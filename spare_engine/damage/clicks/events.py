@@ -6,9 +6,11 @@ Some need no detection: the user points at them, or the file could not be read t
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 
+from spare_engine.damage.finding import Finding
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Indices, Mask
 
@@ -42,7 +44,7 @@ def mask_of(table: Indices, start: int, stop: int) -> Mask:
 
 
 @dataclass(frozen=True, eq=False)
-class Clicks:
+class Clicks(Finding):
     """A table of `events`, and how many there are of each `Fault`.
 
     If the detector has seen only a sample of the blocks, the `counts` are estimates, and the clicks
@@ -62,6 +64,10 @@ class Clicks:
     @property
     def whole(self) -> bool:
         return self.threshold is None
+
+    def shifted(self, span: range, length: int) -> Self:
+        events = self.events + np.array([span.start, span.start, 0, 0])
+        return replace(super().shifted(span, length), events=events)
 
     def near(self, start: int, stop: int, rate: float) -> Indices:
         """The events that touch these frames."""

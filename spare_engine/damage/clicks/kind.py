@@ -45,7 +45,7 @@ class ClicksKind(Kind[Declick, Clicks]):
     ) -> Clicks:
         return with_unreadable(damage, gaps, shape, rate) if gaps else damage
 
-    def needs_repair(self, damage: Clicks) -> bool:
+    def is_present(self, damage: Clicks) -> bool:
         return any(damage.counts)
 
     def describe(self, damage: Clicks, /) -> str:

@@ -68,7 +68,7 @@ class ClippingKind(Kind[Declip, Clipping]):
             return known.with_levels(per_channel("levels", step.levels, audio.shape[1]))
         return known
 
-    def needs_repair(self, damage: Clipping) -> bool:
+    def is_present(self, damage: Clipping) -> bool:
         return damage.clipped > 0
 
     def facts(self, damage: Clipping) -> dict[str, Any]:

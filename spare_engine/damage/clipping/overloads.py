@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from spare_engine.audio import Samples
 from spare_engine.damage.clipping.low_cut import LowCut
 from spare_engine.damage.clipping.saturation import InverseCurve
+from spare_engine.damage.finding import Finding
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.framework.bounds import Bounds, Levels
 
@@ -201,6 +202,18 @@ class Overloads:
                 near[held & (ceiling.side * (signal - ceiling.height) > 0)] = ceiling.height
         return Bounds(lower, upper)
 
+    def delayed(self, frames: int) -> Self:
+        def later(one: Ceiling) -> Ceiling:
+            stop = min(one.stop + frames, sys.maxsize)
+            return one if one.lasts else one._replace(start=one.start + frames, stop=stop)
+
+        wraps, mask = self.wraps, self.sample_mask
+        return type(self)(
+            tuple(map(later, self.ceilings)),
+            wraps and replace(wraps, places=wraps.places + frames),
+            mask and replace(mask, runs=Runs(mask.runs.places + frames, mask.runs.sides)),
+        )
+
     def with_levels(self, levels: Levels, reach: float) -> Self:
         """These overloads, with `levels` in place of the clipping that was found.
 
@@ -234,7 +247,7 @@ class Overloads:
 
 
 @dataclass(frozen=True)
-class Clipping:
+class Clipping(Finding):
     """The overloads of all `channels`, and how many of all the `samples` are `clipped`."""
 
     channels: tuple[Overloads, ...]
@@ -257,6 +270,10 @@ class Clipping:
     def whole(self) -> bool:
         """Whether all its marks are known. If not, `clipped` is an estimate."""
         return all(one.sample_mask.whole for one in self.channels if one.sample_mask)
+
+    def shifted(self, span: range, length: int) -> Self:
+        channels = tuple(one.delayed(span.start) for one in self.channels)
+        return replace(super().shifted(span, length), channels=channels)
 
     def marks(self, chunk: Samples, start: int) -> Mask:
         """Which samples are clipped in a `chunk` of (frames, channels) that begins at `start`."""

@@ -76,7 +76,7 @@ class HumKind(Kind[Dehum, Hum]):
         found = known or detect_hum(audio, rate, monitor)
         return selected_lines(found, audio, rate, step, monitor.part(1, 1))
 
-    def needs_repair(self, damage: Hum) -> bool:
+    def is_present(self, damage: Hum) -> bool:
         return bool(damage.lines)
 
     def facts(self, damage: Hum) -> dict[str, Any]:

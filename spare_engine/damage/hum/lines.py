@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from spare_engine.damage.finding import Finding
+
 _WHINE_HZ = 400
 _MOST_LISTED = 3
 
@@ -21,7 +23,7 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Hum:
+class Hum(Finding):
     """Lines by rising frequency. Any subset of them is a hum too."""
 
     lines: tuple[Line, ...] = ()

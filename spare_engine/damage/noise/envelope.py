@@ -40,6 +40,11 @@ class NoiseEnvelope:
         knots = first + np.arange(known.shape[1])
         return np.column_stack([np.interp(places, knots, row) for row in known])
 
+    def delayed(self, samples: int) -> Self:
+        """To the nearest frame. Until then it holds its first level."""
+        lead = round(samples / self.hop)
+        return type(self)(self.hop, np.pad(self.decibels, ((0, 0), (lead, 0)), "edge"))
+
     def counted_from(self, decibels: Power) -> Self:
         """With these, one for each channel, as its zero. Small departures count for nothing."""
         over = self.decibels - decibels[:, None]

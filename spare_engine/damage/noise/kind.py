@@ -74,7 +74,7 @@ class NoiseKind(Kind[Denoise, Noise]):
             None if given else detect_noise(audio, rate, monitor, earlier),
         )
 
-    def needs_repair(self, damage: Noise) -> bool:
+    def is_present(self, damage: Noise) -> bool:
         return damage.audible and any(damage.sigma)
 
     def describe(self, damage: Noise) -> str:

@@ -1,11 +1,12 @@
 """The spectrum of a noise, and all else that is known of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from spare_engine.audio import Samples
+from spare_engine.damage.finding import Finding, moved
 from spare_engine.damage.noise.envelope import NoiseEnvelope
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Power
@@ -73,7 +74,7 @@ class NoiseProfile:
 
 
 @dataclass(frozen=True)
-class Noise:
+class Noise(Finding):
     """A recording's noise, and whether it is `audible` enough to be damage.
 
     The lowest bins of the `profile` may hold the channels' DC `offsets`, which go with the
@@ -86,6 +87,11 @@ class Noise:
     offsets: tuple[float, ...] = ()
     envelope: NoiseEnvelope | None = None
     speech: tuple[range, ...] | None = None
+
+    def shifted(self, span: range, length: int) -> Self:
+        speech = self.speech and tuple(moved(one, span, length) for one in self.speech)
+        envelope = self.envelope and self.envelope.delayed(span.start)
+        return replace(super().shifted(span, length), speech=speech, envelope=envelope)
 
     @property
     def centred(self) -> NoiseProfile:

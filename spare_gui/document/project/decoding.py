@@ -1,7 +1,7 @@
 """A project's index and parts as a snapshot."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from spare_engine.audio import MAX_CHANNELS, MAX_RATE, MIN_RATE, Samples
 from spare_engine.chain.splice import Patched
+from spare_engine.damage.finding import finding_fields
 from spare_engine.damage.kinds import KINDS
 from spare_engine.files.fields import Field
 from spare_engine.files.format import Format
@@ -135,7 +136,10 @@ class Decoded:
             "seconds": field["seconds"].number(0, 1e9),
             "note": field["note"].text(MAX_NAME_LETTERS),
             "found": {
-                task: kind.from_project(found[task], channels, parts)
+                task: replace(
+                    kind.from_project(found[task], channels, parts),
+                    **finding_fields(found[task], (frames, channels)),
+                )
                 for task, kind in KINDS.items()
                 if found[task]
             },

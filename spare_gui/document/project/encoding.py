@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from spare_engine.damage.finding import finding_data
 from spare_engine.damage.kinds import KINDS
 from spare_engine.files.fields import past_limit
 from spare_gui.document.project.choices_data import choices_data
@@ -46,7 +47,10 @@ def encode(snapshot: Snapshot, folder: Path | None) -> tuple[dict[str, Any], lis
             "problems": list(take.problems),
             "seconds": take.seconds,
             "note": take.note,
-            "found": {task: KINDS[task].to_project(one, parts) for task, one in take.found.items()},
+            "found": {
+                task: KINDS[task].to_project(one, parts) | finding_data(one)
+                for task, one in take.found.items()
+            },
             "choices": take.choices and choices_data(take.choices, parts),
         }
 

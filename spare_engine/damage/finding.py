@@ -1,0 +1,61 @@
+"""What every detector says beside its own figures: how sure it is, and where the damage lies."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any, Self
+
+from spare_engine.files.fields import Field
+from spare_engine.region import Region, Regions
+
+
+class Verdict(IntEnum):
+    """One press repairs what is `SURE`, and offers what is `POSSIBLE`."""
+
+    NONE = 0
+    POSSIBLE = 1
+    SURE = 2
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Finding:
+    """A kind's damage. If some of it is sure, what is only possible is left out.
+
+    doubtful  it may as well be a part of the programme
+    regions   where it lies. A repair changes nothing outside them, and fades in and out inside
+              them, so they leave room for that. Without any, it may be anywhere.
+    """
+
+    doubtful: bool = False
+    regions: Regions = ()
+
+    def shifted(self, span: range, length: int) -> Self:
+        """From the frames of `span`, in which it was found, to a recording of `length`."""
+        regions = (Region(moved(own, span, length), channels) for own, channels in self.regions)
+        return replace(self, regions=tuple(regions))
+
+
+def moved(frames: range, span: range, length: int) -> range:
+    """`frames` of `span`, in a recording of `length`. What reaches an end of the span goes on."""
+    start = span.start + frames.start if frames.start else 0
+    return range(start, span.start + frames.stop if frames.stop < len(span) else length)
+
+
+def finding_data(finding: Finding) -> dict[str, Any]:
+    regions = [
+        {"span": [span.start, span.stop], "channels": list(channels)}
+        for span, channels in finding.regions
+    ]
+    return {"doubtful": finding.doubtful, "regions": regions}
+
+
+def finding_fields(field: Field, shape: tuple[int, ...]) -> dict[str, Any]:
+    """A project without them has damage that is sure, and that may be anywhere."""
+
+    def region(one: Field) -> Region:
+        channels = (own.integer(0, shape[1] - 1) for own in one["channels"].each(1, shape[1]))
+        return Region(one["span"].span(shape[0]), tuple(channels))
+
+    return {
+        "doubtful": bool(field["doubtful"]) and field["doubtful"].switch(),
+        "regions": tuple(map(region, field["regions"].each())) if field["regions"] else (),
+    }
