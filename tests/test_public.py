@@ -11,6 +11,8 @@ import pytest
 import soundfile
 
 import spare_engine
+from spare_engine.batch.outcome import Status
+from spare_engine.cli import console
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.commands import main
 from spare_engine.version import __version__
@@ -26,7 +28,11 @@ _SHARED_KEYWORDS = {
     "content": ["music", "speech"],
     "exact": [True, False],
     "frame_ms": [20],
-    "patterns": [["tonal", "transient", "no-pre-echo", "rising", "falling", "default"], [[[1]]]],
+    "patterns": [
+        ["tonal", "transient", "no-pre-echo", "rising", "falling", "default"],
+        [[[1]]],
+        [spare_engine.Pattern("dot", [[1]])],
+    ],
     "threads": [1],
     "progress": [lambda _: None],
     "cancel": [lambda: True],
@@ -58,58 +64,87 @@ KEYWORDS["dehum"] = {
 }
 KEYWORDS["declick"] = _SHARED_KEYWORDS | {
     "method": ["janssen", "plain", "social"],
-    "gaps": [[(5, 9)]],
+    "gaps": [[(5, 9)], (5, 9)],
     "sensitivity": [70],
 }
 KEYWORDS["repair"] = (
     KEYWORDS["dehum"]
     | KEYWORDS["declip"]
     | KEYWORDS["denoise"]
-    | {"steps": [None, [], ["denoise", "declip"], ["declip", ("denoise", {"reduction": 12})]]}
+    | {"method": [*KEYWORDS["denoise"]["method"], "janssen"], "gaps": KEYWORDS["declick"]["gaps"]}
+    | {
+        "steps": [
+            None,
+            [],
+            "dehum",
+            ["denoise", "declip", "declick", "dehum"],
+            ["denoise", "declip"],
+            ["declip", ("denoise", {"reduction": 12})],
+        ]
+    }
 )
 # The first release took these from either function, as long as they asked for nothing.
 KEYWORDS["declip"] |= {"sigma": [None], "noise": [None], "reduction": [None], "wiener": [False]}
 KEYWORDS["denoise"] |= {"levels": [None]}
 # Each flag, with the values that it must take.
-_SHARED_FLAGS = """
+_FILE_FLAGS = """
     --output=x --overwrite --json --summary=t.csv --span=1,2 --onto=a.wav --threads=1
     --format=wav|flac|aiff|rf64|ogg|mp3 --peaks=float|gain|limit --ceiling=-1 --loudness=-16
-    --dither --no-dither --removed --trim --channel=L
+    --dither --no-dither --removed --trim --channel=L|1
     --subtype=FLOAT|PCM_24|PCM_16|PCM_32|DOUBLE
-    --preset=clipped-interview|clipped-music|noisy-voice|tape-hiss
-    --method=plain|social|fusion --quality=draft|standard|best
-    --model=analysis|synthesis --redundancy=1|2|4 --content=music|speech
-    --exact --no-exact --frame-ms=20 --patterns=tonal,rising --pattern-file=p.json
+    --preset=automatic|clipped-interview|clipped-music|noisy-voice|tape-hiss
+    --quality=draft|standard|best
 """
-_DECLIP_FLAGS = """
-    --levels=-0.3,0.3|none,0.3|-1,1/-1,1 --sensitivity=70 --low-cut=0|80 --low-cut-order=1|2
-    --wrapped --no-wrapped
+_METHOD_FLAGS = """
+    --method=plain|social --model=analysis|synthesis --redundancy=1|2|4 --content=music|speech
+    --exact --no-exact --frame-ms=20|auto --patterns=tonal,rising --pattern-file=p.json
+    --sensitivity=70|auto
 """
-_DENOISE_FLAGS = """
-    --method=block|network --sigma=0.01|0.01,0.02 --noise=n.wav --reduction=12 --wiener --no-wiener
-    --content=auto --sensitivity=70 --reduction-curve=100,-6/8000,6
-"""
-FLAGS = {
-    "repair in.wav -o out.wav": f"""{_SHARED_FLAGS} {_DECLIP_FLAGS} {_DENOISE_FLAGS}
-        --steps=declip|denoise,declip --preset=automatic
+_STEP_FLAGS = {
+    "declip": f"""{_METHOD_FLAGS} --method=fusion --levels=0.3|-0.3,0.3|none,0.3|-1,1/-1,1|auto
+        --low-cut=0|80|auto --low-cut-order=1|2 --wrapped --no-wrapped
     """,
-    "declip in.wav -o out.wav": f"{_SHARED_FLAGS} {_DECLIP_FLAGS}",
-    "denoise in.wav -o out.wav": f"{_SHARED_FLAGS} {_DENOISE_FLAGS}",
-    "declick in.wav -o out.wav": "--gaps=5,9|5,9/20,30 --sensitivity=70 --method=janssen|plain",
-    "dehum in.wav -o out.wav": "--lines=50,60 --fundamentals=50 --keep=100 --quality=best --json",
+    "declick": f"{_METHOD_FLAGS} --method=janssen --gaps=5,9|5,9/20,30",
+    "dehum": "--lines=50,60 --fundamentals=50 --keep=100",
+    "denoise": f"""{_METHOD_FLAGS} --method=fusion|block|network --content=auto
+        --sigma=0.01|0.01,0.02|auto --noise=n.wav --reduction=12|auto --wiener --no-wiener
+        --reduction-curve=100,-6/8000,6
+    """,
+}
+FLAGS = {
+    "repair in.wav -o out.wav": f"""{_FILE_FLAGS} {" ".join(_STEP_FLAGS.values())}
+        --steps=declip|denoise,declip|declick,dehum
+    """,
+    **{f"{task} in.wav -o out.wav": f"{_FILE_FLAGS} {own}" for task, own in _STEP_FLAGS.items()},
     "inspect in.wav": "--json",
     "study in.wav -o t.csv": """
-        --output=x --task=declip|denoise --levels=5,20 --methods=plain,social --models=analysis
-        --redundancies=1,2 --metrics=stoi --content=music|speech --exact --seconds=1 --mono
-        --rate=16000 --overwrite --json --qualities=draft,best --quality=draft
+        --output=x --task=declip|declick|dehum|denoise --levels=5,20 --methods=plain,social
+        --models=analysis --redundancies=1,2 --metrics=stoi --content=music|speech --exact
+        --seconds=1 --mono --rate=16000 --overwrite --json --qualities=draft,best --quality=draft
+        --damage=clipping|clipping-level|clipping-filter|clipping-codec|clicks|gaps|hum
+        --damage=white-noise|recorded-noise --noise=n.wav --mains=50|60
+        --filter=low-cut-20|low-cut-80|low-cut-200|high-cut-3400|high-cut-7000
+        --codec=mp3-128|mp3-192|mp3-320|aac-128|aac-256|opus-64|opus-128
+        --patterns=tonal,rising --pattern-file=p.json
     """,
+}
+# The grammar takes any names in a study's lists. They are checked once the study is put together.
+_STUDY_LISTS = """
+    --models=analysis,synthesis --redundancies=1,2,4 --qualities=draft,standard,best
+    --metrics=stoi,visqol,pesq,peaq --patterns=tonal,transient,no-pre-echo,rising,falling,default
+"""
+STUDY_METHODS = {
+    "declip": "fusion,plain,social",
+    "declick": "janssen,plain,social",
+    "denoise": "fusion,plain,social,block,network",
 }
 _WRITTEN_KEYS = """
     input output task method levels clipped sigma subtype output_gain_db lost seconds warnings
-    steps offset unmended
+    steps offset unmended limited_db lufs
 """
 JSON_KEYS = {
     **{f"{task} in.wav -o out.wav": _WRITTEN_KEYS for task in ("repair", "declip", "denoise")},
+    "repair in.wav -o out.wav --steps declick,dehum": f"{_WRITTEN_KEYS} clicks dropouts lines",
     "declick in.wav -o out.wav": f"{_WRITTEN_KEYS} clicks dropouts",
     "dehum in.wav -o out.wav": f"{_WRITTEN_KEYS} lines",
     "inspect in.wav": """
@@ -118,6 +153,13 @@ JSON_KEYS = {
     """,
 }
 COLUMNS = "input,status,found,output,subtype,output_gain_db,clipped,seconds,notes,steps"
+STATUSES = ("done", "skipped", "failed", "not done")
+# They are the keys of its JSON too.
+STUDY_COLUMNS = """
+    file task method input_db gain_db seconds model redundancy content schedule iterations duration
+    rate channels stoi_input stoi visqol_input visqol pesq_input pesq peaq_input peaq damage level
+    detail patterns path version key
+"""
 
 
 def test_names():
@@ -125,12 +167,14 @@ def test_names():
     assert issubclass(spare_engine.InputError, spare_engine.SpareError)
     assert issubclass(spare_engine.InputError, ValueError)
     assert issubclass(spare_engine.Cancelled, spare_engine.SpareError)
+    assert list(inspect.signature(spare_engine.peaq).parameters)[:3] == ["clean", "other", "rate"]
 
 
 def test_fields():
     assert set(RESULT.split()) <= {one.name for one in dataclasses.fields(spare_engine.Result)}
     pattern = spare_engine.Pattern(name="dot", grid=[[1]])
     assert (pattern.name, pattern.grid) == ("dot", ((1,),))
+    assert (pattern.size, pattern.offsets.tolist()) == (1, [[0, 0]])
 
 
 @pytest.mark.parametrize("name", KEYWORDS)
@@ -163,6 +207,30 @@ def test_json_keys_and_columns(call, tmp_path, monkeypatch, capsys):
     assert main([*call.split(), "--json", *summary]) == 0
     assert set(JSON_KEYS[call].split()) <= json.loads(capsys.readouterr().out).keys()
     assert not summary or Path("s.csv").read_text("utf-8-sig").startswith(COLUMNS)
+
+
+def test_statuses_in_the_summary_and_on_exit():
+    assert set(STATUSES) <= set(map(str, Status))
+    assert (console.FILE_FAILED, console.WRONG_CALL, console.INTERRUPTED) == (1, 2, 130)
+
+
+def test_a_studys_json_keys_and_columns(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("in.wav", np.sin(np.arange(800) / 3), 8000)
+    call = "study in.wav -o t.csv --levels 10 --methods plain --json"
+    assert main(call.split()) == 0
+    assert set(STUDY_COLUMNS.split()) <= json.loads(capsys.readouterr().out).keys()
+    header = Path("t.csv").read_text("utf-8-sig").splitlines()[0].split(",")
+    assert [name for name in header if name in STUDY_COLUMNS.split()] == STUDY_COLUMNS.split()
+
+
+@pytest.mark.parametrize("task", STUDY_METHODS)
+def test_the_names_in_a_studys_lists(task, tmp_path, monkeypatch):
+    """A name that is unknown gives the status 2, before the absent file can give 1."""
+    monkeypatch.chdir(tmp_path)
+    call = f"study absent.wav -o t.csv --task {task} {_STUDY_LISTS} --methods {STUDY_METHODS[task]}"
+    assert main(call.split()) == 1
+    assert main(f"{call},absent".split()) == 2
 
 
 @pytest.mark.parametrize(
