@@ -7,7 +7,18 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 KEYS = "keys.md"
-_FIRST = ("window", "keys", "files", "batch", "projects", "patterns", "lesson", "study", "api")
+_FIRST = (
+    "window",
+    "keys",
+    "files",
+    "batch",
+    "projects",
+    "patterns",
+    "lesson",
+    "study",
+    "api",
+    "glossary",
+)
 _MOUSE = """
 | Mouse | Effect |
 | --- | --- |

@@ -38,10 +38,10 @@ DECLIP_PARTS = {
     "Shrinkage": [(SocialPrior, "_shrink"), (NmfPrior, "_shrink")],
     "Principal axes": [(Pca, "__init__"), (Pca, "rotate"), (Pca, "rotate_back")],
     "Projection": [(ClippedSamples, "project"), (ClippedSamples, "take")],
-    "Finding the clipping": [(ClippingKind, "detect")],
+    "Detecting the clipping": [(ClippingKind, "detect")],
 }
 REPAIR_PARTS = {
-    **{f"Finding for {task}": [(type(kind), "detect")] for task, kind in KINDS.items()},
+    **{f"Detecting for {task}": [(type(kind), "detect")] for task, kind in KINDS.items()},
     "Declipping": [(Ensemble, "run")],
     "Subtracting hum": [(HumSubtractor, "_restore")],
     "The speech network": [(NetworkDenoiser, "noise_in")],

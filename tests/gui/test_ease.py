@@ -253,3 +253,13 @@ def test_help_has_the_manual_and_the_keys(user):
     QTest.keyClicks(dialog.search, "Janssen's")
     assert dialog.page.textCursor().selectedText() == "Janssen's"
     assert dialog.list.isRowHidden(0)
+
+
+def test_help_lists_the_glossary_and_is_found_by_the_fields_terms(user):
+    user.press("F1")
+    (dialog,) = [one for one in user.window.findChildren(QDialog) if one.isVisible()]
+    (glossary,) = dialog.list.findItems("Glossary", Qt.MatchFlag.MatchExactly)
+    for term in ("interpolation", "inpainting", "autoregressive", "musical noise", "PSD"):
+        dialog.search.setText(term)
+        assert not glossary.isHidden()
+        assert dialog.page.textCursor().selectedText().lower() == term.lower()

@@ -102,7 +102,7 @@ def test_runs_give_back_the_sides_that_they_were_made_of():
     assert_array_equal(runs.touched(edges, 1), (sides.reshape(-1, 5) == 1).any(axis=1))
 
 
-def test_the_user_overrules_the_finder():
+def test_the_user_overrules_the_detector():
     damaged = high_passed(CLIPPED)
     assert found(damaged, low_cut=0).channels[0].low_cut is None
     assert found(damaged, low_cut=50, low_cut_order=1).channels[0].low_cut == (50, 0)
