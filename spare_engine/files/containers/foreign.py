@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from spare_engine.files.containers import speakers
+from spare_engine.files.containers.header import text
 from spare_engine.files.metadata import Metadata, Picture, Tags, merged
 
 if TYPE_CHECKING:
@@ -32,8 +33,14 @@ _ATTACHED_PICTURE = 1 << 10
 
 
 def tags(found: Mapping[str, str]) -> Tags:
-    named = [(_NAMES.get(name.upper(), name.upper()), value) for name, value in found.items()]
+    pairs = [(_unescaped(name).upper(), _unescaped(value)) for name, value in found.items()]
+    named = [(_NAMES.get(name, name), value) for name, value in pairs]
     return tuple(one for one in named if one[0] not in _TECHNICAL and one[1] not in ("", "und"))
+
+
+def _unescaped(words: str) -> str:
+    """PyAV hands over bytes that are not UTF-8 as surrogates, which no file could be given."""
+    return text(words.encode(errors="surrogateescape"))
 
 
 def gapless_length(found: Mapping[str, str]) -> int:

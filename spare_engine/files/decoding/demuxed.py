@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from itertools import chain
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 import av
 from av.container import InputContainer
@@ -25,6 +25,10 @@ _JUMPING = ("mpegts", "mpeg")  # The clock of a broadcast is reset between progr
 _LONGEST_SKIP, _LONGEST_JUMP = 3600.0, 10.0  # Seconds.
 _MOST_PADDING = 4  # Packets.
 _MOST_FAILURES = 100  # In a row, of taking the file apart.
+# From release 19 on, PyAV escapes the bytes of a tag that are not UTF-8, and has no such argument.
+TAG_DECODING: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 class DemuxedDecoder(PiecewiseDecoder):
@@ -81,7 +85,7 @@ class DemuxedDecoder(PiecewiseDecoder):
         try:
             # With no protocol allowed, a playlist cannot lead to other files or to the network.
             container = av.open(
-                section, "r", options={"protocol_whitelist": "none"}, metadata_errors="ignore"
+                section, "r", options={"protocol_whitelist": "none"}, **TAG_DECODING
             )
         except ERRORS as error:
             raise Undecodable from error

@@ -3,6 +3,7 @@
 import av
 import numpy as np
 
+from spare_engine.files.decoding.demuxed import TAG_DECODING
 from spare_engine.files.reading import Reader
 from spare_engine.files.writing import choose_subtype, export
 
@@ -21,7 +22,7 @@ def copy(source, target):
 
 
 def decoded(path):
-    with av.open(str(path), metadata_errors="ignore") as container:
+    with av.open(str(path), **TAG_DECODING) as container:
         converter = av.AudioResampler("dbl")
         frames = [one for frame in container.decode(audio=0) for one in converter.resample(frame)]
         return np.vstack([frame.to_ndarray().reshape(frame.samples, -1) for frame in frames])

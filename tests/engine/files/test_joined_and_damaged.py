@@ -95,6 +95,9 @@ def test_a_change_of_format_is_converted_to_the_wider_and_reported(tmp_path, ope
     def coded(signal, rate):
         if suffix == ".ogg":
             return vorbis(signal, rate)
+        if suffix == ".mp3":  # PyAV 19's encoder states too short a delay under 32 kHz.
+            soundfile.write(file := io.BytesIO(), signal, rate, format="MP3")
+            return file.getvalue()
         layout = ("mono", "stereo")[signal.shape[1] - 1]
         encode(path := tmp_path / f"a{suffix}", suffix[1:], signal, rate, layout=layout)
         return path.read_bytes()

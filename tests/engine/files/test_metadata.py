@@ -137,6 +137,16 @@ def test_tags_of_any_name_and_number_survive(tmp_path, suffix):
     assert read(tmp_path / f"a{suffix}")[1].format.metadata.tags == tags
 
 
+@pytest.mark.parametrize("name", ["in.m4a", "in.mka"])
+def test_a_tag_that_is_not_utf_8_is_read_as_windows_wrote_it(tmp_path, name):
+    encode(
+        path := tmp_path / name, "aac", SIGNAL, RATE, tags={"title": "Caf? noir", "artist": "録音"}
+    )
+    path.write_bytes(path.read_bytes().replace(b"Caf? noir", b"Caf\xe9 noir"))
+    tags, _ = seen_by_ffmpeg(copy(path, tmp_path / "a.flac").path)
+    assert (tags["title"], tags["artist"]) == ("Café noir", "録音")
+
+
 def test_an_mp3_keeps_its_tags_byte_for_byte(tmp_path):
     tag = id3_tag(3, (b"TIT2", b"\0Caf\xe9"), (b"PRIV", b"owner\0\1\2"))
     old = b"TAG" + b"Short".ljust(30, b"\0") + b"Ann".ljust(94, b"\0") + b"\xff"
