@@ -10,6 +10,8 @@ import soundfile
 from numpy.typing import NDArray
 from scipy import signal
 
+import spare_engine  # noqa: F401  It switches onnxruntime's telemetry off, for every script here.
+
 Wave = NDArray[np.floating[Any]]
 Chance = np.random.Generator
 
