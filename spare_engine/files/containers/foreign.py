@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from spare_engine.files.containers import speakers
 from spare_engine.files.containers.header import text
@@ -30,6 +30,8 @@ _TECHNICAL = {
     "ITUNSMPB",
 }
 _ATTACHED_PICTURE = 1 << 10
+_MOST_TRIMMED = 1 << 14  # Frames of delay and padding.
+_ROUNDING = 1024  # Frames by which an edit list's coarser clock may shorten a track.
 
 
 def tags(found: Mapping[str, str]) -> Tags:
@@ -43,10 +45,31 @@ def _unescaped(words: str) -> str:
     return text(words.encode(errors="surrogateescape"))
 
 
-def gapless_length(found: Mapping[str, str]) -> int:
-    """The number of frames that iTunes states, without its encoder's delay and padding, or 0."""
-    match = re.match(r" *(?:[0-9A-Fa-f]+ ){3}([0-9A-Fa-f]{1,16})\b", found.get("iTunSMPB", ""))
-    return int(match[1], 16) if match else 0
+class Gapless(NamedTuple):
+    """An encoder's delay and the true length, in seconds. Each is 0 if it is not stated."""
+
+    delay: float = 0
+    length: float = 0
+
+
+def gapless(container: "InputContainer") -> Gapless:
+    """What `iTunSMPB` states.
+
+    Encoders count in the track's ticks or in decoded frames, which differ in HE-AAC. A length that
+    fits the track in neither was left behind by an editor, and so was the delay.
+    """
+    stream, number = container.streams.audio[0], "([0-9A-Fa-f]{1,16})"
+    stated = container.metadata.get("iTunSMPB", "")
+    match = re.match(rf" *\w+ {number} \w+ {number}\b", stated)
+    if not match or not stream.time_base:
+        return Gapless()
+    delay, length = int(match[1], 16), int(match[2], 16)
+    tick, rate = float(stream.time_base), stream.codec_context.sample_rate
+    for unit in (tick, 1 / rate if rate else tick):
+        surplus = (stream.duration or 0) * tick / unit - length
+        if delay <= _MOST_TRIMMED and (not length or -_ROUNDING <= surplus <= _MOST_TRIMMED):
+            return Gapless(delay * unit, length * unit)
+    return Gapless()
 
 
 def stated_seconds(found: Mapping[str, str]) -> float:

@@ -41,7 +41,9 @@ class DemuxedDecoder(PiecewiseDecoder):
         self._kind = self._container.format.name.split(",")[0]
         self._pictures: list[bytes] = []
         self._packet = b""  # The first that gave sound.
-        self._decoded, self._head = self._decode(), []
+        self._gapless = foreign.Gapless()
+        self._first_time: float | None = None  # Of the first packet, whatever became of it.
+        self._decoded, self._head = self._without_delay(self._decode()), []
         for piece in self._decoded:
             self._head.append(piece)
             if piece.samples is not None:
@@ -60,8 +62,7 @@ class DemuxedDecoder(PiecewiseDecoder):
         self.frames = max(self._container.duration or 0, 0) * self.signal.rate // av.time_base
 
     def pieces(self) -> Iterator[Piece]:
-        stream, rate = self._container.streams.audio[0], self.signal.rate
-        start = float((stream.start_time or 0) * (stream.time_base or 0))
+        start, rate = self._start_time(), self.signal.rate
         stated = self._stated_seconds(start)
         longest = _LONGEST_JUMP if self._kind in _JUMPING else self.frames / rate or _LONGEST_SKIP
         pieces = timed(chain(self._head, self._decoded), self._origin(start), longest)
@@ -105,16 +106,42 @@ class DemuxedDecoder(PiecewiseDecoder):
             return foreign.stated_seconds(stream.metadata) - start
         if self._kind not in _STATE_THEIR_LENGTH:
             return 0
-        if frames := foreign.gapless_length(self._container.metadata):
-            return frames * float(stream.time_base or 0)
-        return float((stream.duration or 0) * (stream.time_base or 0))
+        return self._gapless.length or float((stream.duration or 0) * (stream.time_base or 0))
+
+    def _start_time(self) -> float:
+        """When the sound begins, which is after the encoder's delay."""
+        stream = self._container.streams.audio[0]
+        start = float((stream.start_time or 0) * (stream.time_base or 0))
+        if self._first_time is None or not self._gapless.delay:
+            return start
+        return max(start, self._first_time + self._gapless.delay)
+
+    def _without_delay(self, pieces: Iterator[Piece]) -> Iterator[Piece]:
+        for piece in pieces:
+            if piece.time is None or not any(self._gapless):
+                yield piece
+                continue
+            early = round(max(self._start_time() - piece.time, 0) * piece.signal.rate)
+            if early < piece.frames:
+                time = piece.time + early / piece.signal.rate
+                yield from trimmed([replace(piece, time=time)], early)
+                break
+        yield from pieces
 
     def _decode(self) -> Iterator[Piece]:
         if not self._container.streams.audio or not self._container.streams.audio[0].codec_context:
             return
-        self._codec = Codec(self._container.streams.audio[0].codec_context)
+        context = self._container.streams.audio[0].codec_context
+        self._codec = Codec(context)
+        if (self._kind, self._codec.name) == ("mov", "aac"):
+            self._gapless = foreign.gapless(self._container)
+        # FFmpeg cuts no delay if cover art precedes the tag, and may cut the padding twice.
+        if any(self._gapless):
+            context.options = {"flags2": "+skip_manual"}
         failed, counted, last = False, self._kind in _UNTIMED, None
         for packet in self._packets():
+            if self._first_time is None and packet is not None and packet.pts is not None:
+                self._first_time = float(packet.pts * (packet.time_base or 0))
             pieces = None if packet is None else self._codec.decode(packet)
             if pieces is None and not failed and not counted:
                 yield Piece(0, Signal(1, 0, ""), Trust.LOST)

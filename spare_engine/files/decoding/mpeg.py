@@ -57,7 +57,10 @@ class MpegDecoder(PiecewiseDecoder):
                 codec.lose()
                 yield silence(run.lost * _seconds(coding), signal)
             for frame in mpeg.frames(self._file, run):
-                yield from codec.decode(av.Packet(frame)) or [silence(_seconds(coding), signal)]
+                pieces = codec.decode(av.Packet(frame))
+                # FFmpeg knows FAAC by the name in its first frame, and drops that as its delay.
+                if pieces != [] or coding.codec != "aac":
+                    yield from pieces or [silence(_seconds(coding), signal)]
 
     def _tried(self, run: mpeg.Run) -> Signal | None:
         """AAC may give twice the rate or the channels that its header says."""
