@@ -85,7 +85,7 @@ class DemuxedDecoder(PiecewiseDecoder):
         section = cast(BinaryIO, self._section)
         try:
             # With no protocol allowed, a playlist cannot lead to other files or to the network.
-            container = av.open(
+            container: InputContainer = av.open(
                 section, "r", options={"protocol_whitelist": "none"}, **TAG_DECODING
             )
         except ERRORS as error:
