@@ -36,7 +36,7 @@ class Recipe:
 
 
 def restore_file(
-    reader: Reader, target: Path, recipe: Recipe, monitor: Monitor
+    reader: Reader, target: Path, recipe: Recipe, monitor: Monitor, *, overwrite: bool
 ) -> tuple[Report, Export]:
     format = reader.format
     subtype = choose_subtype(target, recipe.subtype, format.subtype)
@@ -68,7 +68,9 @@ def restore_file(
             format = replace(format, metadata=cut(format.metadata, span))
         how = (restored, format.rate, target, subtype)
         writing = monitor.part(0.99, 1)
-        return report, export(*how, source=format, delivery=recipe.delivery, monitor=writing)
+        return report, export(
+            *how, source=format, delivery=recipe.delivery, overwrite=overwrite, monitor=writing
+        )
 
 
 def _channel(given: str, speakers: list[str]) -> int:

@@ -63,9 +63,10 @@ def count_of_files(count: int) -> str:
     return "1 file" if count == 1 else f"{count:,} files"
 
 
-def write_summary(path: Path, outcomes: Sequence[Outcome]) -> None:
+def write_summary(path: Path, outcomes: Sequence[Outcome], *, overwrite: bool = True) -> Path:
+    """Return the name that it got."""
     # Without a byte-order mark, Excel would garble names in other scripts.
-    write_csv(path, [_COLUMNS, *map(_row, outcomes)], marked=True)
+    return write_csv(path, [_COLUMNS, *map(_row, outcomes)], marked=True, overwrite=overwrite)
 
 
 def _row(outcome: Outcome) -> list[Cell]:

@@ -11,7 +11,7 @@ from spare_engine.batch.one_file import Recipe, restore_file
 from spare_engine.batch.outcome import Outcome, Status
 from spare_engine.errors import Cancelled, FileError, InputError, SpareError
 from spare_engine.files.format import Format
-from spare_engine.files.paths import identity
+from spare_engine.files.paths import check_link, identity, link_fault
 from spare_engine.files.reading import Reader
 from spare_engine.files.writing import SUBTYPES, check_target, default_suffix
 from spare_engine.log import log_unforeseen
@@ -79,7 +79,9 @@ class Batch:
             check_target(target, reader.format.channels, [same] if same else [], reader.format.rate)
             if os.path.exists(target) and not self._overwrite:
                 return Outcome(item.source, Status.SKIPPED, f"{target} exists.")
-            report, written = restore_file(reader, target, self._recipe, monitor)
+            report, written = restore_file(
+                reader, target, self._recipe, monitor, overwrite=self._overwrite
+            )
         return Outcome(item.source, Status.DONE, "", report, written, tuple(reader.warnings))
 
     def _target(self, item: Item, format: Format) -> Path:
@@ -94,6 +96,12 @@ def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
+        if os.path.islink(path) and not link_fault(path):
+            raise FileError(
+                f"{path} is a link to {os.path.realpath(path)}, where there is no folder. "
+                "Create or connect that, or choose another."
+            ) from error
+        check_link(path)
         raise FileError(f"{path} cannot be made: {error.strerror}. Choose another.") from error
 
 

@@ -15,7 +15,7 @@ from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progre
 from spare_engine.cli.options import files_read, idle_flags, steps_from
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.delivery import Delivery
-from spare_engine.files.words import describe_export
+from spare_engine.files.words import describe_export, describe_new_name
 from spare_engine.files.writing import check_delivery, check_target, choose_subtype
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
@@ -41,15 +41,21 @@ def run(parsed: argparse.Namespace) -> int:
         for outcome in batch.run(watched, lambda item: progress_bar(item.source.name)):
             outcomes.append(outcome)
             _tell(outcome, recipe.steps, parsed)
+    # A script that goes on to use a name must learn that another file has it.
+    renamed = any(outcome.written and outcome.written.taken for outcome in outcomes)
     if parsed.summary:
-        write_summary(parsed.summary, outcomes)
+        summary = write_summary(parsed.summary, outcomes, overwrite=parsed.overwrite)
+        if summary != parsed.summary:
+            complain(describe_new_name(parsed.summary, summary))
+            renamed = True
     if len(items) > 1 and not parsed.json:
         say(tally(outcomes))
     for outcome in outcomes:
         if outcome.status is Status.NOT_DONE:
             complain(f"{outcome.source}: Interrupted.")
             return stop.status
-    return 0 if all(outcome.status is Status.DONE for outcome in outcomes) else FILE_FAILED
+    done = all(outcome.status is Status.DONE for outcome in outcomes)
+    return 0 if done and not renamed else FILE_FAILED
 
 
 def _recipe(parsed: argparse.Namespace) -> Recipe:
@@ -101,6 +107,9 @@ def _tell(outcome: Outcome, steps: Steps, parsed: argparse.Namespace) -> None:
         complain(f"{source}: {warning}")
     if report is None or written is None:
         return
+    if written.taken:
+        complain(f"{source}: {describe_new_name(written.taken, written.path)}")
+        written = replace(written, taken=None)
     if not parsed.json:
         unclipped = report.facts.get("clipped") == 0
         found = outcome.found + " (--levels sets it by hand)" * unclipped

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from spare_engine.errors import FileError
-from spare_engine.files.writing import replacing
+from spare_engine.files.atomic import drafting
 
 Cell = float | str
 
@@ -27,13 +27,16 @@ def csv_line(cells: Iterable[Cell]) -> bytes:
     return text.getvalue().encode("utf-8", "replace")
 
 
-def write_csv(path: Path, rows: Iterable[Iterable[Cell]], *, marked: bool = False) -> None:
-    """Write UTF-8, which is `marked` as such by a byte-order mark or not."""
+def write_csv(
+    path: Path, rows: Iterable[Iterable[Cell]], *, marked: bool = False, overwrite: bool = True
+) -> Path:
+    """Write UTF-8, `marked` as such by a byte-order mark or not. Return the name that it got."""
     try:
-        with replacing(path) as draft:
-            draft.write_bytes(b"".join([codecs.BOM_UTF8 * marked, *map(csv_line, rows)]))
+        with drafting(path, overwrite=overwrite) as draft:
+            draft.path.write_bytes(b"".join([codecs.BOM_UTF8 * marked, *map(csv_line, rows)]))
     except OSError as error:
         raise unwritable(path, error) from error
+    return draft.target
 
 
 def unwritable(path: Path, error: OSError) -> FileError:

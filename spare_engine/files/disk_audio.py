@@ -1,6 +1,5 @@
 """Audio that lives in a scratch file."""
 
-import os
 import tempfile
 import threading
 import weakref
@@ -14,6 +13,7 @@ from numpy.typing import DTypeLike
 
 from spare_engine.audio import Samples
 from spare_engine.errors import FileError
+from spare_engine.files.atomic import flush_to_disk
 from spare_engine.files.run_folder import RunFolder, scratch_folder
 
 
@@ -43,7 +43,7 @@ class DiskAudio:
 
     def sync(self) -> None:
         """Have the samples on the disk itself, where a loss of power leaves them."""
-        os.fsync(self._file.fileno())
+        flush_to_disk(self._file.fileno())
 
     def append(self, chunk: Samples) -> None:
         """Add frames of shape (frames, channels) at the end."""

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from spare_engine.errors import FileError, InputError
-from spare_engine.files.writing import replacing
+from spare_engine.files.atomic import replacing
+from spare_engine.files.paths import check_link
 
 _Value = TypeVar("_Value")
 _MAX_BYTES = 1_000_000
@@ -23,6 +24,7 @@ class JsonFormat:
 
     def read(self, path: Path, parse: Callable[[dict[str, Any]], _Value]) -> _Value:
         """What `parse` makes of the keys but `format`. A message names the file and the place."""
+        check_link(path)
         try:
             with path.open("rb") as file:
                 return parse(self._content(self._decode(file.read(_MAX_BYTES + 1))))

@@ -1,5 +1,6 @@
 """Where the systems differ about files and their names."""
 
+import errno
 import os
 import re
 import sys
@@ -13,6 +14,7 @@ WINDOWS = sys.platform == "win32"
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[1-9¹²³]) *(\.|$)", re.IGNORECASE)
 _FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f]')
+_CANNOT_RESOLVE = 1921  # The error that Windows has for a loop of links.
 _WAITS = (0.02, 0.05, 0.1, 0.3, 0.5)  # Seconds.
 
 
@@ -31,6 +33,33 @@ def check_name(path: Path) -> None:
     """Windows would take "aux.wav" for a device, and "take:2.wav" for a hidden part of "take"."""
     if WINDOWS and (_DEVICE.match(path.name) or _FORBIDDEN.search(path.name)):
         raise FileError(f"Windows does not allow the name {path.name}. Choose another.")
+
+
+def link_fault(path: Path) -> str:
+    """Words to follow a name whose symbolic links cannot be followed, or else nothing."""
+    try:
+        os.stat(path)
+    except ValueError:  # No file can have this name.
+        return ""
+    except OSError as error:
+        if error.errno == errno.ELOOP or getattr(error, "winerror", 0) == _CANNOT_RESOLVE:
+            return "leads into a loop of links. Mend the link, or choose another name."
+        folder = os.path.dirname(os.path.realpath(path))
+        if any(map(_is_dangling, (path, *path.parents))) and not os.path.isdir(folder):
+            return (
+                f"leads by a link into the folder {folder}, which does not exist. "
+                "Create or connect that, or choose another name."
+            )
+    return ""
+
+
+def check_link(path: Path) -> None:
+    if fault := link_fault(path):
+        raise FileError(f"{path} {fault}")
+
+
+def _is_dangling(path: Path) -> bool:
+    return os.path.islink(path) and not os.path.exists(path)
 
 
 def move_over(source: Path, target: Path) -> None:

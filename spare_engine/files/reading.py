@@ -12,6 +12,7 @@ from spare_engine.files.containers.detection import read_header
 from spare_engine.files.decoding.choosing import open_decoder
 from spare_engine.files.decoding.decoder import Undecodable
 from spare_engine.files.missing import count_missing, describe_missing, fill_missing
+from spare_engine.files.paths import link_fault
 from spare_engine.files.words import describe_conversions, describe_gaps
 from spare_engine.monitor import UNWATCHED, Monitor
 
@@ -92,6 +93,8 @@ class Reader:
 
 
 def _open(path: Path) -> BinaryIO:
+    if fault := link_fault(path):
+        raise FileError(f"It {fault}")
     try:
         if path.is_dir():
             raise FileError("This is a folder. Choose an audio file in it.")

@@ -1,6 +1,7 @@
 """Formats and exports in words, shared by the command line and the window."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from spare_engine.files.decoding.decoder import Converted
 from spare_engine.files.format import Format
@@ -44,9 +45,16 @@ def _listed(items: Sequence[str]) -> str:
     )
 
 
+def describe_new_name(wanted: Path, written: Path) -> str:
+    """Why a file is not where it was wanted, or nothing if it is."""
+    if wanted == written:
+        return ""
+    return f"Another file took the name {wanted.name} meanwhile, so this one is {written.name}."
+
+
 def describe_export(export: Export) -> str:
-    """What was turned down or not kept, or nothing if the file has it all."""
-    sentences = []
+    """What was renamed, turned down or not kept, or nothing if the file has it all."""
+    sentences = [describe_new_name(export.taken, export.path)] if export.taken else []
     if export.aimed is not None and export.lufs is None:
         sentences.append("It is too short or too quiet to have a loudness, so none was set.")
     if export.aimed is not None and export.lufs is not None:

@@ -1,12 +1,7 @@
 """Exporting audio: never clipped again, never over the input, and never half a file."""
 
-import hashlib
 import os
-import secrets
-import shutil
-import stat
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,12 +9,13 @@ import soundfile
 
 from spare_engine.audio import Audio
 from spare_engine.errors import FileError, InputError
+from spare_engine.files.atomic import drafting, vacant
 from spare_engine.files.containers import aiff, flac, mp3, ogg, speakers, wav
 from spare_engine.files.containers.pcm import Shape
 from spare_engine.files.delivery import AS_IT_IS, Delivery, deliver
 from spare_engine.files.encoders import Encoder
 from spare_engine.files.format import Format
-from spare_engine.files.paths import check_name, identity, move_over
+from spare_engine.files.paths import check_link, check_name, identity
 from spare_engine.level import to_db
 from spare_engine.monitor import UNWATCHED, Monitor
 
@@ -56,6 +52,7 @@ class Export:
     limited_db: float = 0
     lufs: float | None = None  # Where one was `aimed` at.
     aimed: float | None = None
+    taken: Path | None = None  # The name that was asked for, if another file got it first.
 
 
 def default_suffix(format: Format) -> str:
@@ -91,6 +88,7 @@ def check_delivery(path: Path, delivery: Delivery) -> None:
 def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 0) -> None:
     """Refuse a target that is sure to fail, or that is one of the `inputs` under any name."""
     check_name(path)
+    check_link(path)
     try:
         if path.exists() and identity(path) in map(identity, inputs):
             raise FileError(f"{path} is the input, which is never replaced. Choose another name.")
@@ -102,7 +100,7 @@ def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 
             raise FileError(f"The folder {path.parent} does not exist. Create it first.")
     except OSError as error:
         raise unwritable(path, error.strerror) from error
-    if not os.access(path.parent, os.W_OK):
+    if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
         raise FileError(f"{path} cannot be written: the folder is read-only. Choose another.")
     suffix = path.suffix.lower()
     if channels > (most := _MAX_CHANNELS.get(suffix, channels)):
@@ -124,13 +122,17 @@ def export(
     source: Format | None = None,
     inputs: Iterable[Path] = (),
     delivery: Delivery = AS_IT_IS,
+    overwrite: bool = True,
     monitor: Monitor = UNWATCHED,
 ) -> Export:
-    """Write `audio` with the metadata of its `source`, turned down if its peaks would not fit."""
+    """Write `audio` with the metadata of its `source`, turned down if its peaks would not fit.
+
+    Without `overwrite`, a file that has the name by the end stays, and the audio gets another.
+    """
     frames, channels = audio.shape
     choose_subtype(path, subtype)
     check_delivery(path, delivery)
-    check_target(path, channels, inputs, rate)
+    check_target(path if overwrite else vacant(path), channels, inputs, rate)
     source = source or Format(rate, channels, subtype)
     lost = list(source.metadata.unread)
     if source.channels != channels and source.metadata.speakers:
@@ -142,9 +144,10 @@ def export(
     if level.overs and delivery.peaks == "float" and subtype != "DOUBLE":
         subtype = "FLOAT"
     try:
-        with replacing(path) as draft:
+        with drafting(path, overwrite=overwrite) as draft:
             shape = Shape(frames, channels, rate, subtype)
-            encoder = Encoder(level.audio, shape, draft, monitor.part(share, 1), delivery.dither)
+            coding = monitor.part(share, 1)
+            encoder = Encoder(level.audio, shape, draft.path, coding, delivery.dither)
             gain, left_out = _write(encoder, path.suffix.lower(), source)
             monitor.report(1)
     except OSError as error:
@@ -153,7 +156,8 @@ def export(
         raise FileError(f"{path} cannot hold this audio. Write a WAV file.") from error
     lufs = None if level.lufs is None else level.lufs + to_db(gain)
     gain_db, missing = level.gain_db + to_db(gain), tuple(dict.fromkeys(left_out + lost))
-    return Export(path, subtype, gain_db, missing, level.limited_db, lufs, delivery.loudness)
+    levels, taken = (level.limited_db, lufs, delivery.loudness), path != draft.target
+    return Export(draft.target, subtype, gain_db, missing, *levels, path if taken else None)
 
 
 def _write(encoder: Encoder, suffix: str, source: Format) -> tuple[float, list[str]]:
@@ -174,38 +178,6 @@ def _write(encoder: Encoder, suffix: str, source: Format) -> tuple[float, list[s
     large = suffix == ".rf64" or came_from == "RF64"
     wrapping = wav.wrapping(shape, metadata, native=came_from in ("WAV", "RF64"), large=large)
     return encoder.plain(wrapping, "little"), wrapping.lost
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A new name beside `path` to write to. It becomes `path` only if the block ends well.
-
-    The drafts that a kill left of the same `path` are cleared first.
-    """
-    path = path.resolve()  # A link stays a link.
-    stem = f".spare-{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:12]}"
-    with suppress(OSError):
-        for left in list(path.parent.glob(f"{stem}-*.part")):
-            _discard(left)
-    draft = path.with_name(f"{stem}-{secrets.token_hex(4)}.part")
-    try:
-        yield draft
-        with draft.open("r+b") as file:
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(path, draft)
-        move_over(draft, path)
-    finally:
-        _discard(draft)
-
-
-def _discard(draft: Path) -> None:
-    with suppress(OSError):
-        try:
-            draft.unlink()
-        except PermissionError:  # Windows deletes no file that is read-only.
-            draft.chmod(stat.S_IWRITE)
-            draft.unlink()
 
 
 def unwritable(path: Path, cause: str | None) -> FileError:

@@ -3,12 +3,12 @@
 import csv
 import io
 import math
-import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from spare_engine.errors import FileError
+from spare_engine.files.atomic import flush_to_disk
 from spare_engine.files.csv_file import Cell, cell_text, csv_line, unwritable, write_csv
 
 Row = dict[str, float | str]
@@ -46,7 +46,7 @@ class Table:
             with self.path.open("ab") as file:
                 file.write(csv_line(_cells(row)))
                 file.flush()
-                os.fsync(file.fileno())
+                flush_to_disk(file.fileno())
         except OSError as error:
             raise unwritable(self.path, error) from error
         self.rows[str(row["key"])] = _row(list(map(cell_text, _cells(row))))

@@ -7,7 +7,7 @@ from typing import Any
 
 import platformdirs
 
-from spare_engine.files.writing import replacing
+from spare_engine.files.atomic import replacing
 
 VERSION = 1
 _DEFAULTS: dict[str, Any] = {

@@ -35,6 +35,7 @@ class ExportDialog(QDialog):
         assert document.path is not None
         self.setWindowTitle(f"Export “{document.name(take)}”")
         self._inputs, self._folder, self._queue = document.inputs, folder, queue
+        self.overwrite = False  # Whether the user was asked about a file of that name.
         self._stem = f"{document.path.stem}-{file_label(document.name(take))}"
         self._parts = parts_of(document, take, workspace.timeline.selection)
         self._readings: dict[str, Readings | None] = {WHOLE: workspace.meters.of_all(take)}
@@ -169,7 +170,8 @@ class ExportDialog(QDialog):
         except SpareError as error:
             self._say(str(error), problem=True)
             return
-        if os.path.exists(path):
+        self.overwrite = os.path.exists(path)
+        if self.overwrite:
             dialogs.confirm(
                 self, f"{path.name} exists.", "Its content is lost.", "Replace", self.accept
             )

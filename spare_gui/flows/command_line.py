@@ -1,5 +1,6 @@
 """Copy as command line."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -40,12 +41,13 @@ class CommandLineFlow(QObject):
 
     def _save_origin(self, take: Take, path: Path) -> None:
         origin, inputs = take.damaged, self._document.inputs
+        overwrite = os.path.exists(path)  # If so, the dialog has just asked.
 
-        def work(monitor: Monitor) -> None:
-            rate, subtype = origin.format.rate, float_subtype(origin)
-            export(origin.audio, rate, path, subtype, inputs=inputs, monitor=monitor)
+        def work(monitor: Monitor) -> Path:
+            how = (origin.audio, origin.format.rate, path, float_subtype(origin))
+            return export(*how, inputs=inputs, overwrite=overwrite, monitor=monitor).path
 
-        self._workspace.start("Exporting", work, lambda _: self._copy(take, path))
+        self._workspace.start("Exporting", work, lambda written: self._copy(take, written))
 
     def _copy(self, take: Take, origin: Path) -> None:
         origin = origin.absolute()

@@ -1,5 +1,6 @@
 """Writing the current take as audio, and a view as a picture."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -7,8 +8,9 @@ from PySide6.QtGui import QImage, QImageWriter
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import FileError
+from spare_engine.files.atomic import replacing
 from spare_engine.files.words import describe_export
-from spare_engine.files.writing import Export, check_target, export, replacing
+from spare_engine.files.writing import Export, check_target, export
 from spare_engine.monitor import Monitor
 from spare_gui.document.take import Take
 from spare_gui.export.dialog import ExportDialog
@@ -44,18 +46,18 @@ class ExportFlow(QObject):
         part, path, delivery = dialog.part, dialog.path, dialog.choices.delivery
         inputs, markers = self._document.inputs, self._document.markers
         how = (part.audio, part.format.rate, path, dialog.choices.subtype or "")
+        write = partial(export, *how, source=part.format, overwrite=dialog.overwrite)
 
         def work(monitor: Monitor) -> Export:
-            return export(
-                *how, source=part.format, inputs=inputs, delivery=delivery, monitor=monitor
-            )
+            return write(inputs=inputs, delivery=delivery, monitor=monitor)
 
         def done(written: Export) -> None:
             self._folder = path.parent
             if part.audio is take.audio:
                 kept = not any("marker" in words for words in written.lost)
                 self._document.mark_exported(take, markers if kept else None)
-            self._workspace.tell(f"Exported {path.name}. {describe_export(written)}".rstrip())
+            words = f"Exported {written.path.name}. {describe_export(written)}".rstrip()
+            (self._workspace.warn if written.taken else self._workspace.tell)(words)
 
         self._workspace.start("Exporting", work, done)
 

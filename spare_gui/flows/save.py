@@ -1,5 +1,6 @@
 """Saving a project, putting one on the screen, and knowing whether it has changed since."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.damage.kind import MethodStep
+from spare_engine.files.words import describe_new_name
 from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_gui.document.project.container import SUFFIX
 from spare_gui.document.project.snapshot import Panel, Snapshot, View
@@ -57,14 +59,18 @@ class SaveFlow(QObject):
             return
         snapshot = self.snapshot()
 
-        def done(_: None) -> None:
+        def done(written: Path) -> None:
             self._saved_panel = snapshot.panel
-            self._document.mark_saved(path, snapshot.state)
-            self._workspace.tell(f"Saved {path.name}.")
-            self.saved.emit(path)
+            self._document.mark_saved(written, snapshot.state)
+            self._workspace.tell(
+                f"Saved {written.name}. {describe_new_name(path, written)}".rstrip()
+            )
+            self.saved.emit(written)
             then()
 
-        self._workspace.start(_LABEL, partial(save_project, path, snapshot), done)
+        overwrite = os.path.exists(path)  # If so, it is this project, or the dialog has just asked.
+        write = partial(save_project, path, snapshot, overwrite=overwrite)
+        self._workspace.start(_LABEL, write, done)
 
     def snapshot(self) -> Snapshot:
         workspace, document = self._workspace, self._document

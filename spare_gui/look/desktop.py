@@ -7,7 +7,7 @@ from pathlib import Path
 import platformdirs
 
 from spare_engine.errors import FileError
-from spare_engine.files.writing import replacing
+from spare_engine.files.atomic import replacing
 from spare_gui.look.icons import APPLICATION_ICON
 
 _ENTRY = Path(__file__).with_name("spare.desktop")

@@ -6,7 +6,7 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine.metering import measure
-from tests.engine.files.helpers import append_chunks, chunks_in
+from tests.engine.files.helpers import RIVAL, append_chunks, chunks_in, rival_appears
 from tests.signals import RATE, tones
 
 
@@ -154,3 +154,12 @@ def test_a_batch_has_the_same_choices(user):
     for path in paths:
         audio = written(user, f"restored/{path.stem}.flac")
         assert measure(audio, RATE, ["1"]).lufs == pytest.approx(-16, abs=0.05)
+
+
+def test_a_file_that_appears_during_an_export_is_kept(user, monkeypatch):
+    user.open(tones() / 2)
+    rival_appears(monkeypatch, user.folder / "out.wav")
+    user.export("out.wav")
+    assert (user.folder / "out.wav").read_bytes() == RIVAL
+    assert_array_equal(written(user, "out.new.wav"), user.audio)
+    assert user.message.startswith("Exported out.new.wav. Another file took the name out.wav")

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from spare_engine.files.run_folder import RunFolder
 from spare_gui.document.project import container
-from tests.engine.files.helpers import chunks_in
+from tests.engine.files.helpers import RIVAL, chunks_in, rival_appears
 from tests.gui import projects
 from tests.signals import stereo
 
@@ -218,3 +218,11 @@ def test_a_dead_run_with_nothing_to_restore_is_swept_away(launch, own_folders):
     launch().wait()
     assert QApplication.activeModalWidget() is None
     assert list((own_folders / "cache").iterdir()) == []
+
+
+def test_a_file_that_appears_while_a_new_project_is_saved_is_kept(user, monkeypatch):
+    user.open(SIGNAL)
+    rival_appears(monkeypatch, user.folder / "work.spare")
+    assert save(user).read_bytes() == RIVAL
+    assert user.document.project == user.folder / "work.new.spare"
+    assert user.message.startswith("Saved work.new.spare. Another file took the name work.spare")

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from spare_engine.errors import FileError
+from spare_engine.files.atomic import drafting, flush_to_disk
 from spare_engine.files.fields import Field, damaged, past_limit
-from spare_engine.files.writing import replacing
+from spare_engine.files.paths import link_fault
 from spare_engine.monitor import Monitor
 from spare_gui.document.project.migrating import from_version_1
 from spare_gui.document.project.parts import Part, PartLocation, blocks_of
@@ -31,13 +32,18 @@ def is_project(path: Path) -> bool:
 
 
 def write_container(
-    path: Path, index: Mapping[str, Any], parts: Sequence[Part], monitor: Monitor
-) -> None:
-    """`path` changes only once all is written."""
+    path: Path,
+    index: Mapping[str, Any],
+    parts: Sequence[Part],
+    monitor: Monitor,
+    *,
+    overwrite: bool = True,
+) -> Path:
+    """`path` changes only once all is written. Return the name that the file got."""
     total, table = max(sum(map(len, parts)), 1), []
     _encoded(index)  # If it is too large, say so before hours of audio are copied.
-    with replacing(path) as draft:
-        with draft.open("wb") as file:
+    with drafting(path, overwrite=overwrite) as draft:
+        with draft.path.open("wb") as file:
             file.write(bytes(_HEAD.size))
             for part in parts:
                 checksum = 0
@@ -51,12 +57,15 @@ def write_container(
             file.seek(0)
             file.write(_HEAD.pack(_MAGIC, VERSION, start, len(data), zlib.crc32(data)))
             file.flush()
-            os.fsync(file.fileno())  # It can take long, and Cancel must still count after it.
+            flush_to_disk(file.fileno())  # It can take long, and Cancel must count after it.
         monitor.check()
+    return draft.target
 
 
 def read_container(path: Path) -> tuple[Field, list[PartLocation]]:
     """The index, and where the parts are. These fill the file exactly, so none overlaps another."""
+    if fault := link_fault(path):
+        raise FileError(f"It {fault}")
     if not path.is_file():
         raise FileError("There is no such file. Check its name and its folder.")
     with path.open("rb") as file:

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from spare_engine.errors import FileError
+from spare_engine.files.atomic import replacing
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.run_folder import RunFolder, abandoned_folders
-from spare_engine.files.writing import replacing
 from spare_engine.monitor import Monitor
 from spare_gui.document.project.container import NewerProject, read_container, write_container
 from spare_gui.document.project.decoding import Decoded

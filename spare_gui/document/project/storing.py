@@ -13,10 +13,14 @@ from spare_gui.document.project.encoding import encode
 from spare_gui.document.project.snapshot import Snapshot
 
 
-def save_project(path: Path, snapshot: Snapshot, monitor: Monitor = UNWATCHED) -> None:
+def save_project(
+    path: Path, snapshot: Snapshot, monitor: Monitor = UNWATCHED, *, overwrite: bool = True
+) -> Path:
+    """Return the name that it got."""
     check_target(path, 0, snapshot.inputs)
     try:
-        write_container(path, *encode(snapshot, path.absolute().parent), monitor)
+        index, parts = encode(snapshot, path.absolute().parent)
+        return write_container(path, index, parts, monitor, overwrite=overwrite)
     except OSError as error:
         raise unwritable(path, error.strerror) from error
 

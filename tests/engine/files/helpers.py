@@ -3,9 +3,24 @@
 import av
 import numpy as np
 
+from spare_engine.files import atomic
 from spare_engine.files.decoding.demuxed import TAG_DECODING
 from spare_engine.files.reading import Reader
 from spare_engine.files.writing import choose_subtype, export
+
+RIVAL = b"Another program's work"
+
+
+def rival_appears(monkeypatch, path):
+    """Have another program write `path` at the last moment, as a draft beside it is flushed."""
+    flush = atomic.flush_to_disk
+
+    def flushing(descriptor):
+        flush(descriptor)
+        if any(path.parent.glob(".spare-*.part")) and not path.exists():
+            path.write_bytes(RIVAL)
+
+    monkeypatch.setattr(atomic, "flush_to_disk", flushing)
 
 
 def read(path):

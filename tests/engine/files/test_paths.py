@@ -9,7 +9,8 @@ import soundfile
 from spare_engine.cli.commands import main
 from spare_engine.errors import FileError
 from spare_engine.files import paths
-from spare_engine.files.writing import check_target, replacing
+from spare_engine.files.atomic import replacing
+from spare_engine.files.writing import check_target
 from tests.signals import RATE, tones
 
 
