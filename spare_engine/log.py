@@ -1,6 +1,8 @@
 """The log of errors that no one foresaw. It keeps their tracebacks off the screen."""
 
+import errno
 import platform
+import re
 import tempfile
 import threading
 import time
@@ -16,10 +18,33 @@ from spare_engine.version import __version__
 _MAX_BYTES = 1_000_000  # Then it becomes the older of two logs.
 _MAX_LETTERS = 200
 _lock = threading.Lock()
+NO_MEMORY = "There is not enough memory. Close other programs, or use fewer threads, and try again."
+# How onnxruntime, C++, the loader of libraries and Python's threads say so.
+_MEMORY_WORDS = re.compile(
+    "(failed to|cannot) allocate memory|bad.alloc|failed to map segment|can't start new thread",
+    re.IGNORECASE,
+)
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Whether that is behind `error`. Libraries wrap it in errors of their own."""
+    seen: list[BaseException] = []
+    cause: BaseException | None = error
+    while cause is not None and cause not in seen:
+        seen.append(cause)
+        cause = cause.__cause__ or cause.__context__
+    return any(
+        isinstance(one, MemoryError)
+        or getattr(one, "errno", None) == errno.ENOMEM
+        or _MEMORY_WORDS.search(str(one))
+        for one in seen
+    )
 
 
 def log_unforeseen(error: BaseException) -> str:
-    """Log `error`, and return one line that names it and the log."""
+    """Log `error`, and return one line that names it and the log, or a lack of memory."""
+    if is_out_of_memory(error):
+        return NO_MEMORY
     heading = f"{time.strftime('%Y-%m-%d %H:%M:%S %z')}  SPARE {__version__}"
     system = f"Python {platform.python_version()}, {platform.system()} {platform.release()}"
     entry = f"{heading}, {system}\n{''.join(traceback.format_exception(error))}\n"

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import Cancelled, SpareError
-from spare_engine.log import log_unforeseen
+from spare_engine.log import NO_MEMORY, is_out_of_memory, log_unforeseen
 from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
 
@@ -45,6 +45,9 @@ class ErrorReporter(QObject):
             return
         if isinstance(error, SpareError):
             self._arrived.emit(str(error), False)
+            return
+        if is_out_of_memory(error):
+            self._arrived.emit(NO_MEMORY, False)
             return
         places = [(frame.f_code, line) for frame, line in traceback.walk_tb(error.__traceback__)]
         fault = (type(error), *places[-1:])

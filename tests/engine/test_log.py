@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 import soundfile
 
@@ -49,3 +50,31 @@ def test_the_log_does_not_grow_for_ever(own_folders):
     for _ in range(12):
         assert len(log.log_unforeseen(ValueError("x" * 400_000))) < 400
     assert sum(path.stat().st_size for path in (own_folders / "log").iterdir()) < 3_000_000
+
+
+def wrapped_by_llvmlite():
+    try:
+        raise OSError("libllvmlite.so: failed to map segment from shared object")
+    except OSError:
+        raise OSError("Could not find/load shared object file")  # noqa: B904  As it does.
+
+
+def no_thread():
+    raise RuntimeError("can't start new thread")
+
+
+@pytest.mark.parametrize("fault", [lambda: np.empty(1 << 58), wrapped_by_llvmlite, no_thread])
+@pytest.mark.parametrize(
+    ("call", "broken"),
+    [
+        ("declip in.wav -o out.wav", "spare_engine.batch.running.restore_file"),
+        ("inspect in.wav", "spare_engine.cli.commands.parse"),
+    ],
+)
+def test_a_lack_of_memory_is_named(call, broken, fault, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(broken, lambda *_, **__: fault())
+    soundfile.write("in.wav", tones(0.1), RATE)
+    assert main(call.split()) == 1
+    (line,) = capfd.readouterr().err.splitlines()
+    assert ": There is not enough memory. Close other programs" in line

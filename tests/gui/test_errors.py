@@ -92,3 +92,10 @@ def test_a_start_that_fails_says_so_even_without_a_console(qapp, monkeypatch, lo
         monkeypatch.setattr(sys, name, value)
     assert launch.main() == 1
     assert str(log) in said[0]
+
+
+def test_a_lack_of_memory_is_a_line_in_the_banner(user):
+    in_a_job(user, lambda _: bytes(1 << 62))
+    user.until(lambda: user.message)
+    assert user.message.startswith("There is not enough memory.")
+    assert QApplication.activeModalWidget() is None

@@ -92,7 +92,7 @@ def test_two_writers_of_one_long_name_both_keep_their_work(tmp_path):
         ("in.wav -o loop.wav", "loop of links"),
         ("in.wav -o loop.wav/out.wav", "loop of links"),
         ("in.wav -o loop.wav/", "loop of links"),
-        ("in.wav -o out.wav --preset loop.json", "loop of links"),
+        ("in.wav -o out.wav --patterns loop.json", "loop of links"),
         ("astray.wav -o out.wav", "gone, which does not exist"),
         ("in.wav -o astray.wav", "gone, which does not exist"),
         ("in.wav -o drive/out.wav", "gone, which does not exist"),
