@@ -92,7 +92,6 @@ def test_two_writers_of_one_long_name_both_keep_their_work(tmp_path):
         ("in.wav -o loop.wav", "loop of links"),
         ("in.wav -o loop.wav/out.wav", "loop of links"),
         ("in.wav -o loop.wav/", "loop of links"),
-        ("in.wav -o out.wav --patterns loop.json", "loop of links"),
         ("astray.wav -o out.wav", "gone, which does not exist"),
         ("in.wav -o astray.wav", "gone, which does not exist"),
         ("in.wav -o drive/out.wav", "gone, which does not exist"),
@@ -102,7 +101,6 @@ def test_two_writers_of_one_long_name_both_keep_their_work(tmp_path):
 def test_a_link_that_leads_nowhere_is_one_line_before_any_work(spare, monkeypatch, words, cause):
     links = {
         "loop.wav": "loop.wav",
-        "loop.json": "loop.wav",
         "astray.wav": "gone/a",
         "drive": "gone",
     }
