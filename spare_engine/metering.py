@@ -17,6 +17,15 @@ _MOST_OVERSHOOT = 2  # Of the wave over the sample next to it.
 _STEP_SECONDS, _BLOCK_STEPS = 0.1, 4
 _OFFSET_DB, _ABSOLUTE_GATE, _RELATIVE_GATE_DB = -0.691, -70, -10
 _WEIGHTS = {"LFE": 0, "Ls": 1.41, "Rs": 1.41}
+# What so many channels are taken for if none is named: quad, 5.0, 5.1, 6.1 and 7.1.
+_ASSUMED = {
+    4: "L R Ls Rs",
+    5: "L R C Ls Rs",
+    6: "L R C LFE Ls Rs",
+    7: "L R C LFE Cs Ls Rs",
+    8: "L R C LFE Lb Rb Ls Rs",
+}
+_STANDARD_RATE, _LOWEST_UNWARPED_RATE = 48000, 44100
 
 
 class Readings(NamedTuple):
@@ -35,7 +44,7 @@ def measure(
 
     (frames, channels), step = audio.shape, round(_STEP_SECONDS * rate)
     length = step * max(CHUNK_SAMPLES // channels // step, 1)
-    weights = np.array([_WEIGHTS.get(name, 1) for name in speakers])
+    weights = channel_weights(speakers)
     sections, state = k_weighting(rate), np.zeros((2, channels, 2))
     peak, true_peak, powers = 0.0, 0.0, []
     for start in range(0, frames, length):
@@ -50,6 +59,15 @@ def measure(
         powers.append(np.einsum("c,csf,csf->s", weights / step, steps, steps))
         monitor.report(min(start + length, frames) / frames)
     return Readings(peak, true_peak, _gated(np.concatenate(powers)))
+
+
+def channel_weights(speakers: Sequence[str]) -> Samples:
+    """How much the power of each channel counts. One without a speaker has a number for a name."""
+    if len(speakers) == 1:  # Such as one stem of a surround mix.
+        return np.ones(1)
+    if len(speakers) in _ASSUMED and all(map(str.isdigit, speakers)):
+        speakers = _ASSUMED[len(speakers)].split()
+    return np.array([_WEIGHTS.get(name, 1.0) for name in speakers])
 
 
 def surrounded(audio: Audio, start: int, stop: int, margin: int) -> Samples:
@@ -80,7 +98,30 @@ def k_weighting(rate: float) -> Samples:
 
     lift = 10 ** (3.99984 / 20)
     high_pass = section(38.13547, 0.500327, 0, 0, 1.004995)
-    return np.array([section(1681.974, 0.707175, 1, lift**0.499667, lift), high_pass])
+    shelf = section(1681.974, 0.707175, 1, lift**0.499667, lift)
+    return np.array([shelf if rate >= _LOWEST_UNWARPED_RATE else _fitted_shelf(rate), high_pass])
+
+
+def _fitted_shelf(rate: float) -> Samples:
+    """The section nearest to the standard's shelf, which the bilinear transform warps at low rates.
+
+    A section's power gain is a ratio of two sums of cos 0, cos ω and cos 2ω, so the fit is linear.
+    The roots of each sum that lie inside the unit circle give its coefficients.
+    """
+    hertz, standard = np.linspace(0, rate / 2, 200), k_weighting(_STANDARD_RATE)[0]
+    z = np.exp(2j * np.pi * hertz / _STANDARD_RATE)
+    power = np.abs(np.polyval(standard[:3], z) / np.polyval(standard[3:], z)) ** 2
+    cosines = np.cos(2 * np.pi * np.outer(hertz / rate, np.arange(3)))
+    terms = np.column_stack([cosines, -power[:, None] * cosines[:, 1:]])
+    fit = np.linalg.lstsq(terms, power)[0]
+
+    def factor(level: float, first: float, second: float) -> Samples:
+        roots = np.roots([second, first, 2 * level, first, second])
+        inner = np.real(np.poly(roots[np.argsort(np.abs(roots))[:2]]))
+        return np.asarray(inner * math.sqrt(abs(level + first + second)) / inner.sum())
+
+    zeros, poles = factor(*fit[:3]), factor(1, *fit[3:])
+    return np.asarray(np.r_[zeros, poles] / poles[0])
 
 
 @cache

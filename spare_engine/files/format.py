@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from spare_engine.files.containers import speakers
+from spare_engine.files.containers import core_audio, speakers
 from spare_engine.files.containers.header import Header
 from spare_engine.files.metadata import Metadata
 
@@ -35,7 +35,12 @@ class Format:
 
     @property
     def speakers(self) -> list[str]:
-        """A short name for each channel."""
+        """A short name for each channel. An AIFF keeps its own order, which no mask may have."""
+        for block in self.metadata.blocks_of("AIFF"):
+            if block.name == "CHAN" and not self.metadata.speakers and self.channels > 2:
+                names = core_audio.channel_names(block.data)
+                if len(names) == self.channels:
+                    return speakers.labels_of(names, self.channels)
         return speakers.labels(self.metadata.speakers, self.channels)
 
     @property

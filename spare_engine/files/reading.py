@@ -51,12 +51,13 @@ class Reader:
 
     def _decoded(self, monitor: Monitor) -> Iterator[Samples]:
         frames = invalid = 0
-        broke_off = False
+        broke_off, order = False, list(self._decoder.order)
+        shuffled = order != sorted(order)
         try:
             for chunk in self._decoder.chunks():
                 invalid += count_missing(chunk)
                 frames += len(chunk)
-                yield chunk
+                yield chunk.take(order, axis=1) if shuffled else chunk
                 monitor.report(frames / max(self.frames, frames, 1))
         except Undecodable:
             broke_off = True

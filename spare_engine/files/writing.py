@@ -139,7 +139,7 @@ def export(
         source = replace(source, metadata=replace(source.metadata, speakers=0))
         lost.append(speakers.LAYOUT)
     share = 0 if delivery == AS_IT_IS else 0.5
-    names = speakers.labels(source.metadata.speakers, channels)
+    names = replace(source, channels=channels).speakers
     level = deliver(audio, rate, names, delivery, monitor.part(0, share))
     if level.overs and delivery.peaks == "float" and subtype != "DOUBLE":
         subtype = "FLOAT"

@@ -223,4 +223,7 @@ class Player(QObject):
 
 
 def _measure(takes: tuple[Take, ...], span: range, monitor: Monitor) -> dict[Take, float]:
-    return {take: loudness(take.audio, take.format.rate, span, monitor) for take in takes}
+    return {
+        take: loudness(take.audio, take.format.rate, span, monitor, take.format.speakers)
+        for take in takes
+    }

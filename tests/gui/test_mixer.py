@@ -223,3 +223,12 @@ with suppress(Cancelled):
     played = np.fromfile(tmp_path / "out", np.float32).reshape(-1, 2)
     played = played[np.flatnonzero(played[:, 0])[0] :][: len(signal)]  # PortAudio leads in.
     assert_allclose(played[240:-240], signal[240:-240])
+
+
+def test_matching_loudness_leaves_out_the_lfe_that_is_not_played():
+    audio = sine(997, 1, RATE)[:, :1] * [1, 1, 1, 0, 1, 1]
+    levels = [
+        loudness(one, RATE, range(RATE), UNWATCHED, labels(0, 6))
+        for one in (audio, audio + audio[:, :1] * [0, 0, 0, 5, 0, 0])
+    ]
+    assert levels[0] == levels[1] > 0

@@ -6,11 +6,11 @@ from itertools import count
 from typing import BinaryIO
 
 from spare_engine.errors import FileError
-from spare_engine.files.containers import id3
+from spare_engine.files.containers import core_audio, id3
 from spare_engine.files.containers.chunks import packed, read_chunks
 from spare_engine.files.containers.header import Header, RawAudio, big, read_at, text, utf8
 from spare_engine.files.containers.pcm import Shape, Wrapping
-from spare_engine.files.containers.speakers import LAYOUT
+from spare_engine.files.containers.speakers import LAYOUT, from_names
 from spare_engine.files.metadata import Block, Marker, Metadata, joined, merged
 
 _VERSION = bytes.fromhex("a2805140")  # The only one that AIFF-C has had.
@@ -21,15 +21,12 @@ _TEXTS = {"NAME": "TITLE", "AUTH": "ARTIST", "(c) ": "COPYRIGHT", "ANNO": "COMME
 _WORDS = {"INST": "loops and sampler settings", "COMT": "AIFF comments", "MARK": ""}
 _STRUCTURE = ("FVER", "COMM", "SSND", "wave", "ID3 ", "id3 ")
 _BY_MASK = 1 << 16
-# Those of Core Audio's layouts whose channels are in the order of WAV.
-_LAYOUTS = {100: 0x4, 101: 0x3, 108: 0x33, 113: 0x7, 115: 0x107, 117: 0x37, 121: 0x3F, 126: 0xFF}
 
 
 def read(file: BinaryIO) -> Header:
     container = "AIFC" if read_at(file, 8, 4) == b"AIFC" else "AIFF"
     contents = read_chunks(file, "big", "SSND", None)
-    layout = contents.first("CHAN")
-    speakers = big(layout, 4) if big(layout) == _BY_MASK else _LAYOUTS.get(big(layout, 0, 2), 0)
+    speakers = from_names(core_audio.channel_names(contents.first("CHAN")))
     words = _WORDS | dict.fromkeys(_TEXTS, "") | {"CHAN": "" if speakers else LAYOUT}
     blocks = [
         Block("AIFF", name, data, words.get(name, f"the {name.strip()} chunk"))

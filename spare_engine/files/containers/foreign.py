@@ -9,7 +9,7 @@ from spare_engine.files.containers.header import text
 from spare_engine.files.metadata import Metadata, Picture, Tags, merged
 
 if TYPE_CHECKING:
-    from av import AudioLayout, VideoStream
+    from av import VideoStream
     from av.container import InputContainer
 
 _NAMES = {
@@ -82,15 +82,14 @@ def covers(container: "InputContainer") -> list["VideoStream"]:
     return [one for one in container.streams.video if one.disposition & _ATTACHED_PICTURE]
 
 
-def read(container: "InputContainer", images: list[bytes], layout: "AudioLayout") -> Metadata:
-    """`images` are the packets of the `covers`."""
+def read(container: "InputContainer", images: list[bytes], names: list[str]) -> Metadata:
+    """`images` are the packets of the `covers`, and `names` are FFmpeg's for the channels."""
     found = merged(tags(container.metadata), tags(container.streams.audio[0].metadata))
     pictures = tuple(
         Picture("image/png" if image.startswith(b"\x89PNG") else "image/jpeg", image)
         for image in images
         if image
     )
-    names = [channel.name for channel in layout.channels]
     mask = speakers.from_names(names) if len(names) > 2 else 0
     unread = {
         "the video": len(container.streams.video) > len(covers(container)),

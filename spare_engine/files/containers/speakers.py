@@ -28,8 +28,17 @@ def usual(channels: int) -> int:
 def labels(speakers: int, channels: int) -> list[str]:
     """Such as L, R and C, or else numbers. The only pair of surrounds is Ls and Rs."""
     mask = speakers or (_USUAL[channels] if channels in (2, 6) else 0)
-    rear = {"BL": "Lb", "BR": "Rb"} if mask & _SIDE else {"BL": "Ls", "BR": "Rs"}
-    names = [name for bit, name in enumerate(_NAMES.split()) if mask >> bit & 1]
+    return labels_of(names_in(mask), channels)
+
+
+def names_in(speakers: int) -> list[str]:
+    """FFmpeg's names for the bits of a mask."""
+    return [name for bit, name in enumerate(_NAMES.split()) if speakers >> bit & 1]
+
+
+def labels_of(names: Sequence[str], channels: int) -> list[str]:
+    """As `labels`, from FFmpeg's names in any order."""
+    rear = {"BL": "Lb", "BR": "Rb"} if {"SL", "SR"} & set(names) else {"BL": "Ls", "BR": "Rs"}
     named = [(_LABELS | rear).get(name, name) for name in names[:channels]]
     return named + [str(number + 1) for number in range(len(named), channels)]
 
@@ -45,7 +54,16 @@ def from_names(names: Sequence[str]) -> int:
     """The mask for FFmpeg's channels, or 0 if no mask has them in this order."""
     known = _NAMES.split()
     bits = [known.index(name) for name in names if name in known]
-    return sum(1 << bit for bit in bits) if len(names) == len(bits) and bits == sorted(bits) else 0
+    ordered = len(names) == len(bits) and bits == sorted(set(bits))
+    return sum(1 << bit for bit in bits) if ordered else 0
+
+
+def wav_order(names: Sequence[str]) -> list[int]:
+    """The channels with these names, in the order of WAV, or as they are if no mask has them."""
+    known, places = _NAMES.split(), range(len(names))
+    if len(set(names) & set(known)) < len(names):
+        return list(places)
+    return sorted(places, key=lambda place: known.index(names[place]))
 
 
 def vorbis_order(channels: int) -> list[int]:

@@ -1,7 +1,7 @@
 """What each way of decoding offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from spare_engine.audio import Samples
@@ -28,6 +28,7 @@ class Decoder(ABC):
     format: Format
     frames: int  # As far as the header tells, or 0.
     cut_off: bool  # Whether the file is known to end too early.
+    order: Sequence[int] = ()  # The channels of its chunks in the order of WAV, if that may differ.
     tracks = 1  # How many streams of sound there are, of which the first is read.
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, cast
 import av
 from av.container import InputContainer
 
-from spare_engine.files.containers import foreign
+from spare_engine.files.containers import foreign, speakers
 from spare_engine.files.containers.header import Header, find
 from spare_engine.files.decoding.codec import ERRORS, Codec
 from spare_engine.files.decoding.decoder import LENGTH_SLACK_SECONDS, Undecodable
@@ -53,8 +53,11 @@ class DemuxedDecoder(PiecewiseDecoder):
             raise Undecodable
         self.signal = piece.signal
         if not header.container:
-            layout = av.AudioLayout(self.signal.layout)
-            metadata = foreign.read(self._container, self._pictures, layout)
+            names = [channel.name for channel in av.AudioLayout(self.signal.layout).channels]
+            if len(names) == self.signal.channels > 2:
+                self.order = speakers.wav_order(names)
+                names = [names[place] for place in self.order]
+            metadata = foreign.read(self._container, self._pictures, names)
             header = replace(header, container=self._kind.upper(), metadata=metadata)
         elif header.container == "MP3":  # Others begin with the same tags.
             header = replace(header, container=self._kind.upper())

@@ -8,8 +8,8 @@ import numpy as np
 import soundfile
 
 from spare_engine.audio import CHUNK_SAMPLES, Samples
-from spare_engine.files.containers import foreign
-from spare_engine.files.containers.header import Header
+from spare_engine.files.containers import core_audio, foreign, speakers
+from spare_engine.files.containers.header import Header, read_at
 from spare_engine.files.decoding.decoder import Decoder, Undecodable
 from spare_engine.files.format import Format
 from spare_engine.files.metadata import Metadata
@@ -24,6 +24,8 @@ class SndfileDecoder(Decoder):
         super().__init__()
         raw = header.raw
         layout = (raw.rate, raw.channels, raw.subtype, raw.endian, "RAW") if raw else ()
+        is_caf = read_at(file, header.start, 4) == b"caff"
+        caf_layout = core_audio.caf_layout(file, header.start) if is_caf else b""
         section = Section(file, header.start + (raw.start if raw else 0))
         try:
             sound = soundfile.SoundFile(section, "r", *layout)
@@ -37,7 +39,17 @@ class SndfileDecoder(Decoder):
             sound.close()
             raise Undecodable
         if not header.container:
-            metadata = Metadata(tags=foreign.tags(sound.copy_metadata()))
+            # Of W64 and RIFX, only libsndfile's log gives the mask.
+            logged = re.search(r"Channel Mask *: 0x([0-9A-F]+)", sound.extra_info)
+            names = speakers.names_in(int(logged[1], 16)) if logged else []
+            names = core_audio.channel_names(caf_layout) if caf_layout else names
+            mask, surround = 0, sound.channels > 2
+            if surround and len(names) == sound.channels:
+                self.order = speakers.wav_order(names)
+                mask = speakers.from_names([names[place] for place in self.order])
+            unread = (speakers.LAYOUT,) * bool(surround and caf_layout and not mask)
+            tags = foreign.tags(sound.copy_metadata())
+            metadata = Metadata(tags=tags, speakers=mask, unread=unread)
             header = Header("RIFX" if sound.format.startswith("WAV") else sound.format, metadata)
         self.format = Format.of(sound.samplerate, sound.channels, sound.subtype, header)
         self._sound = sound
