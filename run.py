@@ -9,8 +9,11 @@ This file uses the standard library only, and starts under Pythons too old for S
 
 from __future__ import annotations
 
+import ctypes
 import hashlib
 import os
+import platform
+import re
 import shutil
 import signal
 import subprocess
@@ -32,6 +35,11 @@ SAFE_PATH = "-P"  # Without it, -m and -c import from the current folder before 
 # The Pythons for which the lock has wheels.
 VERSIONS = ("3.11", "3.12", "3.13", "3.14")
 FEWER_VERSIONS = {"darwin-x86_64": ("3.11", "3.12", "3.13"), "win-arm64": ("3.14",)}
+# The oldest systems for which it has them. Qt's wheels ask the most.
+MACOS = (14,)
+GLIBC = {"x86_64": (2, 34), "aarch64": (2, 39)}
+MSVC_RUNTIME = ("msvcp140.dll", "msvcp140_1.dll")  # onnxruntime needs them, and Python has neither.
+ROOM_BYTES = 1_500_000_000  # For .venv and the downloads.
 # What a Python says of itself. Any version can run this.
 PROBE = """
 import platform, sys, sysconfig
@@ -143,6 +151,54 @@ def base_python() -> list[str]:
     )
 
 
+def numbers_in(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version)[:2]))
+
+
+def system_fault() -> str:
+    """Why this system cannot take the locked wheels, and the remedy, or else nothing."""
+    system, machine = platform.system(), platform.machine()
+    if system == "Darwin":
+        version = platform.mac_ver()[0]
+        # A Python that was built for macOS 10 calls every later one 10.16.
+        if version and numbers_in(version) != (10, 16) and numbers_in(version) < MACOS:
+            return f"SPARE needs macOS {MACOS[0]} or later, and this is {version}. Update macOS."
+    elif system == "Linux" and machine in GLIBC:
+        library, version = platform.libc_ver()
+        if library != "glibc" or numbers_in(version) < GLIBC[machine]:
+            found = f"glibc {version}" if library == "glibc" else "another C library"
+            wanted = ".".join(map(str, GLIBC[machine]))
+            return (
+                f"SPARE needs glibc {wanted} or later on {machine}, and this system has {found}. "
+                "Use one that has it, such as Debian 13 or Ubuntu 24.04."
+            )
+    elif system != "Windows":
+        return (
+            f"SPARE's libraries are not built for {system} on {machine}. "
+            "Use Linux, macOS or Windows, on x86-64 or 64-bit Arm."
+        )
+    return ""
+
+
+def check_msvc_runtime() -> None:
+    """pip installs the wheels without it, and they then fail to load. This only warns."""
+    for name in MSVC_RUNTIME:
+        try:
+            ctypes.CDLL(name)
+        except OSError:
+            say(
+                f"{name} is missing, so repairs will fail. "
+                "Install Microsoft's Visual C++ Redistributable."
+            )
+            return
+
+
+def install_fault() -> str:
+    if shutil.disk_usage(VENV).free < ROOM_BYTES:
+        return f"The disk is nearly full. Free {ROOM_BYTES / 1e9:g} GB"
+    return "pip has given the reason above. Mend that"
+
+
 def make_venv() -> None:
     python = base_python()
     say("Making .venv. This happens once, and takes a minute or two.")
@@ -164,6 +220,9 @@ def install_packages(lock_name: str) -> bool:
     at_home = PYTHON.exists() and home.exists() and home.read_bytes() == os.fsencode(ROOT)
     if at_home and stamp.exists() and stamp.read_text() == wanted:
         return False
+    fault = system_fault()
+    if fault:
+        sys.exit(f"run.py: {fault}")
     if not (at_home and is_served(PYTHON)):
         make_venv()
         home.write_bytes(os.fsencode(ROOT))
@@ -171,7 +230,9 @@ def install_packages(lock_name: str) -> bool:
     flags = ("--quiet", "--disable-pip-version-check", "--no-deps")
     pip = (PYTHON, SAFE_PATH, "-m", "pip", "install", *flags)
     if not (succeeds(*pip, "-r", lock) and succeeds(*pip, "-e", ROOT)):
-        sys.exit("run.py: The packages cannot be installed. Check the network, and run this again.")
+        sys.exit(
+            f"run.py: The packages cannot be installed. {install_fault()}, and run this again."
+        )
     stamp.write_text(wanted)
     return True
 
@@ -197,6 +258,8 @@ def run_checks(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
+    if platform.system() == "Windows":
+        check_msvc_runtime()
     # The window takes one file at most, and a command needs more than its name.
     if arguments[:1] == ["test"] or (len(arguments) < 2 and not "".join(arguments).startswith("-")):
         install_libraries()

@@ -2,10 +2,13 @@
 
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -144,3 +147,84 @@ run.call(sys.executable, "-c", {child!r})
         command, cwd=run.ROOT, capture_output=True, start_new_session=True, check=False
     )
     assert (done.stdout, done.returncode) == (b"cleaned up\n", -signal.SIGINT)
+
+
+def act_system(monkeypatch, system, machine, version):
+    library = ("glibc", version) if version else ("", "")
+    answers = {"system": system, "machine": machine, "libc_ver": library, "mac_ver": (version,)}
+    for name, value in answers.items():
+        monkeypatch.setattr(run.platform, name, lambda value=value: value)
+
+
+@pytest.mark.parametrize(
+    ("system", "words"),
+    [
+        (
+            ("Linux", "x86_64", "2.31"),
+            "glibc 2.34 or later on x86_64, and this system has glibc 2.31",
+        ),
+        (("Linux", "aarch64", "2.36"), "glibc 2.39 or later on aarch64"),
+        (("Linux", "x86_64", ""), "has another C library"),
+        (("Linux", "riscv64", "2.41"), "not built for Linux on riscv64"),
+        (("Darwin", "arm64", "13.6.1"), "macOS 14 or later, and this is 13.6.1"),
+        (("FreeBSD", "amd64", ""), "not built for FreeBSD"),
+    ],
+)
+def test_a_system_without_wheels_is_named_at_once(commands, monkeypatch, tmp_path, system, words):
+    act_system(monkeypatch, *system)
+    monkeypatch.setattr(run, "VENV", tmp_path)
+    with pytest.raises(SystemExit, match=words):
+        run.install_packages("requirements")
+    assert commands == []
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        ("Linux", "x86_64", "2.34"),
+        ("Linux", "aarch64", "2.39"),
+        ("Darwin", "x86_64", "14.0"),
+        ("Darwin", "x86_64", "10.16"),
+        ("Windows", "AMD64", ""),
+    ],
+)
+def test_the_oldest_systems_with_wheels_pass(monkeypatch, system):
+    act_system(monkeypatch, *system)
+    assert run.system_fault() == ""
+
+
+def test_windows_is_told_of_its_missing_runtime(monkeypatch, capsys):
+    act_system(monkeypatch, "Windows", "AMD64", "")  # Linux has none of its libraries.
+    monkeypatch.setattr(run, "install_packages", lambda _: False)
+    monkeypatch.setattr(run, "WINDOWS", True)
+    monkeypatch.setattr(run, "call", lambda *_: 0)
+    run.main(["--version"])
+    assert "Install Microsoft's Visual C++ Redistributable" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("free", "words"), [(10**6, "nearly full"), (10**11, "reason above")])
+def test_the_network_is_not_blamed_for_every_failure(monkeypatch, tmp_path, free, words):
+    monkeypatch.setattr(run, "VENV", tmp_path)
+    monkeypatch.setattr(run, "succeeds", lambda *command: "pip" not in command)
+    monkeypatch.setattr(run.shutil, "disk_usage", lambda _: SimpleNamespace(free=free))
+    with pytest.raises(SystemExit, match=words):
+        run.install_packages("requirements")
+
+
+def test_the_glibc_that_is_asked_for_is_that_of_the_locked_wheels():
+    lock = (run.ROOT / "resources" / "requirements.txt").read_text("utf-8").splitlines()
+    pins, needed = {line.split()[0] for line in lock}, {}
+    for one in metadata.distributions():
+        tags = re.findall(r"manylinux_(\d+)_(\d+)", one.read_text("WHEEL") or "")
+        name = one.name.lower().replace("_", "-")
+        if tags and f"{name}=={one.version}" in pins:
+            needed[name] = min((int(major), int(minor)) for major, minor in tags)
+    if "pyside6-essentials" not in needed:
+        pytest.skip("the installed packages are not those of the lock")
+    assert max(needed.values()) == run.GLIBC[os.uname().machine]
+
+
+def test_the_readme_states_the_same_systems():
+    readme = (run.ROOT / "README.md").read_text("utf-8")
+    stated = {run.numbers_in(one) for one in re.findall(r"(?:glibc|macOS) (\d[\d.]*)", readme)}
+    assert stated == {run.MACOS, *run.GLIBC.values()}
