@@ -1,4 +1,4 @@
-"""True peak and loudness, as ITU-R BS.1770 defines them."""
+"""True peak and loudness, as ITU-R BS.1770 and EBU R 128 define them."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,8 @@ from spare_engine.monitor import UNWATCHED, Monitor
 REACH = 16  # The samples on each side from which the wave between two is worked out.
 _OVERSAMPLING = 8
 _MOST_OVERSHOOT = 2  # Of the wave over the sample next to it.
-_STEP_SECONDS, _BLOCK_STEPS = 0.1, 4
+_STEP_SECONDS, _BLOCK_STEPS, _SHORT_TERM_STEPS = 0.1, 4, 30
+_RANGE_GATE_DB, _RANGE_PERCENTILES = -20, (10, 95)
 _OFFSET_DB, _ABSOLUTE_GATE, _RELATIVE_GATE_DB = -0.691, -70, -10
 _WEIGHTS = {"LFE": 0, "Ls": 1.41, "Rs": 1.41}
 # What so many channels are taken for if none is named: quad, 5.0, 5.1, 6.1 and 7.1.
@@ -36,10 +37,47 @@ class Readings(NamedTuple):
     lufs: float | None
 
 
+class ProgrammeLoudness(NamedTuple):
+    """The figures of EBU R 128. Each is `None` where the audio is too short or quiet to have it."""
+
+    integrated: float | None  # LUFS
+    range: float | None  # LU, as in EBU Tech 3342
+    true_peak: float | None  # dBTP
+    max_momentary: float | None  # LUFS
+    max_short_term: float | None  # LUFS
+
+
+class Levels(NamedTuple):
+    """Two amplitudes, and the weighted power of each tenth of a second."""
+
+    peak: float
+    true_peak: float
+    powers: Samples
+
+    def programme_loudness(self, gain: float = 1) -> ProgrammeLoudness:
+        """As it is after a `gain`."""
+        powers, top = gain**2 * self.powers, gain * self.true_peak
+        momentary, short = (_blocks(powers, steps) for steps in (_BLOCK_STEPS, _SHORT_TERM_STEPS))
+        spread = None
+        if len(loud := _gated(short, _RANGE_GATE_DB)):
+            spread = float(np.ptp(np.percentile(10 * np.log10(loud), _RANGE_PERCENTILES)))
+        return ProgrammeLoudness(
+            _integrated(powers),
+            spread,
+            20 * math.log10(top) if top > 0 else None,
+            *(_lufs(float(blocks.max(initial=0))) for blocks in (momentary, short)),
+        )
+
+
 def measure(
     audio: Audio, rate: float, speakers: Sequence[str], monitor: Monitor = UNWATCHED
 ) -> Readings:
     """`speakers` names the channels, since they do not all count alike."""
+    peak, true_peak, powers = measure_levels(audio, rate, speakers, monitor)
+    return Readings(peak, true_peak, _integrated(powers))
+
+
+def measure_levels(audio: Audio, rate: float, speakers: Sequence[str], monitor: Monitor) -> Levels:
     from scipy.signal import sosfilt  # noqa: PLC0415  Slow to load.
 
     (frames, channels), step = audio.shape, round(_STEP_SECONDS * rate)
@@ -58,7 +96,7 @@ def measure(
         steps = weighted[:, : own.shape[1] // step * step].reshape(channels, -1, step)
         powers.append(np.einsum("c,csf,csf->s", weights / step, steps, steps))
         monitor.report(min(start + length, frames) / frames)
-    return Readings(peak, true_peak, _gated(np.concatenate(powers)))
+    return Levels(peak, true_peak, np.concatenate(powers))
 
 
 def channel_weights(speakers: Sequence[str]) -> Samples:
@@ -133,12 +171,21 @@ def _interpolation() -> Samples:
     return np.asarray(np.sinc(distances) * window)
 
 
-def _gated(steps: Samples) -> float | None:
-    if len(steps) < _BLOCK_STEPS:
-        return None
-    blocks = sliding_window_view(steps, _BLOCK_STEPS).mean(axis=1)
+def _integrated(powers: Samples) -> float | None:
+    loud = _gated(_blocks(powers, _BLOCK_STEPS), _RELATIVE_GATE_DB)
+    return _lufs(float(loud.mean())) if len(loud) else None
+
+
+def _blocks(powers: Samples, steps: int) -> Samples:
+    if len(powers) < steps:
+        return powers[:0]
+    return np.asarray(sliding_window_view(powers, steps).mean(axis=1))
+
+
+def _gated(blocks: Samples, relative_db: float) -> Samples:
     blocks = blocks[blocks > 10 ** ((_ABSOLUTE_GATE - _OFFSET_DB) / 10)]
-    if not len(blocks):
-        return None
-    loud = blocks[blocks > blocks.mean() * 10 ** (_RELATIVE_GATE_DB / 10)]
-    return _OFFSET_DB + 10 * math.log10(loud.mean())
+    return blocks[blocks > blocks.mean() * 10 ** (relative_db / 10)] if len(blocks) else blocks
+
+
+def _lufs(power: float) -> float | None:
+    return _OFFSET_DB + 10 * math.log10(power) if power > 0 else None

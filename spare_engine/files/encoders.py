@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -51,8 +51,10 @@ class Encoder:
     monitor: Monitor
     dither: bool = True
 
-    def plain(self, wrapping: Wrapping, order: Order) -> float:
+    def plain(self, wrap: Callable[[float], Wrapping], order: Order) -> float:
+        """`wrap` is told the gain, since metadata may state the level."""
         gain, chunks = self._lossless()
+        wrapping = wrap(gain)
         data = (as_bytes(chunk, self.shape, order) for chunk in chunks)
         self._write(chain([wrapping.before], data, [wrapping.after]))
         return gain

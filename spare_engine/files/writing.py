@@ -11,12 +11,18 @@ from spare_engine.audio import Audio
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.atomic import drafting, vacant
 from spare_engine.files.containers import aiff, flac, mp3, ogg, speakers, wav
-from spare_engine.files.containers.pcm import Shape
+from spare_engine.files.containers.loudness import (
+    states_loudness,
+    with_loudness,
+    without_stale_levels,
+)
+from spare_engine.files.containers.pcm import Shape, Wrapping
 from spare_engine.files.delivery import AS_IT_IS, Delivery, deliver
 from spare_engine.files.encoders import Encoder
 from spare_engine.files.format import Format
 from spare_engine.files.paths import check_link, check_name, identity
 from spare_engine.level import to_db
+from spare_engine.metering import Levels, measure_levels
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _WAV = ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE")
@@ -134,6 +140,7 @@ def export(
     check_delivery(path, delivery)
     check_target(path if overwrite else vacant(path), channels, inputs, rate)
     source = source or Format(rate, channels, subtype)
+    source = replace(source, metadata=without_stale_levels(source.metadata))
     lost = list(source.metadata.unread)
     if source.channels != channels and source.metadata.speakers:
         source = replace(source, metadata=replace(source.metadata, speakers=0))
@@ -141,6 +148,10 @@ def export(
     share = 0 if delivery == AS_IT_IS else 0.5
     names = replace(source, channels=channels).speakers
     level = deliver(audio, rate, names, delivery, monitor.part(0, share))
+    measured = None
+    if frames and SUBTYPES[path.suffix.lower()] is _WAV and states_loudness(source.metadata):
+        metering = monitor.part(share, share := (share + 1) / 2)
+        measured = measure_levels(level.audio, rate, names, metering)
     if level.overs and delivery.peaks == "float" and subtype != "DOUBLE":
         subtype = "FLOAT"
     try:
@@ -148,7 +159,7 @@ def export(
             shape = Shape(frames, channels, rate, subtype)
             coding = monitor.part(share, 1)
             encoder = Encoder(level.audio, shape, draft.path, coding, delivery.dither)
-            gain, left_out = _write(encoder, path.suffix.lower(), source)
+            gain, left_out = _write(encoder, path.suffix.lower(), source, measured)
             monitor.report(1)
     except OSError as error:
         raise unwritable(path, error.strerror) from error
@@ -160,7 +171,9 @@ def export(
     return Export(draft.target, subtype, gain_db, missing, *levels, path if taken else None)
 
 
-def _write(encoder: Encoder, suffix: str, source: Format) -> tuple[float, list[str]]:
+def _write(
+    encoder: Encoder, suffix: str, source: Format, measured: Levels | None
+) -> tuple[float, list[str]]:
     """The gain that it took, and the metadata that this kind of file has no place for."""
     shape, metadata, came_from = encoder.shape, source.metadata, source.container
     if suffix == ".flac":
@@ -174,10 +187,14 @@ def _write(encoder: Encoder, suffix: str, source: Format) -> tuple[float, list[s
     if suffix.startswith(".aif"):
         native = came_from in ("AIFF", "AIFC")
         wrapping = aiff.wrapping(shape, metadata, native=native, aifc=suffix == ".aifc")
-        return encoder.plain(wrapping, "big"), wrapping.lost
+        return encoder.plain(lambda _: wrapping, "big"), wrapping.lost
     large = suffix == ".rf64" or came_from == "RF64"
-    wrapping = wav.wrapping(shape, metadata, native=came_from in ("WAV", "RF64"), large=large)
-    return encoder.plain(wrapping, "little"), wrapping.lost
+
+    def wrap(gain: float) -> Wrapping:
+        true = with_loudness(metadata, measured.programme_loudness(gain)) if measured else metadata
+        return wav.wrapping(shape, true, native=came_from in ("WAV", "RF64"), large=large)
+
+    return encoder.plain(wrap, "little"), wrap(1).lost
 
 
 def unwritable(path: Path, cause: str | None) -> FileError:

@@ -1,6 +1,8 @@
 """ID3 tags, which MP3, AIFF and WAV files carry."""
 
 import re
+from collections.abc import Container
+from dataclasses import replace
 
 from spare_engine.files.containers import genres
 from spare_engine.files.containers.header import big, text
@@ -39,7 +41,6 @@ _ENCODINGS = ("latin-1", "utf-16", "utf-16-be", "utf-8")
 # These describe the old encoding, and a player would cut, seek in or turn up the new one by them.
 _FALSE_TAGS = ("ITUNSMPB", "MP3GAIN_UNDO", "MP3GAIN_MINMAX", "MP3GAIN_ALBUM_MINMAX")
 _FALSE_FRAMES = ("MLLT", "MLL", "ASPI", "SEEK", "TSIZ", "TSI")
-_TIMED_FRAMES = ("CHAP", "CTOC", "ETCO", "SYLT", "TLEN")
 _NO_OFFSETS = b"\xff" * 8
 
 
@@ -93,11 +94,22 @@ def written(metadata: Metadata, tags: Tags) -> tuple[bytes, list[str]]:
     return tag_of(kept, version), lost
 
 
-def untimed(tag: bytes) -> bytes:
-    """Without its chapters and the other frames that give times."""
-    frames = list(frames_of(tag))
-    kept = [one.whole for one in frames if one.name not in _TIMED_FRAMES]
-    return tag if len(kept) == len(frames) else tag_of(kept, tag[3])
+def without(
+    metadata: Metadata, tags: re.Pattern[str], frames: Container[str], words: str
+) -> Metadata:
+    """Less the tags whose names match and these ID3 `frames`. `words` name any that went."""
+
+    def goes(frame: Frame) -> bool:
+        return frame.name in frames or any(tags.match(name) for name, _ in _tags(frame) or ())
+
+    def filtered(block: Block) -> Block:
+        found = list(frames_of(block.data)) if block.family == "ID3" else []
+        kept = [one.whole for one in found if not goes(one)]
+        return block if len(kept) == len(found) else read(tag_of(kept, block.data[3])).blocks[0]
+
+    others = tuple(one for one in metadata.tags if not tags.match(one[0]))
+    rest = replace(metadata, tags=others, blocks=tuple(map(filtered, metadata.blocks)))
+    return rest if rest == metadata else replace(rest, unread=(*rest.unread, words))
 
 
 def _is_false(frame: Frame) -> bool:

@@ -1,8 +1,10 @@
 """Metadata with other markers, or for a part of the recording."""
 
+import re
 import struct
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 from operator import attrgetter
 
 from spare_engine.files.containers import aiff, id3, wav
@@ -11,43 +13,81 @@ from spare_engine.files.containers.header import little
 from spare_engine.files.metadata import Block, Marker, Metadata
 
 _TIME_REFERENCE = 338  # Its place in `bext`.
-# These point at samples or at times, in ways that are not moved with a cut.
-_PLACED = {
-    *(("WAV", name) for name in ("smpl", "plst", "iXML", "acid", "cart")),
-    *(("AIFF", name) for name in ("INST", "COMT")),
-    ("FLAC", "5"),
+# These say nothing of times, or are moved with a cut. Any other may point at samples, as loops,
+# iXML, axml, XMP, cue sheets and editors' own chunks do.
+_SURVIVE_A_CUT = {
+    *(("WAV", name) for name in ("bext", "DISP", "CSET", "inst")),
+    *(("AIFF", name) for name in ("CHAN", "AESD")),
+    ("ID3", "ID3"),
 }
+_TIMED_FRAMES = ("CHAP", "CTOC", "ETCO", "SYLT", "SYTC", "POSS", "TLEN", "ETC", "SLT", "STC", "TLE")
+_TIMED_TAG = re.compile(
+    r"CHAPTER\d|CUESHEET$|LOOP_?(START|END|LENGTH)$|TIME_?(CODE|REFERENCE)$", re.IGNORECASE
+)
+
+_Note = tuple[str, bytes]  # A chunk of the list of notes, which begins with its marker's number.
 
 
 def remarked(metadata: Metadata, markers: Sequence[Marker]) -> Metadata:
     """A marker that was only moved or renamed keeps its number, and so its region or its loop."""
-    return metadata if tuple(markers) == metadata.markers else _marked(metadata, tuple(markers))
-
-
-def _marked(metadata: Metadata, markers: tuple[Marker, ...]) -> Metadata:
-    cues, marks = (_data(metadata, *key) for key in (("WAV", "cue "), ("AIFF", "MARK")))
-    old = wav.cue_numbers(cues) or aiff.mark_numbers(marks)
-    numbers = _numbers(dict(zip(old, metadata.markers, strict=False)), markers)
-    lists = [one for one in metadata.blocks if _is_list(one)]
-    notes = [note for one in lists for note in split(one.data[4:]) if note[0] != "labl"]
-    notes = [note for note in notes if little(note[1]) in numbers]
-    words = {"LIST": "regions and notes" * bool(notes)}
-    fresh = [("WAV", *chunk) for chunk in wav.cue_chunks(markers, numbers, notes)]
-    fresh += [("AIFF", *chunk) for chunk in aiff.mark_chunks(markers, numbers)]
-    kept = (one for one in metadata.blocks if one.name not in ("cue ", "MARK") and one not in lists)
-    added = (Block(family, name, data, words.get(name, "")) for family, name, data in fresh)
-    return replace(metadata, blocks=(*kept, *added), markers=markers)
+    if tuple(markers) == metadata.markers:
+        return metadata
+    numbers = _numbers(dict(zip(_own_numbers(metadata), metadata.markers, strict=False)), markers)
+    return _marked(metadata, markers, numbers, _notes(metadata))
 
 
 def cut(metadata: Metadata, span: range) -> Metadata:
-    """For a file that holds only these frames. Its markers and its time code move with them."""
-    shifted = tuple(replace(one, frame=one.frame - span.start) for one in metadata.markers)
-    placed = [one for one in metadata.blocks if (one.family, one.name) in _PLACED and one.words]
-    blocks = tuple(_later(one, span.start) for one in metadata.blocks if one not in placed)
-    timed = any(id3.untimed(one.data) != one.data for one in metadata.blocks_of("ID3"))
-    unread = (*metadata.unread, *(one.words for one in placed), *["ID3's times"] * timed)
-    inside = tuple(one for one in shifted if 0 <= one.frame <= len(span))
-    return _marked(replace(metadata, blocks=blocks, unread=unread, markers=shifted), inside)
+    """For a file that holds only these frames. Its markers and its time code move with them.
+
+    A region keeps the part of it that lies inside.
+    """
+    notes = _notes(metadata)
+    lengths = {little(data): little(data, 4) for name, data in notes if name == "ltxt"}
+    markers, numbers, inside = [], [], {}
+    for number, marker in zip(_own_numbers(metadata) or count(1), metadata.markers, strict=False):
+        length = lengths.get(number, 0)
+        start, stop = max(marker.frame, span.start), min(marker.frame + length, span.stop)
+        if start < stop or (start == stop and not length):
+            markers.append(replace(marker, frame=start - span.start))
+            numbers.append(number)
+            inside[number] = stop - start
+    notes = [
+        (name, data[:4] + struct.pack("<I", inside[little(data)]) + data[8:])
+        if name == "ltxt" and little(data) in inside
+        else (name, data)
+        for name, data in notes
+    ]
+    metadata = id3.without(metadata, _TIMED_TAG, _TIMED_FRAMES, "chapters and other times in tags")
+    blocks = tuple(_later(one, span.start) for one in metadata.blocks if _survives(one))
+    unread = (*metadata.unread, *(one.words for one in metadata.blocks if not _survives(one)))
+    return _marked(replace(metadata, blocks=blocks, unread=unread), markers, numbers, notes)
+
+
+def _survives(block: Block) -> bool:
+    return not block.words or (block.family, block.name) in _SURVIVE_A_CUT or _is_list(block)
+
+
+def _own_numbers(metadata: Metadata) -> list[int]:
+    cues, marks = (_data(metadata, *key) for key in (("WAV", "cue "), ("AIFF", "MARK")))
+    return wav.cue_numbers(cues) or aiff.mark_numbers(marks)
+
+
+def _notes(metadata: Metadata) -> list[_Note]:
+    lists = filter(_is_list, metadata.blocks)
+    return [note for one in lists for note in split(one.data[4:]) if note[0] != "labl"]
+
+
+def _marked(
+    metadata: Metadata, markers: Sequence[Marker], numbers: Sequence[int], notes: list[_Note]
+) -> Metadata:
+    known = set(numbers)
+    notes = [note for note in notes if little(note[1]) in known]
+    words = {"LIST": "regions and notes" * bool(notes)}
+    fresh = [("WAV", *chunk) for chunk in wav.cue_chunks(markers, numbers, notes)]
+    fresh += [("AIFF", *chunk) for chunk in aiff.mark_chunks(markers, numbers)]
+    kept = (one for one in metadata.blocks if not (one.name in ("cue ", "MARK") or _is_list(one)))
+    added = (Block(family, name, data, words.get(name, "")) for family, name, data in fresh)
+    return replace(metadata, blocks=(*kept, *added), markers=tuple(markers))
 
 
 def _data(metadata: Metadata, family: str, name: str) -> bytes:
@@ -72,8 +112,6 @@ def _numbers(old: dict[int, Marker], markers: Sequence[Marker]) -> list[int]:
 
 
 def _later(block: Block, frames: int) -> Block:
-    if block.family == "ID3":
-        return id3.read(id3.untimed(block.data)).blocks[0]
     if (block.family, block.name) != ("WAV", "bext") or len(block.data) < _TIME_REFERENCE + 8:
         return block
     data = bytearray(block.data)

@@ -1,5 +1,6 @@
 """WAV, Broadcast WAV and RF64."""
 
+import re
 import struct
 from collections.abc import Sequence
 from itertools import count
@@ -108,10 +109,7 @@ def wrapping(shape: Shape, metadata: Metadata, *, native: bool, large: bool) -> 
         chunks.append(("fact", struct.pack("<I", min(shape.frames, _FULL))))
     tags: Tags = ()
     if native:
-        chunks += [
-            (block.name, _with_history(block.data, shape) if block.name == "bext" else block.data)
-            for block in metadata.blocks_of("WAV")
-        ]
+        chunks += [(block.name, _recoded(block, shape)) for block in metadata.blocks_of("WAV")]
     else:
         chunks += _info(metadata.tags) + cue_chunks(metadata.markers)
         # Players that know ID3 in a WAV file ignore INFO beside it, so it has all tags or none.
@@ -130,6 +128,13 @@ def wrapping(shape: Shape, metadata: Metadata, *, native: bool, large: bool) -> 
         start = struct.pack("<4sI4s", b"RIFF", size, b"WAVE")
         data = struct.pack("<4sI", b"data", shape.size)
     return Wrapping(start + before + data, after, metadata.lost_in("WAV", "ID3") + lost)
+
+
+def _recoded(block: Block, shape: Shape) -> bytes:
+    """The chunk, with what it says of the coding brought up to date."""
+    if block.name == "iXML":
+        return re.sub(rb"(?<=<AUDIO_BIT_DEPTH>)\d+", b"%d" % shape.bits, block.data)
+    return _with_history(block.data, shape) if block.name == "bext" else block.data
 
 
 def _with_history(bext: bytes, shape: Shape) -> bytes:

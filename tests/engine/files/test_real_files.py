@@ -1,5 +1,6 @@
 """Files from recorders, editors and decoder test suites."""
 
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -15,6 +16,7 @@ EMPTY = "aiff-chunk-ssnd-samples-zero.aiff"
 REWRITTEN = {
     b"fmt ",
     b"bext",
+    b"iXML",
     b"data",
     b"COMM",
     b"SSND",
@@ -26,6 +28,11 @@ REWRITTEN = {
     b"elm1",
 }
 CACHES = {b"LGWV", b"DGDA"}
+
+
+def unmeasured(ixml):
+    """Less the levels, which an export measures anew."""
+    return re.sub(rb"<(\w*(?:LOUDNESS|PEAK)\w*)>[^<]*</\1>", b"", ixml).rstrip(b" \0")
 
 
 @pytest.fixture
@@ -71,8 +78,12 @@ def test_each_lossless_one_comes_out_as_it_went_in(files, tmp_path):
         old, new = before.format.metadata, after.format.metadata
         assert replace(old, unread=(), blocks=()) == replace(new, blocks=()), path.name
         for one, other in zip(old.blocks, new.blocks, strict=True):
-            if one.name == "bext":
-                history = one.data[:602] + one.data[602:].partition(b"\0")[0]
+            if one.name == "iXML":
+                assert unmeasured(one.data) == unmeasured(other.data), path.name
+            elif one.name == "bext":
+                figures = (other if one.data[346] >= 2 else one).data[412:422]
+                history = one.data[:412] + figures + one.data[422:602]
+                history += one.data[602:].partition(b"\0")[0]
                 assert other.data.startswith(history), path.name
                 assert other.data[len(history) :].lstrip().startswith(b"A=PCM,F="), path.name
             else:
