@@ -47,7 +47,7 @@ class ProgrammeLoudness(NamedTuple):
     max_short_term: float | None  # LUFS
 
 
-class Levels(NamedTuple):
+class LoudnessAnalysis(NamedTuple):
     """Two amplitudes, and the weighted power of each tenth of a second."""
 
     peak: float
@@ -73,11 +73,13 @@ def measure(
     audio: Audio, rate: float, speakers: Sequence[str], monitor: Monitor = UNWATCHED
 ) -> Readings:
     """`speakers` names the channels, since they do not all count alike."""
-    peak, true_peak, powers = measure_levels(audio, rate, speakers, monitor)
+    peak, true_peak, powers = analyse_loudness(audio, rate, speakers, monitor)
     return Readings(peak, true_peak, _integrated(powers))
 
 
-def measure_levels(audio: Audio, rate: float, speakers: Sequence[str], monitor: Monitor) -> Levels:
+def analyse_loudness(
+    audio: Audio, rate: float, speakers: Sequence[str], monitor: Monitor
+) -> LoudnessAnalysis:
     from scipy.signal import sosfilt  # noqa: PLC0415  Slow to load.
 
     (frames, channels), step = audio.shape, round(_STEP_SECONDS * rate)
@@ -96,7 +98,7 @@ def measure_levels(audio: Audio, rate: float, speakers: Sequence[str], monitor: 
         steps = weighted[:, : own.shape[1] // step * step].reshape(channels, -1, step)
         powers.append(np.einsum("c,csf,csf->s", weights / step, steps, steps))
         monitor.report(min(start + length, frames) / frames)
-    return Levels(peak, true_peak, np.concatenate(powers))
+    return LoudnessAnalysis(peak, true_peak, np.concatenate(powers))
 
 
 def channel_weights(speakers: Sequence[str]) -> Samples:

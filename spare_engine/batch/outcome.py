@@ -8,8 +8,8 @@ from pathlib import Path
 
 from spare_engine.chain.report import Report
 from spare_engine.files.csv_file import Cell, write_csv
-from spare_engine.files.words import describe_export
-from spare_engine.files.writing import Export
+from spare_engine.files.messages import describe_export
+from spare_engine.files.writer import Export
 
 _COLUMNS = (
     *("input", "status", "found", "output", "subtype", "output_gain_db", "clipped", "seconds"),

@@ -14,7 +14,7 @@ from spare_engine.damage.degradations import DEGRADATIONS
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.delivery import PEAKS, Delivery
-from spare_engine.files.writing import FORMATS, SUBTYPES
+from spare_engine.files.writer import FORMATS, SUBTYPES
 from spare_engine.methods.settings import Settings
 from spare_engine.presets.preset_file import built_in_presets, find_preset
 from spare_engine.study.design import Study

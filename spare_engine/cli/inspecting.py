@@ -10,8 +10,8 @@ from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kinds import KINDS, diagnose, tasks_with
 from spare_engine.errors import SpareError
 from spare_engine.files.disk_audio import DiskAudio
-from spare_engine.files.reading import Reader
-from spare_engine.files.words import describe_format
+from spare_engine.files.messages import describe_format
+from spare_engine.files.reader import Reader
 from spare_engine.level import describe_offsets, offsets, peak, to_db
 
 

@@ -13,7 +13,7 @@ from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError, SpareError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.pattern_file import read_patterns
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from spare_engine.level import peak
 from spare_engine.presets.preset_file import read_preset
 

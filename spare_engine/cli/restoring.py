@@ -6,17 +6,17 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from spare_engine.batch.finding import AUDIO_SUFFIXES, find_items
-from spare_engine.batch.one_file import Recipe
+from spare_engine.batch.inputs import AUDIO_SUFFIXES, find_items
 from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
-from spare_engine.batch.running import Batch, make_folder
+from spare_engine.batch.recipe import Recipe
+from spare_engine.batch.runner import Batch, make_folder
 from spare_engine.chain.steps import Steps
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
 from spare_engine.cli.options import files_read, idle_flags, steps_from
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.delivery import Delivery
-from spare_engine.files.words import describe_export, describe_new_name
-from spare_engine.files.writing import check_delivery, check_target, choose_subtype
+from spare_engine.files.messages import describe_export, describe_new_name
+from spare_engine.files.writer import check_delivery, check_target, choose_subtype
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
 

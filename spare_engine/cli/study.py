@@ -11,7 +11,7 @@ from spare_engine.damage.degradation import DegradationSpec
 from spare_engine.damage.degradations import DEGRADATIONS, TASK_OF
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
-from spare_engine.files.writing import check_target
+from spare_engine.files.writer import check_target
 from spare_engine.study.curves import curves
 from spare_engine.study.design import Excerpt, Study, parse_levels
 from spare_engine.study.quality import METRICS

@@ -21,7 +21,7 @@ _AT_FDCWD, _RENAME_NOREPLACE, _RENAME_EXCL = -100, 1, 4  # Linux's two, and that
 
 
 @dataclass
-class Draft:
+class PendingFile:
     """Write to `path`. Afterwards, `target` is the name that the file got."""
 
     path: Path
@@ -29,7 +29,7 @@ class Draft:
 
 
 @contextmanager
-def drafting(target: Path, *, overwrite: bool) -> Iterator[Draft]:
+def drafting(target: Path, *, overwrite: bool) -> Iterator[PendingFile]:
     """A draft that becomes `target` only if the block ends well.
 
     Without `overwrite`, whatever has that name by then stays, and the draft gets another.
@@ -38,7 +38,7 @@ def drafting(target: Path, *, overwrite: bool) -> Iterator[Draft]:
     real = Path(os.path.realpath(target))  # A link stays a link.
     stem = f".spare-{hashlib.sha256(os.fsencode(real.name)).hexdigest()[:12]}"
     _clear_abandoned(real.parent, stem)
-    draft = Draft(real.with_name(f"{stem}-{os.getpid()}-{secrets.token_hex(4)}.part"), target)
+    draft = PendingFile(real.with_name(f"{stem}-{os.getpid()}-{secrets.token_hex(4)}.part"), target)
     try:
         yield draft
         with draft.path.open("r+b") as file:

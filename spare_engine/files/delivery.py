@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from spare_engine.audio import Audio
 from spare_engine.errors import InputError
-from spare_engine.files.limiter import Levelled
+from spare_engine.files.limiter import LimitedAudio
 from spare_engine.level import from_db, peak, to_db
 from spare_engine.metering import Readings, measure
 from spare_engine.monitor import Monitor
@@ -73,7 +73,7 @@ def deliver(
     if how.peaks == "gain" and gain * readings.peak > 1:
         gain = FITTED_PEAK / readings.peak
     lufs = None if how.loudness is None or readings.lufs is None else readings.lufs + to_db(gain)
-    scaled = audio if gain == 1 else Levelled(audio, rate, gain)
+    scaled = audio if gain == 1 else LimitedAudio(audio, rate, gain)
     return Delivered(scaled, to_db(gain), 0, lufs, gain * readings.peak > 1)
 
 
@@ -90,7 +90,7 @@ def _limited(
     lufs, slope, raised = None, 1.0, 0.0
     for turn in range(_ROUNDS):
         decibels = min(decibels + raised, wanted + _MOST_MAKE_UP_DB)
-        limited = Levelled(audio, rate, from_db(decibels), from_db(how.ceiling))
+        limited = LimitedAudio(audio, rate, from_db(decibels), from_db(how.ceiling))
         if how.loudness is None:
             break
         part = monitor.part(turn / _ROUNDS, (turn + 1) / _ROUNDS)

@@ -18,13 +18,13 @@ from spare_engine.audio import Audio
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.containers import flac, ogg, speakers
 from spare_engine.files.containers.chunks import Order
-from spare_engine.files.containers.detection import read_header
-from spare_engine.files.containers.pcm import Shape, Wrapping, as_bytes
-from spare_engine.files.decoding.choosing import open_decoder
-from spare_engine.files.decoding.decoder import Undecodable
+from spare_engine.files.containers.pcm import PcmFormat, Wrapper, as_bytes
+from spare_engine.files.containers.probe import read_header
+from spare_engine.files.decoders.decoder import DecodeError
+from spare_engine.files.decoders.factory import open_decoder
 from spare_engine.files.delivery import FITTED_PEAK
+from spare_engine.files.dither import quantised
 from spare_engine.files.metadata import Metadata
-from spare_engine.files.quantising import quantised
 from spare_engine.files.section import Section
 from spare_engine.level import from_db
 from spare_engine.monitor import Monitor
@@ -46,17 +46,17 @@ class Encoder:
     """Each method writes the `audio` to the new file at `path`, and returns the gain it used."""
 
     audio: Audio
-    shape: Shape
+    shape: PcmFormat
     path: Path
     monitor: Monitor
     dither: bool = True
 
-    def plain(self, wrap: Callable[[float], Wrapping], order: Order) -> float:
+    def plain(self, wrap: Callable[[float], Wrapper], order: Order) -> float:
         """`wrap` is told the gain, since metadata may state the level."""
         gain, chunks = self._lossless()
-        wrapping = wrap(gain)
+        wrapper = wrap(gain)
         data = (as_bytes(chunk, self.shape, order) for chunk in chunks)
-        self._write(chain([wrapping.before], data, [wrapping.after]))
+        self._write(chain([wrapper.before], data, [wrapper.after]))
         return gain
 
     def flac(self, blocks: bytes) -> float:
@@ -74,12 +74,12 @@ class Encoder:
             self._write(ogg.tagged(file, metadata))
         return gain
 
-    def mp3(self, wrapping: Wrapping) -> float:
+    def mp3(self, wrapper: Wrapper) -> float:
         with self._scratch() as file:
             gain = self._lossy(file, _MP3, list(range(self.shape.channels)))
             file.seek(0)
             data = iter(partial(file.read, 1 << 20), b"")
-            self._write(chain([wrapping.before], data, [wrapping.after]))
+            self._write(chain([wrapper.before], data, [wrapper.after]))
         return gain
 
     def _lossless(self) -> tuple[float, Iterator[NDArray[Any]]]:
@@ -124,7 +124,7 @@ class Encoder:
                 for chunk in decoder.chunks():
                     peak, frames = max(peak, float(np.abs(chunk).max())), frames + len(chunk)
                     monitor.report(frames / max(self.shape.frames, 1))
-        except Undecodable as error:
+        except DecodeError as error:
             raise FileError("This audio is too short to encode. Write a WAV file.") from error
         return peak
 

@@ -16,7 +16,7 @@ _SAFETY = from_db(-0.02)  # The moving gain, and dither, shift the peaks a littl
 
 
 @dataclass(frozen=True)
-class Levelled:
+class LimitedAudio:
     """`audio` times `gain`. All channels duck together where one would pass the `ceiling`."""
 
     audio: Audio

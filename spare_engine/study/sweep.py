@@ -17,7 +17,7 @@ from spare_engine.damage.degradation import ChunkProcessor
 from spare_engine.damage.degradations import Degradation
 from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.errors import Cancelled, InputError, SpareError
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.study import quality
 from spare_engine.study.design import Case, Excerpt, Study

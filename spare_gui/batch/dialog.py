@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, Q
 
 from spare_engine.batch.outcome import count_of_files, tally, write_summary
 from spare_engine.errors import SpareError
-from spare_engine.files.writing import check_target
+from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
 from spare_gui.batch.file_list import BatchList
 from spare_gui.batch.form import BatchForm

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
-from spare_engine.batch.one_file import Recipe
+from spare_engine.batch.recipe import Recipe
 from spare_engine.chain.steps import Steps
 from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.presets.preset_file import Preset

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.batch.finding import Item, find_items
-from spare_engine.batch.one_file import Recipe
+from spare_engine.batch.inputs import Item, find_items
 from spare_engine.batch.outcome import Outcome
-from spare_engine.batch.running import Batch, make_folder
+from spare_engine.batch.recipe import Recipe
+from spare_engine.batch.runner import Batch, make_folder
 from spare_engine.monitor import Monitor
 from spare_gui.jobs import Job, Jobs, in_background
 

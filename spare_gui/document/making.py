@@ -11,7 +11,7 @@ from spare_engine.damage.kinds import KINDS, diagnose
 from spare_engine.errors import InputError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.format import Format
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
 from spare_gui.document.aligning import align

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
-from spare_engine.batch.running import make_folder
+from spare_engine.batch.runner import make_folder
 from spare_engine.chain.steps import Steps
 from spare_engine.cli.spelling import command_line, flags_for, span_text
 from spare_engine.damage.kinds import KINDS

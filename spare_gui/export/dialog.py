@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QWidge
 
 from spare_engine.errors import SpareError
 from spare_engine.files.delivery import FITTED_PEAK
-from spare_engine.files.writing import SUBTYPES, check_target, choose_subtype, default_suffix
+from spare_engine.files.writer import SUBTYPES, check_target, choose_subtype, default_suffix
 from spare_engine.level import to_db
 from spare_engine.metering import Readings, measure
 from spare_gui.controls import button, row_of

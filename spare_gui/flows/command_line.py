@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication, QWidget
 
-from spare_engine.files.writing import export
+from spare_engine.files.writer import export
 from spare_engine.monitor import Monitor
 from spare_gui.document.remaking import Remake, file_of, float_subtype, remake
 from spare_gui.document.take import Take

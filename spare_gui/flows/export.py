@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import FileError
 from spare_engine.files.atomic import replacing
-from spare_engine.files.words import describe_export
-from spare_engine.files.writing import Export, check_target, export
+from spare_engine.files.messages import describe_export
+from spare_engine.files.writer import Export, check_target, export
 from spare_engine.monitor import Monitor
 from spare_gui.document.take import Take
 from spare_gui.export.dialog import ExportDialog

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.errors import Cancelled, SpareError
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from spare_engine.monitor import Monitor
 from spare_engine.study.design import Case
 from spare_engine.study.examples import EXAMPLES

@@ -8,7 +8,7 @@ from PySide6.QtGui import QIcon, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QGridLayout, QListWidget, QListWidgetItem, QWidget
 
 from spare_engine.files.pattern_file import read_patterns, write_patterns
-from spare_engine.files.writing import check_target
+from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
 from spare_gui.controls import button
 from spare_gui.document.pattern_set import flaw_of, grid_of, resized

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from spare_engine.batch.running import make_folder
+from spare_engine.batch.runner import make_folder
 from spare_engine.chain.steps import Steps
-from spare_engine.files.writing import check_target
+from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
 from spare_engine.presets.preset_file import Preset, saved_folder, title_of, write_preset
 from spare_gui.controls import row_of

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QRadioButton, QWidget
 
 from spare_engine.files.delivery import CEILING_LIMITS, LOUDNESS_LIMITS, Delivery
-from spare_engine.files.writing import FORMATS, SUBTYPES
+from spare_engine.files.writer import FORMATS, SUBTYPES
 from spare_gui.controls import NumberBox, row_of
 from spare_gui.look.scales import GAP
 from spare_gui.text import tooltip

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QToolButton, QWidget
 
-from spare_engine.batch.finding import AUDIO_SUFFIXES
+from spare_engine.batch.inputs import AUDIO_SUFFIXES
 from spare_gui.document.project.container import SUFFIX
 from spare_gui.look.icons import icon
 

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from spare_engine.files.words import describe_format
+from spare_engine.files.messages import describe_format
 from spare_gui.controls import ActionButton, ElidedLabel
 from spare_gui.jobs import Job
 from spare_gui.text import clock, tooltip

@@ -18,7 +18,7 @@ from spare_engine import declip, repair
 from spare_engine.damage.clipping.kind import ClippingKind
 from spare_engine.damage.hum.subtraction import HumSubtractor
 from spare_engine.damage.kinds import KINDS
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from spare_engine.framework.pca import Pca
 from spare_engine.framework.stft import Stft
 from spare_engine.methods.fusion.clipped_samples import ClippedSamples

@@ -19,7 +19,7 @@ def fail(*_, **__):
 @pytest.mark.parametrize(
     ("call", "broken"),
     [
-        ("declip in.wav -o out.wav", "spare_engine.batch.running.restore_file"),
+        ("declip in.wav -o out.wav", "spare_engine.batch.runner.restore_file"),
         ("denoise in.wav -o out.wav", "spare_engine.cli.restoring.find_items"),
         ("inspect in.wav", "spare_engine.cli.inspecting.Reader"),
         ("study in.wav -o out.csv", "spare_engine.cli.study.run_study"),
@@ -67,7 +67,7 @@ def no_thread():
 @pytest.mark.parametrize(
     ("call", "broken"),
     [
-        ("declip in.wav -o out.wav", "spare_engine.batch.running.restore_file"),
+        ("declip in.wav -o out.wav", "spare_engine.batch.runner.restore_file"),
         ("inspect in.wav", "spare_engine.cli.commands.parse"),
     ],
 )

@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from spare_engine import declip
-from spare_engine.batch import one_file
+from spare_engine.batch import recipe
 from tests.gui.user import LEFT
 from tests.signals import RATE, tones
 
@@ -29,7 +29,7 @@ def folder(user):
 @pytest.fixture
 def held(monkeypatch):
     """The second good file stays half way until this is `set`, or it is cancelled."""
-    restore, first, go = one_file.run_chain, threading.Event(), threading.Event()
+    restore, first, go = recipe.run_chain, threading.Event(), threading.Event()
 
     def slow(*arguments, monitor, **keywords):
         while first.is_set() and not go.wait(0.005):
@@ -37,7 +37,7 @@ def held(monkeypatch):
         first.set()
         return restore(*arguments, monitor=monitor, **keywords)
 
-    monkeypatch.setattr(one_file, "run_chain", slow)
+    monkeypatch.setattr(recipe, "run_chain", slow)
     return go
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 from scipy.stats import binomtest
 
 from spare_engine import SpareError
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from spare_gui.document.peak_cache import BUCKET, PeakCache
 from spare_gui.document.preferences import Preferences
 from spare_gui.listen.trial import Trial

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from spare_engine.files.format import Format
 from spare_engine.files.metadata import Marker, Metadata
-from spare_engine.files.writing import export
+from spare_engine.files.writer import export
 from tests.engine.files.helpers import read
 from tests.gui.user import LEFT
 from tests.signals import RATE, stereo, tones

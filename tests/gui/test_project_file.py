@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import Cancelled, FileError, SpareError
-from spare_engine.files.writing import export
+from spare_engine.files.writer import export
 from spare_engine.monitor import Monitor
 from spare_gui.document.document import State
 from spare_gui.document.making import Draft

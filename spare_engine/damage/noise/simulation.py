@@ -18,7 +18,7 @@ from spare_engine.damage.degradation import (
 from spare_engine.damage.noise.detection import learn_noise
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
 from spare_engine.errors import Cancelled, FileError, InputError, SpareError
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from spare_engine.level import from_db, rms
 from spare_engine.monitor import Monitor
 

@@ -9,7 +9,7 @@ from spare_engine.errors import FileError
 from spare_engine.files.containers import core_audio, id3
 from spare_engine.files.containers.chunks import packed, read_chunks
 from spare_engine.files.containers.header import Header, RawAudio, big, read_at, text, utf8
-from spare_engine.files.containers.pcm import Shape, Wrapping
+from spare_engine.files.containers.pcm import PcmFormat, Wrapper
 from spare_engine.files.containers.speakers import LAYOUT, from_names
 from spare_engine.files.metadata import Block, Marker, Metadata, joined, merged
 
@@ -54,7 +54,7 @@ def read(file: BinaryIO) -> Header:
     return Header(container, metadata, bits, contents.cut_off, contents.unfinished, raw)
 
 
-def wrapping(shape: Shape, metadata: Metadata, *, native: bool, aifc: bool) -> Wrapping:
+def wrapper(shape: PcmFormat, metadata: Metadata, *, native: bool, aifc: bool) -> Wrapper:
     """AIFF-C if `aifc`, or if the samples are floats. `native` metadata came from an AIFF."""
     lost = metadata.lost_in("AIFF", "ID3")
     if native:
@@ -81,7 +81,7 @@ def wrapping(shape: Shape, metadata: Metadata, *, native: bool, aifc: bool) -> W
         raise FileError("AIFF holds at most 4 GiB. Write a WAV or FLAC file.")
     before = struct.pack(">4sI", b"FORM", size) + before
     before += struct.pack(">4sIII", b"SSND", 8 + shape.size, 0, 0)
-    return Wrapping(before, after, lost + lost_frames)
+    return Wrapper(before, after, lost + lost_frames)
 
 
 def mark_numbers(data: bytes) -> list[int]:

@@ -27,7 +27,7 @@ _STALE = {"PEAK": "", "MD5 ": "the audio's checksum"} | dict.fromkeys(
 
 
 @dataclass(frozen=True)
-class Contents:
+class ChunkTable:
     """A file's chunks, less filler, and the place of the one that has the audio."""
 
     chunks: list[tuple[str, bytes]]
@@ -40,7 +40,7 @@ class Contents:
         return next((data for found, data in self.chunks if found == name), b"")
 
 
-def read_chunks(file: BinaryIO, order: Order, audio: str, audio_size: int | None) -> Contents:
+def read_chunks(file: BinaryIO, order: Order, audio: str, audio_size: int | None) -> ChunkTable:
     """`audio` names the audio chunk. An `audio_size` overrides the size that it states."""
     chunks: list[tuple[str, bytes]] = []
     unread: list[str] = []
@@ -73,7 +73,7 @@ def read_chunks(file: BinaryIO, order: Order, audio: str, audio_size: int | None
         # Some programs leave out the byte that pads a chunk to an even length.
         if size % 2 and not _is_chunk(file, order, place):
             place += 1
-    return Contents(chunks, unread, audio_start, cut_off, unfinished)
+    return ChunkTable(chunks, unread, audio_start, cut_off, unfinished)
 
 
 def _is_chunk(file: BinaryIO, order: Order, place: int) -> bool:

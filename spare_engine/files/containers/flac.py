@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from spare_engine.files.containers import comments, speakers
+from spare_engine.files.containers import speakers, vorbis_comments
 from spare_engine.files.containers.header import (
     MAX_BYTES,
     MAX_ITEMS,
@@ -37,9 +37,9 @@ def read(file: BinaryIO) -> Header:
         if kind == _STREAM_INFO:
             info = data
         elif kind == _COMMENTS:
-            tags = tags or comments.read(data)
+            tags = tags or vorbis_comments.read(data)
         elif kind == _PICTURE:
-            pictures.append(comments.read_picture(data))
+            pictures.append(vorbis_comments.read_picture(data))
         elif kind in _WORDS:
             blocks.append(Block("FLAC", str(kind), data, _WORDS[kind]))
         else:
@@ -66,8 +66,10 @@ def written(metadata: Metadata, channels: int) -> tuple[bytes, list[str]]:
     # A mask of 0 says that the channels are separate tracks, and not the surround that is implied.
     if metadata.speakers != speakers.usual(channels):
         tags += ((_MASK, f"0x{metadata.speakers:04X}"),)
-    blocks = [(_COMMENTS, comments.written(tags))]
-    blocks += [(_PICTURE, comments.written_picture(picture)) for picture in metadata.pictures]
+    blocks = [(_COMMENTS, vorbis_comments.written(tags))]
+    blocks += [
+        (_PICTURE, vorbis_comments.written_picture(picture)) for picture in metadata.pictures
+    ]
     blocks += [(int(block.name), block.data) for block in metadata.blocks_of("FLAC")]
     if any(len(data) > _MAX_BLOCK for _, data in blocks):
         lost.append("a picture or tags of over 16 MB")

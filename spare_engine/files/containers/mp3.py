@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from spare_engine.files.containers import id3, id3_frames, speakers
 from spare_engine.files.containers.header import Header, little, read_at, size_of
-from spare_engine.files.containers.pcm import Wrapping
+from spare_engine.files.containers.pcm import Wrapper
 from spare_engine.files.metadata import Block, Metadata, Tags, merged
 
 _VERSION_1 = 128
@@ -62,11 +62,11 @@ def _appended(file: BinaryIO, start: int, end: int) -> bytes:
     )
 
 
-def wrapping(metadata: Metadata, channels: int, *, native: bool) -> Wrapping:
+def wrapper(metadata: Metadata, channels: int, *, native: bool) -> Wrapper:
     tag, lost = id3.written(metadata, _beyond_version_1(metadata) if native else metadata.tags)
     lost += metadata.lost_in("MP3", "ID3") + ["markers"] * bool(metadata.markers)
     lost += [speakers.LAYOUT] * (not speakers.is_usual(metadata.speakers, channels))
-    return Wrapping(tag, b"".join(block.data for block in metadata.blocks_of("MP3")), lost)
+    return Wrapper(tag, b"".join(block.data for block in metadata.blocks_of("MP3")), lost)
 
 
 def _beyond_version_1(metadata: Metadata) -> Tags:

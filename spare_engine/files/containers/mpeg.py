@@ -27,7 +27,7 @@ _DECODER_DELAY = 529
 _MOST_REMOVED = 400  # Frames that a header may miss beyond the guess, before the file is cut off.
 
 
-class Coding(NamedTuple):
+class FrameFormat(NamedTuple):
     codec: str
     rate: int
     channels: int  # ADTS has a number for the layout here.
@@ -38,7 +38,7 @@ class Coding(NamedTuple):
 class Run:
     """Frames that follow each other without a fault, after some `lost` ones."""
 
-    coding: Coding
+    coding: FrameFormat
     start: int
     stop: int
     count: int = 0
@@ -62,7 +62,7 @@ class Part:
         return sum(run.lost + run.count for run in self.runs)
 
 
-def survey(file: BinaryIO, start: int, end: int) -> list[Part]:
+def scan_frames(file: BinaryIO, start: int, end: int) -> list[Part]:
     parts, last, joint = [Part()], None, True
     place: int | None = start
     while place is not None and place < end:
@@ -98,7 +98,7 @@ def frames(file: BinaryIO, run: Run) -> Iterator[bytes]:
             place += head[1]
 
 
-def _head_at(file: BinaryIO, place: int) -> tuple[Coding, int] | None:
+def _head_at(file: BinaryIO, place: int) -> tuple[FrameFormat, int] | None:
     """The coding and the size of the frame that begins here."""
     file.seek(place)
     head = file.read(7)
@@ -110,11 +110,11 @@ def _head_at(file: BinaryIO, place: int) -> tuple[Coding, int] | None:
     if rate >= len(_AAC_RATES) or size < 8:
         return None
     layout, samples = big(head, 2, 2) >> 6 & 7, 1024 * (1 + (head[6] & 3))
-    return Coding("aac", _AAC_RATES[rate], layout, samples), size
+    return FrameFormat("aac", _AAC_RATES[rate], layout, samples), size
 
 
 @lru_cache(maxsize=256)
-def _mpeg_head(second: int, third: int, mono: bool) -> tuple[Coding, int] | None:
+def _mpeg_head(second: int, third: int, mono: bool) -> tuple[FrameFormat, int] | None:
     version, layer, step, rate = second >> 3 & 3, 4 - (second >> 1 & 3), third >> 4, third >> 2 & 3
     if second < 0xE0 or version == 1 or layer == 4 or step in (0, 15) or rate == 3:
         return None
@@ -122,7 +122,7 @@ def _mpeg_head(second: int, third: int, mono: bool) -> tuple[Coding, int] | None
     samples = 384 if layer == 1 else 576 if layer == 3 and version != 3 else 1152
     slot = 4 if layer == 1 else 1
     slots = samples * _KILOBITS[version == 3, layer][step - 1] * 125 // (rate * slot)
-    return Coding(f"mp{layer}", rate, 2 - mono, samples), (slots + (third >> 1 & 1)) * slot
+    return FrameFormat(f"mp{layer}", rate, 2 - mono, samples), (slots + (third >> 1 & 1)) * slot
 
 
 def _tag_size(file: BinaryIO, place: int) -> int:
@@ -153,7 +153,7 @@ def _next_start(file: BinaryIO, place: int, end: int) -> int | None:
     return None
 
 
-def _run_from(file: BinaryIO, place: int, end: int, coding: Coding, part: Part) -> Run:
+def _run_from(file: BinaryIO, place: int, end: int, coding: FrameFormat, part: Part) -> Run:
     """It stops before the header of a file that was joined on."""
     run, sizes = Run(coding, place, place), list[int]()
     while (head := _head_at(file, run.stop)) and head[0] == coding and run.stop < end:
@@ -187,7 +187,7 @@ def _trust_the_count(part: Part) -> None:
             worst.lost += missing
 
 
-def _encoder_header(frame: bytes, coding: Coding) -> Part | None:
+def _encoder_header(frame: bytes, coding: FrameFormat) -> Part | None:
     """What the soundless frame at the head of an MP3 file states, if this is one."""
     if coding.codec != "mp3":
         return None

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import chain, dropwhile, islice
 from typing import BinaryIO, NamedTuple
 
-from spare_engine.files.containers import comments, speakers
+from spare_engine.files.containers import speakers, vorbis_comments
 from spare_engine.files.containers.header import (
     MAX_BYTES,
     MAX_ITEMS,
@@ -76,12 +76,12 @@ def read(file: BinaryIO) -> Header:
     if len(heads) < 2:
         return Header("OGG", Metadata(speakers=mask, unread=("its damaged or oversized tags",)))
     tags, pictures = [], []
-    for name, value in comments.read(heads[1][start:]):
+    for name, value in vorbis_comments.read(heads[1][start:]):
         if name.upper() != _PICTURE:
             tags.append((name, value))
             continue
         with suppress(ValueError):
-            pictures.append(comments.read_picture(base64.b64decode(value)))
+            pictures.append(vorbis_comments.read_picture(base64.b64decode(value)))
     return Header("OGG", Metadata((), tuple(tags), tuple(pictures), (), mask))
 
 
@@ -97,9 +97,9 @@ def tagged(file: BinaryIO, metadata: Metadata) -> Iterator[bytes]:
     """The pages of the Vorbis stream in `file`, with `metadata` in the place of its comments."""
     identity, _, setup = _heads(file, 3)
     sound = dropwhile(lambda page: page.position == 0 and not page.last, pages(file))
-    pictures = [base64.b64encode(comments.written_picture(one)) for one in metadata.pictures]
+    pictures = [base64.b64encode(vorbis_comments.written_picture(one)) for one in metadata.pictures]
     tags = metadata.tags + tuple((_PICTURE, picture.decode()) for picture in pictures)
-    comment = b"\3vorbis" + comments.written(tags) + b"\1"
+    comment = b"\3vorbis" + vorbis_comments.written(tags) + b"\1"
     # The encoder's serial number is random. This one repeats, yet tells joined files apart.
     serial = zlib.crc32(comment, size_of(file) % 2**32) >> 1
     heads = chain(_paged(identity, _FIRST), _paged(comment, 0), _paged(setup, 0))

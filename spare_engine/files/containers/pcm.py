@@ -10,7 +10,7 @@ from spare_engine.files.containers.chunks import Order
 BITS = {"PCM_16": 16, "PCM_24": 24, "PCM_32": 32, "FLOAT": 32, "DOUBLE": 64}
 
 
-class Shape(NamedTuple):
+class PcmFormat(NamedTuple):
     frames: int
     channels: int
     rate: int
@@ -33,7 +33,7 @@ class Shape(NamedTuple):
         return self.frames * self.frame_bytes
 
 
-class Wrapping(NamedTuple):
+class Wrapper(NamedTuple):
     """What goes before and after the audio, and what of the source's metadata that leaves out."""
 
     before: bytes
@@ -41,7 +41,7 @@ class Wrapping(NamedTuple):
     lost: list[str]
 
 
-def as_bytes(chunk: NDArray[Any], shape: Shape, order: Order) -> bytes:
+def as_bytes(chunk: NDArray[Any], shape: PcmFormat, order: Order) -> bytes:
     """`chunk` has floats or, for an integer `shape`, steps in the top bits of an int32."""
     mark, width = "<" if order == "little" else ">", shape.bits // 8
     if not shape.integer:

@@ -17,7 +17,7 @@ from spare_engine.files.containers.header import (
     text,
     utf8,
 )
-from spare_engine.files.containers.pcm import Shape, Wrapping
+from spare_engine.files.containers.pcm import PcmFormat, Wrapper
 from spare_engine.files.metadata import Block, Marker, Metadata, Tags, joined, merged
 from spare_engine.version import __version__
 
@@ -102,7 +102,7 @@ def read(file: BinaryIO) -> Header:
     return Header(container, metadata, bits, contents.cut_off, contents.unfinished, raw)
 
 
-def wrapping(shape: Shape, metadata: Metadata, *, native: bool, large: bool) -> Wrapping:
+def wrapper(shape: PcmFormat, metadata: Metadata, *, native: bool, large: bool) -> Wrapper:
     """RF64 if `large`, or if WAV's sizes would overflow. `native` metadata came from a WAV."""
     chunks = [("fmt ", _format(shape, metadata.speakers))]
     if not shape.integer:
@@ -127,17 +127,17 @@ def wrapping(shape: Shape, metadata: Metadata, *, native: bool, large: bool) -> 
     else:
         start = struct.pack("<4sI4s", b"RIFF", size, b"WAVE")
         data = struct.pack("<4sI", b"data", shape.size)
-    return Wrapping(start + before + data, after, metadata.lost_in("WAV", "ID3") + lost)
+    return Wrapper(start + before + data, after, metadata.lost_in("WAV", "ID3") + lost)
 
 
-def _recoded(block: Block, shape: Shape) -> bytes:
+def _recoded(block: Block, shape: PcmFormat) -> bytes:
     """The chunk, with what it says of the coding brought up to date."""
     if block.name == "iXML":
         return re.sub(rb"(?<=<AUDIO_BIT_DEPTH>)\d+", b"%d" % shape.bits, block.data)
     return _with_history(block.data, shape) if block.name == "bext" else block.data
 
 
-def _with_history(bext: bytes, shape: Shape) -> bytes:
+def _with_history(bext: bytes, shape: PcmFormat) -> bytes:
     """With one more line in its coding history, in the form of EBU R 98."""
     history = bext[_HISTORY:].partition(b"\0")[0]
     history += b"\r\n" * bool(history and not history.endswith(b"\n"))
@@ -147,7 +147,7 @@ def _with_history(bext: bytes, shape: Shape) -> bytes:
     return whole + bytes(len(whole) % 2)  # Some recorders read no chunk of an odd size.
 
 
-def _format(shape: Shape, speakers: int) -> bytes:
+def _format(shape: PcmFormat, speakers: int) -> bytes:
     code, step = _INTEGER if shape.integer else _FLOAT, shape.frame_bytes
     common = struct.pack("<HIIHH", shape.channels, shape.rate, shape.rate * step, step, shape.bits)
     if speakers or shape.channels > 2:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from spare_engine.errors import FileError
-from spare_engine.files.writing import check_target, unwritable
+from spare_engine.files.writer import check_target, unwritable
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_gui.document.project.container import read_container, write_container
 from spare_gui.document.project.decoding import Decoded

@@ -4,9 +4,9 @@ import av
 import numpy as np
 
 from spare_engine.files import atomic
-from spare_engine.files.decoding.demuxed import TAG_DECODING
-from spare_engine.files.reading import Reader
-from spare_engine.files.writing import choose_subtype, export
+from spare_engine.files.decoders.demuxer import TAG_DECODING
+from spare_engine.files.reader import Reader
+from spare_engine.files.writer import choose_subtype, export
 
 RIVAL = b"Another program's work"
 

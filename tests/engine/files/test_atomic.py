@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from spare_engine.batch import one_file
+from spare_engine.batch import recipe
 from spare_engine.cli.commands import main
 from spare_engine.files import atomic
 from tests.engine.files.helpers import RIVAL, rival_appears
@@ -53,8 +53,8 @@ def test_overwrite_replaces_it(spare, monkeypatch):
 
 def test_nor_is_the_result_lost_to_a_folder_or_the_summary_to_a_file(spare, monkeypatch):
     rival_appears(monkeypatch, Path("all.csv"))
-    export = one_file.export
-    monkeypatch.setattr(one_file, "export", lambda *a, **k: os.mkdir("out.wav") or export(*a, **k))
+    export = recipe.export
+    monkeypatch.setattr(recipe, "export", lambda *a, **k: os.mkdir("out.wav") or export(*a, **k))
     status, lines = spare("in.wav -o out.wav --summary all.csv")
     assert (status, len(lines), Path("all.csv").read_bytes()) == (1, 2, RIVAL)
     assert ",out.new.wav," in Path("all.new.csv").read_text("utf-8")
@@ -106,7 +106,7 @@ def test_a_link_that_leads_nowhere_is_one_line_before_any_work(spare, monkeypatc
     }
     for name, target in links.items():
         os.symlink(target, name)
-    monkeypatch.setattr(one_file, "run_chain", refuse)
+    monkeypatch.setattr(recipe, "run_chain", refuse)
     status, (line,) = spare(words)
     assert (status, cause in line) == (1, True), line
     assert sorted(os.listdir()) == sorted([*links, "in.wav"])

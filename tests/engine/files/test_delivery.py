@@ -16,12 +16,12 @@ from scipy.signal import resample_poly
 from spare_engine import declip, denoise
 from spare_engine.cli.commands import main
 from spare_engine.files.containers.chunks import split
-from spare_engine.files.containers.marking import cut, remarked
+from spare_engine.files.containers.markers import cut, remarked
 from spare_engine.files.containers.speakers import labels
 from spare_engine.files.containers.wav import cue_chunks
-from spare_engine.files.limiter import Levelled
+from spare_engine.files.limiter import LimitedAudio
 from spare_engine.files.metadata import Marker
-from spare_engine.files.writing import export
+from spare_engine.files.writer import export
 from spare_engine.metering import k_weighting, measure
 from tests.engine.files.helpers import append_chunks, chunks_in, read
 from tests.signals import RATE, melody, noisy, stereo
@@ -70,7 +70,7 @@ def test_the_loudness_is_ffmpegs(tmp_path, rate, channels):
 def test_the_limiter_holds_its_ceiling_and_leaves_the_rest():
     audio = 0.3 * stereo(4)
     audio[RATE : RATE + 900, 0] *= 12
-    limited = Levelled(audio, RATE, 1, 0.5)
+    limited = LimitedAudio(audio, RATE, 1, 0.5)
     whole = limited[:]
     assert 0.49 < true_peak(whole) <= 0.501
     assert_array_equal(whole[: RATE - 100], audio[: RATE - 100])

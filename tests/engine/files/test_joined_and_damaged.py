@@ -158,7 +158,7 @@ def test_one_late_position_in_an_ogg_moves_nothing(opened, made):
 
 def test_nonsense_within_an_mp3_frame_is_a_gap(opened, made):
     data, whole = made("a.mp3")
-    (run,) = mpeg.survey(io.BytesIO(data), 0, len(data))[0].runs
+    (run,) = mpeg.scan_frames(io.BytesIO(data), 0, len(data))[0].runs
     at = run.start + 50 * (run.stop - run.start) // run.count
     samples, reader = opened(scratched(data, at + 40, 100))
     (gap,) = reader.format.gaps

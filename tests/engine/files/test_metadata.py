@@ -10,11 +10,11 @@ from numpy.testing import assert_array_equal
 
 from spare_engine import SpareError
 from spare_engine.files.containers import id3, id3_frames
-from spare_engine.files.containers.detection import read_header
+from spare_engine.files.containers.probe import read_header
 from spare_engine.files.format import Format
+from spare_engine.files.messages import describe_export
 from spare_engine.files.metadata import Marker, Metadata, Picture
-from spare_engine.files.words import describe_export
-from spare_engine.files.writing import choose_subtype, export
+from spare_engine.files.writer import choose_subtype, export
 from spare_engine.version import __version__
 from tests.engine.files.helpers import append_chunks, chunks_in, copy, decoded, encode, read
 from tests.mangling import ROUNDS, Effort

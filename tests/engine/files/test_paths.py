@@ -10,7 +10,7 @@ from spare_engine.cli.commands import main
 from spare_engine.errors import FileError
 from spare_engine.files import paths
 from spare_engine.files.atomic import replacing
-from spare_engine.files.writing import check_target
+from spare_engine.files.writer import check_target
 from tests.signals import RATE, tones
 
 

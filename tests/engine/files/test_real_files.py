@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from spare_engine import SpareError
-from spare_engine.files.writing import default_suffix
+from spare_engine.files.writer import default_suffix
 from tests.engine.files.helpers import chunks_in, copy, read
 
 EMPTY = "aiff-chunk-ssnd-samples-zero.aiff"

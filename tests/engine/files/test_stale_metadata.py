@@ -8,11 +8,11 @@ import pytest
 import soundfile
 
 from spare_engine.files.containers.chunks import split
-from spare_engine.files.containers.marking import cut
+from spare_engine.files.containers.markers import cut
 from spare_engine.files.containers.wav import cue_chunks
 from spare_engine.files.delivery import Delivery
 from spare_engine.files.metadata import Marker
-from spare_engine.files.writing import export
+from spare_engine.files.writer import export
 from tests.engine.files.helpers import append_chunks, chunks_in, copy, encode, read
 from tests.signals import RATE, stereo
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import sosfreqz
 
 from spare_engine.files.delivery import Delivery
-from spare_engine.files.writing import export
+from spare_engine.files.writer import export
 from spare_engine.metering import k_weighting, measure
 from tests.engine.files.helpers import append_chunks, copy, encode, read
 

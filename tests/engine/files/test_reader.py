@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from spare_engine import SpareError
 from spare_engine.files.disk_audio import DiskAudio
-from spare_engine.files.reading import Reader
+from spare_engine.files.reader import Reader
 from tests.engine.files.helpers import decoded, encode, read
 from tests.signals import RATE, noisy, sdr, stereo, tones
 

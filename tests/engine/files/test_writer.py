@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import Cancelled, SpareError
 from spare_engine.files.containers import aiff, wav
-from spare_engine.files.containers.pcm import Shape
+from spare_engine.files.containers.pcm import PcmFormat
 from spare_engine.files.metadata import Metadata
-from spare_engine.files.reading import Reader
-from spare_engine.files.writing import choose_subtype, default_suffix, export
+from spare_engine.files.reader import Reader
+from spare_engine.files.writer import choose_subtype, default_suffix, export
 from spare_engine.monitor import Monitor
 from tests.engine.files.helpers import copy, decoded, read
 from tests.signals import RATE, noisy, sdr, stereo, tones
@@ -208,9 +208,9 @@ def test_rf64_stays_rf64(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="the file would not be sparse")
 @pytest.mark.parametrize(("frames", "container"), [(2**30 - 100, "WAV"), (2**30, "RF64")])
 def test_a_wav_over_4_gib_becomes_rf64(tmp_path, frames, container):
-    shape = Shape(frames, 2, RATE, "PCM_16")
+    shape = PcmFormat(frames, 2, RATE, "PCM_16")
     with (tmp_path / "a.wav").open("wb") as file:
-        file.write(wav.wrapping(shape, Metadata(), native=False, large=False).before)
+        file.write(wav.wrapper(shape, Metadata(), native=False, large=False).before)
         file.truncate(file.tell() + shape.size)
     assert soundfile.info(tmp_path / "a.wav").format == container
     with Reader(tmp_path / "a.wav") as reader:
@@ -219,7 +219,7 @@ def test_a_wav_over_4_gib_becomes_rf64(tmp_path, frames, container):
 
 def test_an_aiff_over_4_gib_is_refused():
     with pytest.raises(SpareError, match="at most 4 GiB"):
-        aiff.wrapping(Shape(2**30, 2, RATE, "PCM_16"), Metadata(), native=False, aifc=False)
+        aiff.wrapper(PcmFormat(2**30, 2, RATE, "PCM_16"), Metadata(), native=False, aifc=False)
 
 
 def test_a_read_only_folder_keeps_the_old_file(tmp_path, monkeypatch):
@@ -238,7 +238,7 @@ def test_a_read_only_folder_keeps_the_old_file(tmp_path, monkeypatch):
 def test_a_kill_in_mid_export_keeps_the_old_file(tmp_path):
     code = """
 import sys, pathlib, numpy
-from spare_engine.files.writing import export
+from spare_engine.files.writer import export
 from spare_engine.monitor import Monitor
 wait = Monitor(lambda done: done > 0.4 and input("half\\n"))
 export(numpy.zeros((2_000_000, 1)), 8000, pathlib.Path(sys.argv[1]), "FLOAT", monitor=wait)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from spare_engine.files.decoding.decoder import Converted
+from spare_engine.files.decoders.decoder import FormatChange
 from spare_engine.files.format import Format
-from spare_engine.files.writing import Export
+from spare_engine.files.writer import Export
 
 _MOST_LISTED = 5
 
@@ -23,7 +23,7 @@ def describe_gaps(format: Format) -> str:
     )
 
 
-def describe_conversions(changes: Sequence[Converted], format: Format) -> str:
+def describe_conversions(changes: Sequence[FormatChange], format: Format) -> str:
     parts = [
         f"{rate / 1000:g} kHz {_layout(channels)} from {frame / format.rate:.2f} s"
         for frame, rate, channels in changes

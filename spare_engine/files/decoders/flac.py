@@ -8,10 +8,10 @@ import av
 
 from spare_engine.files.containers import flac, flac_frames
 from spare_engine.files.containers.header import Header, big, read_at
-from spare_engine.files.decoding.codec import Codec
-from spare_engine.files.decoding.decoder import Undecodable
-from spare_engine.files.decoding.joining import PiecewiseDecoder
-from spare_engine.files.decoding.pieces import Piece, Trust, looking_ahead
+from spare_engine.files.decoders.codec import Codec
+from spare_engine.files.decoders.decoder import DecodeError
+from spare_engine.files.decoders.packet_decoder import PacketDecoder
+from spare_engine.files.decoders.pieces import Integrity, Piece, looking_ahead
 from spare_engine.files.format import Format
 
 _AHEAD = 3  # Headers among which the true next one is sought.
@@ -19,7 +19,7 @@ _ENDS_TRIED = 4
 _LONGEST_LOSS = 3600  # Seconds.
 
 
-class FlacDecoder(PiecewiseDecoder):
+class FlacDecoder(PacketDecoder):
     def __init__(self, file: BinaryIO, header: Header) -> None:
         super().__init__()
         self._file = file
@@ -28,7 +28,7 @@ class FlacDecoder(PiecewiseDecoder):
         self._codec = Codec.named("flac", self._info)
         first = next((piece for piece in self.pieces() if piece.samples is not None), None)
         if first is None:
-            raise Undecodable
+            raise DecodeError
         self.signal = first.signal
         self.format = Format.of(*self.signal[:2], self._codec.subtype(first), header)
 
@@ -50,7 +50,7 @@ class FlacDecoder(PiecewiseDecoder):
             # One that was cut from a longer stream begins at once, at any position.
             lost = (head.position - position) * (head.place > self._start)
             if 0 < lost < _LONGEST_LOSS * pieces[0].signal.rate:
-                yield Piece(lost, pieces[0].signal, Trust.LOST)
+                yield Piece(lost, pieces[0].signal, Integrity.LOST)
             yield from pieces
             position = head.position + sum(piece.frames for piece in pieces)
             done, self.cut_off = stop or 0, False

@@ -16,13 +16,13 @@ from spare_engine.files.containers.loudness import (
     with_loudness,
     without_stale_levels,
 )
-from spare_engine.files.containers.pcm import Shape, Wrapping
+from spare_engine.files.containers.pcm import PcmFormat, Wrapper
 from spare_engine.files.delivery import AS_IT_IS, Delivery, deliver
 from spare_engine.files.encoders import Encoder
 from spare_engine.files.format import Format
 from spare_engine.files.paths import check_link, check_name, identity
 from spare_engine.level import to_db
-from spare_engine.metering import Levels, measure_levels
+from spare_engine.metering import LoudnessAnalysis, analyse_loudness
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _WAV = ("FLOAT", "PCM_24", "PCM_16", "PCM_32", "DOUBLE")
@@ -151,12 +151,12 @@ def export(
     measured = None
     if frames and SUBTYPES[path.suffix.lower()] is _WAV and states_loudness(source.metadata):
         metering = monitor.part(share, share := (share + 1) / 2)
-        measured = measure_levels(level.audio, rate, names, metering)
+        measured = analyse_loudness(level.audio, rate, names, metering)
     if level.overs and delivery.peaks == "float" and subtype != "DOUBLE":
         subtype = "FLOAT"
     try:
         with drafting(path, overwrite=overwrite) as draft:
-            shape = Shape(frames, channels, rate, subtype)
+            shape = PcmFormat(frames, channels, rate, subtype)
             coding = monitor.part(share, 1)
             encoder = Encoder(level.audio, shape, draft.path, coding, delivery.dither)
             gain, left_out = _write(encoder, path.suffix.lower(), source, measured)
@@ -172,7 +172,7 @@ def export(
 
 
 def _write(
-    encoder: Encoder, suffix: str, source: Format, measured: Levels | None
+    encoder: Encoder, suffix: str, source: Format, measured: LoudnessAnalysis | None
 ) -> tuple[float, list[str]]:
     """The gain that it took, and the metadata that this kind of file has no place for."""
     shape, metadata, came_from = encoder.shape, source.metadata, source.container
@@ -182,17 +182,17 @@ def _write(
     if suffix == ".ogg":
         return encoder.vorbis(metadata), ogg.lost(metadata, shape.channels)
     if suffix == ".mp3":
-        wrapping = mp3.wrapping(metadata, shape.channels, native=came_from == "MP3")
-        return encoder.mp3(wrapping), wrapping.lost
+        wrapper = mp3.wrapper(metadata, shape.channels, native=came_from == "MP3")
+        return encoder.mp3(wrapper), wrapper.lost
     if suffix.startswith(".aif"):
         native = came_from in ("AIFF", "AIFC")
-        wrapping = aiff.wrapping(shape, metadata, native=native, aifc=suffix == ".aifc")
-        return encoder.plain(lambda _: wrapping, "big"), wrapping.lost
+        wrapper = aiff.wrapper(shape, metadata, native=native, aifc=suffix == ".aifc")
+        return encoder.plain(lambda _: wrapper, "big"), wrapper.lost
     large = suffix == ".rf64" or came_from == "RF64"
 
-    def wrap(gain: float) -> Wrapping:
+    def wrap(gain: float) -> Wrapper:
         true = with_loudness(metadata, measured.programme_loudness(gain)) if measured else metadata
-        return wav.wrapping(shape, true, native=came_from in ("WAV", "RF64"), large=large)
+        return wav.wrapper(shape, true, native=came_from in ("WAV", "RF64"), large=large)
 
     return encoder.plain(wrap, "little"), wrap(1).lost
 

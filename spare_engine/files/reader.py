@@ -8,12 +8,12 @@ from typing import BinaryIO, Self
 
 from spare_engine.audio import Samples, check_limits
 from spare_engine.errors import FileError
-from spare_engine.files.containers.detection import read_header
-from spare_engine.files.decoding.choosing import open_decoder
-from spare_engine.files.decoding.decoder import Undecodable
-from spare_engine.files.missing import count_missing, describe_missing, fill_missing
+from spare_engine.files.containers.probe import read_header
+from spare_engine.files.decoders.decoder import DecodeError
+from spare_engine.files.decoders.factory import open_decoder
+from spare_engine.files.messages import describe_conversions, describe_gaps
+from spare_engine.files.non_finite import count_missing, describe_missing, fill_missing
 from spare_engine.files.paths import link_fault
-from spare_engine.files.words import describe_conversions, describe_gaps
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _NO_AUDIO = (
@@ -34,7 +34,7 @@ class Reader:
             try:
                 self._header = read_header(file)
                 self._decoder = open_decoder(file, self._header)
-            except Undecodable as error:
+            except DecodeError as error:
                 raise FileError(_NO_AUDIO) from error
             except OSError as error:
                 raise FileError(f"It cannot be read: {error.strerror}. Check its disk.") from error
@@ -59,7 +59,7 @@ class Reader:
                 frames += len(chunk)
                 yield chunk.take(order, axis=1) if shuffled else chunk
                 monitor.report(frames / max(self.frames, frames, 1))
-        except Undecodable:
+        except DecodeError:
             broke_off = True
         if not frames:
             raise FileError(_NO_AUDIO)

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from spare_engine.batch.finding import Item
-from spare_engine.batch.naming import Names
-from spare_engine.batch.one_file import Recipe, restore_file
+from spare_engine.batch.inputs import Item
 from spare_engine.batch.outcome import Outcome, Status
+from spare_engine.batch.output_names import OutputNames
+from spare_engine.batch.recipe import Recipe, restore_file
 from spare_engine.errors import Cancelled, FileError, InputError, SpareError
 from spare_engine.files.format import Format
 from spare_engine.files.paths import check_link, identity, link_fault
-from spare_engine.files.reading import Reader
-from spare_engine.files.writing import SUBTYPES, check_target, default_suffix
+from spare_engine.files.reader import Reader
+from spare_engine.files.writer import SUBTYPES, check_target, default_suffix
 from spare_engine.log import log_unforeseen
 from spare_engine.monitor import UNWATCHED, Monitor
 
@@ -38,7 +38,7 @@ class Batch:
         others: Iterable[Path] = (),
     ) -> None:
         self._items, self._recipe, self._output = items, recipe, output
-        self._names = None if as_file else Names(output, items)
+        self._names = None if as_file else OutputNames(output, items)
         self._overwrite = overwrite
         self._inputs = {identity(path): path for path in (*others, *(i.source for i in items))}
 

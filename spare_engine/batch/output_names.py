@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from spare_engine.batch.finding import Item
+from spare_engine.batch.inputs import Item
 
 
-class Names:
+class OutputNames:
     """Hands out paths in `folder`, none of them twice, even on a disk that ignores case.
 
     An input has the first right to its own name, so take.mp3 does not push take.wav aside.

@@ -11,7 +11,7 @@ from itertools import islice, takewhile
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.files.decoding.pieces import Piece, Trust, looking_ahead
+from spare_engine.files.decoders.pieces import Integrity, Piece, looking_ahead
 
 _AHEAD = 80  # Pieces, which is two seconds or so.
 _SPREAD = 4  # The pieces over which one bad packet shows.
@@ -23,20 +23,20 @@ _UNLIKE = 4.0  # The ratio of powers in an octave from which a piece is unlike b
 _OCTAVES = 2 ** np.arange(2, 10)  # Bins of a transform of 1,024 frames or more.
 
 
-def screened(pieces: Iterable[Piece]) -> Iterator[Piece]:
+def concealed(pieces: Iterable[Piece]) -> Iterator[Piece]:
     """The same pieces, with the nonsense among them lost."""
     behind: deque[Piece] = deque(maxlen=_AHEAD)
     loudest = 0.0
     for piece, ahead in looking_ahead(pieces, _AHEAD):
-        if piece.trust in (Trust.UNCHECKED, Trust.DOUBTED):
+        if piece.integrity in (Integrity.UNCHECKED, Integrity.DOUBTED):
             if behind and _is_stray(piece, behind[-1], ahead):
                 piece.frames, piece.signal = behind[-1].frames, behind[-1].signal
                 piece.lose()
             elif not piece.peak <= loudest and _is_burst(piece, loudest, behind, ahead):
                 piece.lose()
-                if ahead and ahead[0].trust is not Trust.SOUND:
+                if ahead and ahead[0].integrity is not Integrity.SOUND:
                     ahead[0].lose()  # It overlaps.
-            elif piece.trust is Trust.DOUBTED:
+            elif piece.integrity is Integrity.DOUBTED:
                 for one in _garbled(piece, behind, ahead):
                     one.lose()
             loudest = max(loudest, piece.peak)
@@ -61,7 +61,7 @@ def _is_burst(
         return True
     rest = max([loudest, *(peak for peak in later if peak < _ABSURD * max(loudest, 1))])
     near = [*list(behind)[-2:], *islice(ahead, 2)]
-    if any(one.trust is Trust.LOST for one in near):
+    if any(one.integrity is Integrity.LOST for one in near):
         return piece.peak > _STANDS_OUT_BY_A_GAP * rest > 0
     if piece.peak <= _STANDS_OUT_BY_A_GAP * rest or not (later or behind):
         return False
@@ -81,12 +81,12 @@ def _stops_dead(piece: Piece, ahead: Sequence[Piece]) -> bool:
 
 def _garbled(piece: Piece, behind: Sequence[Piece], ahead: Sequence[Piece]) -> list[Piece]:
     """The run of doubted pieces that begins here, if doubts are rare and it sounds out of place."""
-    run = [piece, *takewhile(lambda one: one.trust is Trust.DOUBTED, ahead)]
-    doubts = sum(one.trust is Trust.DOUBTED for one in (*behind, *ahead)) - len(run)
+    run = [piece, *takewhile(lambda one: one.integrity is Integrity.DOUBTED, ahead)]
+    doubts = sum(one.integrity is Integrity.DOUBTED for one in (*behind, *ahead)) - len(run)
     if len(run) > 3 * _SPREAD or doubts > _MOST_DOUBTED * (len(behind) + len(ahead)):
         return []
     sides = [*list(behind)[-1:], *islice(ahead, len(run) - 1, len(run))]
-    if any(one.trust is Trust.LOST for one in sides):
+    if any(one.integrity is Integrity.LOST for one in sides):
         return run
     if len(sides) < 2 or any(one.samples is None for one in sides):
         return []

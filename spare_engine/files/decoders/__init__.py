@@ -1,5 +1,5 @@
 """From a file's bytes to its samples, each in its place in time.
 
 libsndfile reads what is not compressed. All else is decoded by FFmpeg, packet by packet, into
-`pieces`, which are screened for damage and joined.
+`pieces`, whose damage is concealed before they are joined.
 """

@@ -9,13 +9,20 @@ from typing import Any, BinaryIO, cast
 import av
 from av.container import InputContainer
 
-from spare_engine.files.containers import foreign, speakers
+from spare_engine.files.containers import library_metadata, speakers
 from spare_engine.files.containers.header import Header, find
-from spare_engine.files.decoding.codec import ERRORS, Codec
-from spare_engine.files.decoding.decoder import LENGTH_SLACK_SECONDS, Undecodable
-from spare_engine.files.decoding.joining import PiecewiseDecoder
-from spare_engine.files.decoding.pieces import Piece, Signal, Trust, looking_ahead, silence, trimmed
-from spare_engine.files.decoding.timing import timed
+from spare_engine.files.decoders.codec import ERRORS, Codec
+from spare_engine.files.decoders.decoder import LENGTH_SLACK_SECONDS, DecodeError
+from spare_engine.files.decoders.packet_decoder import PacketDecoder
+from spare_engine.files.decoders.pieces import (
+    Integrity,
+    Piece,
+    StreamFormat,
+    looking_ahead,
+    silence,
+    trimmed,
+)
+from spare_engine.files.decoders.timestamps import timed
 from spare_engine.files.format import Format
 from spare_engine.files.section import Section
 
@@ -31,7 +38,7 @@ TAG_DECODING: dict[str, Any] = (
 )
 
 
-class DemuxedDecoder(PiecewiseDecoder):
+class DemuxedDecoder(PacketDecoder):
     def __init__(self, file: BinaryIO, header: Header) -> None:
         super().__init__()
         self._file, self._end, self._opened = file, header.end, ExitStack()
@@ -41,7 +48,7 @@ class DemuxedDecoder(PiecewiseDecoder):
         self._kind = self._container.format.name.split(",")[0]
         self._pictures: list[bytes] = []
         self._packet = b""  # The first that gave sound.
-        self._gapless = foreign.Gapless()
+        self._gapless = library_metadata.Gapless()
         self._first_time: float | None = None  # Of the first packet, whatever became of it.
         self._decoded, self._head = self._without_delay(self._decode()), []
         for piece in self._decoded:
@@ -50,14 +57,14 @@ class DemuxedDecoder(PiecewiseDecoder):
                 break
         else:
             self.close()
-            raise Undecodable
+            raise DecodeError
         self.signal = piece.signal
         if not header.container:
             names = [channel.name for channel in av.AudioLayout(self.signal.layout).channels]
             if len(names) == self.signal.channels > 2:
                 self.order = speakers.wav_order(names)
                 names = [names[place] for place in self.order]
-            metadata = foreign.read(self._container, self._pictures, names)
+            metadata = library_metadata.read(self._container, self._pictures, names)
             header = replace(header, container=self._kind.upper(), metadata=metadata)
         elif header.container == "MP3":  # Others begin with the same tags.
             header = replace(header, container=self._kind.upper())
@@ -72,7 +79,7 @@ class DemuxedDecoder(PiecewiseDecoder):
         seconds = 0.0
         for piece, ahead in looking_ahead(pieces, _MOST_PADDING):
             left = round((stated - seconds) * piece.signal.rate)
-            seconds += piece.seconds * (piece.trust is not Trust.LEAD_IN)
+            seconds += piece.seconds * (piece.integrity is not Integrity.LEAD_IN)
             padded = len(ahead) < _MOST_PADDING and self._kind == "mov" and stated > 0
             if padded and left < piece.frames and left > -_MOST_PADDING * piece.frames:
                 yield from trimmed([piece], 0, left) if self._codec.name == "aac" else [piece]
@@ -92,13 +99,13 @@ class DemuxedDecoder(PiecewiseDecoder):
                 section, "r", options={"protocol_whitelist": "none"}, **TAG_DECODING
             )
         except ERRORS as error:
-            raise Undecodable from error
+            raise DecodeError from error
         self._opened.callback(container.close)
         return container
 
     def _origin(self, start: float) -> float | None:
         """When the export must begin: with the picture, if that is first."""
-        covers = foreign.covers(self._container)
+        covers = library_metadata.covers(self._container)
         films = [one for one in self._container.streams.video if one not in covers]
         starts = [float((one.start_time or 0) * (one.time_base or 0)) for one in films]
         return min([*starts, start]) if starts or len(self._head) > 1 else None
@@ -106,7 +113,7 @@ class DemuxedDecoder(PiecewiseDecoder):
     def _stated_seconds(self, start: float) -> float:
         stream = self._container.streams.audio[0]
         if self._kind == "matroska":
-            return foreign.stated_seconds(stream.metadata) - start
+            return library_metadata.stated_seconds(stream.metadata) - start
         if self._kind not in _STATE_THEIR_LENGTH:
             return 0
         return self._gapless.length or float((stream.duration or 0) * (stream.time_base or 0))
@@ -137,7 +144,7 @@ class DemuxedDecoder(PiecewiseDecoder):
         context = self._container.streams.audio[0].codec_context
         self._codec = Codec(context)
         if (self._kind, self._codec.name) == ("mov", "aac"):
-            self._gapless = foreign.gapless(self._container)
+            self._gapless = library_metadata.gapless(self._container)
         # FFmpeg cuts no delay if cover art precedes the tag, and may cut the padding twice.
         if any(self._gapless):
             context.options = {"flags2": "+skip_manual"}
@@ -147,7 +154,7 @@ class DemuxedDecoder(PiecewiseDecoder):
                 self._first_time = float(packet.pts * (packet.time_base or 0))
             pieces = None if packet is None else self._codec.decode(packet)
             if pieces is None and not failed and not counted:
-                yield Piece(0, Signal(1, 0, ""), Trust.LOST)
+                yield Piece(0, StreamFormat(1, 0, ""), Integrity.LOST)
             if counted and pieces and packet and packet.pos is not None:
                 if failed and last and last.pos is not None:
                     lost = max(round((packet.pos - last.pos) / last.size) - 1, 1)
@@ -165,7 +172,7 @@ class DemuxedDecoder(PiecewiseDecoder):
         while failures < _MOST_FAILURES:
             try:
                 for packet in container.demux(
-                    container.streams.audio[0], *foreign.covers(container)
+                    container.streams.audio[0], *library_metadata.covers(container)
                 ):
                     if packet.stream.type != "audio":
                         self._pictures.append(bytes(packet))
@@ -182,5 +189,5 @@ class DemuxedDecoder(PiecewiseDecoder):
                 place = find(self._file, b"wvpk", place + 1)
                 if place < 0:
                     return
-                with suppress(Undecodable):
+                with suppress(DecodeError):
                     container = self._open(place)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from spare_engine.files.decoding.pieces import Piece, Trust, looking_ahead, silence
+from spare_engine.files.decoders.pieces import Integrity, Piece, looking_ahead, silence
 
 _AHEAD = 25
 _ROUNDING = 0.0011  # Seconds. Matroska counts in thousandths.
@@ -33,8 +33,8 @@ def timed(pieces: Iterable[Piece], origin: float | None, longest: float) -> Iter
                     skip = lag if lag - skip < _ROUNDING else skip
                     whole = round(skip / piece.seconds) * piece.seconds
                     skip = whole if started and abs(skip - whole) < _ROUNDING else skip
-                    trust = Trust.LOST if started or marked else Trust.LEAD_IN
-                    yield (gap := silence(skip, piece.signal, trust))
+                    integrity = Integrity.LOST if started or marked else Integrity.LEAD_IN
+                    yield (gap := silence(skip, piece.signal, integrity))
                     clock, lag = clock + gap.seconds, lag - gap.seconds
             elif lag < -1 and -_lasting(-lag, clock + piece.seconds, ahead, -1) < -1:
                 clock, lag = piece.time, 0.0

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 _Item = TypeVar("_Item")
 
 
-class Trust(Enum):
+class Integrity(Enum):
     SOUND = auto()  # A checksum vouches for it, or it was never compressed.
     UNCHECKED = auto()  # It decoded well, as nonsense sometimes does.
     DOUBTED = auto()  # It broke a rule, as some encoders do too.
@@ -19,7 +19,7 @@ class Trust(Enum):
     LEAD_IN = auto()  # Silence before the sound begins.
 
 
-class Signal(NamedTuple):
+class StreamFormat(NamedTuple):
     rate: int
     channels: int
     layout: str  # FFmpeg's name.
@@ -30,8 +30,8 @@ class Piece:
     """`samples` are (frames, channels), of the type that the codec gives. Silence has none."""
 
     frames: int
-    signal: Signal
-    trust: Trust
+    signal: StreamFormat
+    integrity: Integrity
     samples: NDArray[Any] | None = None
     time: float | None = None  # In seconds, by its container.
     peak: float = 0.0  # Of one that is not `SOUND`.
@@ -41,14 +41,14 @@ class Piece:
         return self.frames / self.signal.rate
 
     def lose(self) -> None:
-        self.trust, self.samples, self.peak = Trust.LOST, None, 0.0
+        self.integrity, self.samples, self.peak = Integrity.LOST, None, 0.0
 
 
-def silence(seconds: float, signal: Signal, trust: Trust = Trust.LOST) -> Piece:
-    return Piece(round(seconds * signal.rate), signal, trust)
+def silence(seconds: float, signal: StreamFormat, integrity: Integrity = Integrity.LOST) -> Piece:
+    return Piece(round(seconds * signal.rate), signal, integrity)
 
 
-def widest(signals: Iterable[Signal]) -> Signal:
+def widest(signals: Iterable[StreamFormat]) -> StreamFormat:
     """The one to which all of them can be converted without loss."""
     known = list(signals)
     rate = max(one.rate for one in known)

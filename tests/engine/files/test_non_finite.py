@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from spare_engine.files.missing import fill_missing, filled
+from spare_engine.files.non_finite import fill_missing, filled
 from tests.signals import noisy, sdr, stereo
 
 

@@ -14,13 +14,13 @@ import av
 from spare_engine.audio import Samples
 from spare_engine.files.containers import ogg
 from spare_engine.files.containers.header import Header, big, little
-from spare_engine.files.decoding.codec import Codec
-from spare_engine.files.decoding.decoder import Undecodable
-from spare_engine.files.decoding.joining import PiecewiseDecoder
-from spare_engine.files.decoding.pieces import (
+from spare_engine.files.decoders.codec import Codec
+from spare_engine.files.decoders.decoder import DecodeError
+from spare_engine.files.decoders.packet_decoder import PacketDecoder
+from spare_engine.files.decoders.pieces import (
+    Integrity,
     Piece,
-    Signal,
-    Trust,
+    StreamFormat,
     looking_ahead,
     silence,
     trimmed,
@@ -78,7 +78,7 @@ class _Decoded(NamedTuple):
         return sum(piece.frames for piece in self.pieces)
 
 
-class OggDecoder(PiecewiseDecoder):
+class OggDecoder(PacketDecoder):
     def __init__(self, file: BinaryIO, header: Header) -> None:
         super().__init__()
         self._file = file
@@ -89,7 +89,7 @@ class OggDecoder(PiecewiseDecoder):
                 signals.append(found[0])
                 subtypes.append(found[1])
         if not signals:
-            raise Undecodable
+            raise DecodeError
         self.signal = widest(signals)
         self.format = Format.of(*self.signal[:2], subtypes[0], header)
         self.frames = round(sum(link.seconds for link in self._links) * self.signal.rate)
@@ -127,7 +127,7 @@ class OggDecoder(PiecewiseDecoder):
             elif page.first and page.data.startswith(b"fishead"):  # An index.
                 beside.add(page.serial)
             elif page.first and not ogg.codec_of(page.data):
-                raise Undecodable
+                raise DecodeError
             elif (
                 page.first and link.identity and not (link.positions or link.ended or page.skipped)
             ):
@@ -144,7 +144,7 @@ class OggDecoder(PiecewiseDecoder):
         stated = little(link.identity, 12) or 48000
         return next((one for one in _OPUS_RATES if one >= stated), 48000), link.identity[9]
 
-    def _tried(self, link: _Link) -> tuple[Signal, str] | None:
+    def _tried(self, link: _Link) -> tuple[StreamFormat, str] | None:
         for _, codec, pieces, _ in self._decoded(link):
             for piece in pieces:
                 if piece.samples is not None:
@@ -162,7 +162,7 @@ class OggDecoder(PiecewiseDecoder):
                 start = _start(own, ahead, start)
                 skip = start - (position or 0)
                 if own.after_loss and 0 < skip < _LONGEST_LOSS * link.rate:
-                    yield Piece(skip, pieces[0].signal, Trust.LOST)
+                    yield Piece(skip, pieces[0].signal, Integrity.LOST)
                 elif -own.frames < skip < 0:
                     pieces, start = list(trimmed(pieces, -skip)), start - skip
             position = start + sum(piece.frames for piece in pieces)

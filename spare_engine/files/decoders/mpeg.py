@@ -9,27 +9,27 @@ import av
 
 from spare_engine.files.containers import mpeg, speakers
 from spare_engine.files.containers.header import Header, size_of
-from spare_engine.files.decoding.codec import Codec
-from spare_engine.files.decoding.decoder import LENGTH_SLACK_SECONDS, Undecodable
-from spare_engine.files.decoding.joining import PiecewiseDecoder
-from spare_engine.files.decoding.pieces import Piece, Signal, silence, trimmed, widest
+from spare_engine.files.decoders.codec import Codec
+from spare_engine.files.decoders.decoder import LENGTH_SLACK_SECONDS, DecodeError
+from spare_engine.files.decoders.packet_decoder import PacketDecoder
+from spare_engine.files.decoders.pieces import Piece, StreamFormat, silence, trimmed, widest
 from spare_engine.files.format import Format
 
 _TRIED = 8  # Frames of each coding, to learn what it decodes to.
 
 
-class MpegDecoder(PiecewiseDecoder):
+class MpegDecoder(PacketDecoder):
     def __init__(self, file: BinaryIO, header: Header) -> None:
         super().__init__()
         self._file = file
-        self._parts = mpeg.survey(file, header.start, header.end or size_of(file))
-        self._signals: dict[mpeg.Coding, Signal] = {}
+        self._parts = mpeg.scan_frames(file, header.start, header.end or size_of(file))
+        self._signals: dict[mpeg.FrameFormat, StreamFormat] = {}
         runs = sorted((run for part in self._parts for run in part.runs), key=lambda r: -r.count)
         for run in runs:
             if run.coding not in self._signals and (signal := self._tried(run)):
                 self._signals[run.coding] = signal
         if not self._signals:
-            raise Undecodable
+            raise DecodeError
         self.signal, codec = widest(self._signals.values()), runs[0].coding.codec
         names = [channel.name for channel in av.AudioLayout(self.signal.layout).channels]
         metadata = replace(header.metadata, speakers=speakers.from_names(names) * (len(names) > 2))
@@ -62,7 +62,7 @@ class MpegDecoder(PiecewiseDecoder):
                 if pieces != [] or coding.codec != "aac":
                     yield from pieces or [silence(_seconds(coding), signal)]
 
-    def _tried(self, run: mpeg.Run) -> Signal | None:
+    def _tried(self, run: mpeg.Run) -> StreamFormat | None:
         """AAC may give twice the rate or the channels that its header says."""
         codec = Codec.named(run.coding.codec)
         for frame in islice(mpeg.frames(self._file, run), _TRIED):
@@ -71,5 +71,5 @@ class MpegDecoder(PiecewiseDecoder):
         return None
 
 
-def _seconds(coding: mpeg.Coding) -> float:
+def _seconds(coding: mpeg.FrameFormat) -> float:
     return coding.samples / coding.rate

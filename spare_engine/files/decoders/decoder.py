@@ -10,11 +10,11 @@ from spare_engine.files.format import Format
 LENGTH_SLACK_SECONDS = 0.25  # By which a whole file may fall short of the length that it states.
 
 
-class Undecodable(Exception):
+class DecodeError(Exception):
     """The file cannot be opened in this way, or nothing more can be read of it."""
 
 
-class Converted(NamedTuple):
+class FormatChange(NamedTuple):
     """From `frame` on, the file has another rate or other channels than its format."""
 
     frame: int
@@ -33,7 +33,7 @@ class Decoder(ABC):
 
     def __init__(self) -> None:
         self.gaps: list[range] = []
-        self.converted: list[Converted] = []
+        self.converted: list[FormatChange] = []
 
     @abstractmethod
     def chunks(self) -> Iterator[Samples]: ...

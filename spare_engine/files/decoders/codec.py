@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.files.containers.header import big, little
-from spare_engine.files.decoding.pieces import Piece, Signal, Trust
+from spare_engine.files.decoders.pieces import Integrity, Piece, StreamFormat
 
 ERRORS = (av.FFmpegError, OSError, ValueError)
 
@@ -28,7 +28,9 @@ class Codec:
         if self.name in _CHECKSUMMED:
             context.options = {"err_detect": "crccheck+explode"}
             vouched = True
-        self._trust = Trust.SOUND if vouched or self.name.startswith("pcm_") else Trust.UNCHECKED
+        self._integrity = (
+            Integrity.SOUND if vouched or self.name.startswith("pcm_") else Integrity.UNCHECKED
+        )
         # MP3 decodes whatever it is given. Asked to be strict, it only mutes what breaks the
         # rules, so that shows by comparing.
         self._strict = None
@@ -58,7 +60,7 @@ class Codec:
                 self._frames_owed -= piece.frames * (self._bytes_owed <= 0)
                 piece.lose()
             elif doubted:
-                piece.trust = Trust.DOUBTED
+                piece.integrity = Integrity.DOUBTED
         self._bytes_owed -= packet.size
         return pieces
 
@@ -85,9 +87,9 @@ class Codec:
 
     def _piece(self, frame: av.AudioFrame) -> Piece:
         samples, layout = _samples(frame), frame.layout
-        signal = Signal(frame.sample_rate, layout.nb_channels, layout.name)
-        piece = Piece(frame.samples, signal, self._trust, samples, frame.time)
-        if self._trust is not Trust.SOUND:
+        signal = StreamFormat(frame.sample_rate, layout.nb_channels, layout.name)
+        piece = Piece(frame.samples, signal, self._integrity, samples, frame.time)
+        if self._integrity is not Integrity.SOUND:
             full = 2.0 ** (8 * samples.itemsize - 1) if samples.dtype.kind != "f" else 1
             piece.peak = max(float(samples.max()), -float(samples.min())) / full
         return piece

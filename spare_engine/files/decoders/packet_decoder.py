@@ -10,51 +10,51 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.audio import CHUNK_SAMPLES, Samples
-from spare_engine.files.decoding.codec import ERRORS
-from spare_engine.files.decoding.decoder import Converted, Decoder, Undecodable
-from spare_engine.files.decoding.pieces import Piece, Signal, Trust
-from spare_engine.files.decoding.screening import screened
+from spare_engine.files.decoders.codec import ERRORS
+from spare_engine.files.decoders.concealment import concealed
+from spare_engine.files.decoders.decoder import DecodeError, Decoder, FormatChange
+from spare_engine.files.decoders.pieces import Integrity, Piece, StreamFormat
 
 _STEP = CHUNK_SAMPLES // 16  # Frames.
 
 
-class PiecewiseDecoder(Decoder):
+class PacketDecoder(Decoder):
     """All is converted to its `signal`."""
 
-    signal: Signal
+    signal: StreamFormat
 
     @abstractmethod
     def pieces(self) -> Iterator[Piece]: ...
 
     def chunks(self) -> Iterator[Samples]:
         frames, last = 0, self.signal[:2]
-        runs = groupby(screened(self.pieces()), _kind_of)
+        runs = groupby(concealed(self.pieces()), _kind_of)
         try:
             for (signal, stored), run in runs:
                 silent = not stored
                 if signal[:2] not in (last, self.signal[:2]) and not silent:
-                    self.converted.append(Converted(frames, signal.rate, signal.channels))
+                    self.converted.append(FormatChange(frames, signal.rate, signal.channels))
                 last = last if silent else signal[:2]
                 for chunk in self._silent(run, frames) if silent else self._sounding(run, signal):
                     frames += len(chunk)
                     yield chunk
         except ERRORS as error:
-            raise Undecodable from error
+            raise DecodeError from error
 
     def _silent(self, run: Iterable[Piece], start: int) -> Iterator[Samples]:
-        for trust, pieces in groupby(run, lambda one: one.trust):
+        for integrity, pieces in groupby(run, lambda one: one.integrity):
             count = round(sum(one.seconds for one in pieces) * self.signal.rate)
-            if trust is Trust.LOST and count:
+            if integrity is Integrity.LOST and count:
                 self.gaps.append(range(start, start + count))
             start += count
             for done in range(0, count, _STEP):
                 yield np.zeros((min(_STEP, count - done), self.signal.channels), self.format.dtype)
 
-    def _sounding(self, run: Iterable[Piece], signal: Signal) -> Iterator[Samples]:
+    def _sounding(self, run: Iterable[Piece], signal: StreamFormat) -> Iterator[Samples]:
         chunks = (_as_floats(parts, self.format.dtype) for parts in _gathered(run))
         return chunks if signal[:2] == self.signal[:2] else self._converted(chunks, signal)
 
-    def _converted(self, chunks: Iterable[Samples], signal: Signal) -> Iterator[Samples]:
+    def _converted(self, chunks: Iterable[Samples], signal: StreamFormat) -> Iterator[Samples]:
         doubled = signal.channels == 1 < self.signal.channels  # FFmpeg would lower it by 3 dB.
         converter = av.AudioResampler("dbl", self.signal.layout, self.signal.rate)
         for chunk in chain(chunks, [None]):
@@ -68,7 +68,7 @@ class PiecewiseDecoder(Decoder):
                 yield np.asarray(done.to_ndarray(), self.format.dtype).reshape(done.samples, -1)
 
 
-def _kind_of(piece: Piece) -> tuple[Signal, str]:
+def _kind_of(piece: Piece) -> tuple[StreamFormat, str]:
     return piece.signal, "" if piece.samples is None else piece.samples.dtype.char
 
 

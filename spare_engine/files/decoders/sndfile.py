@@ -8,9 +8,9 @@ import numpy as np
 import soundfile
 
 from spare_engine.audio import CHUNK_SAMPLES, Samples
-from spare_engine.files.containers import core_audio, foreign, speakers
+from spare_engine.files.containers import core_audio, library_metadata, speakers
 from spare_engine.files.containers.header import Header, read_at
-from spare_engine.files.decoding.decoder import Decoder, Undecodable
+from spare_engine.files.decoders.decoder import DecodeError, Decoder
 from spare_engine.files.format import Format
 from spare_engine.files.metadata import Metadata
 from spare_engine.files.section import Section
@@ -30,14 +30,14 @@ class SndfileDecoder(Decoder):
         try:
             sound = soundfile.SoundFile(section, "r", *layout)
         except (soundfile.SoundFileError, OverflowError) as error:
-            raise Undecodable from error
+            raise DecodeError from error
         # In Apple's ADPCM it drops the low bits that each block carries over from the last. It
         # shortens a VBR MP3 that has no header, and leaves ALAC's channels in ALAC's order.
         inexact = (sound.format, sound.subtype) == ("AIFF", "IMA_ADPCM")
         coded = sound.subtype.startswith(("MPEG", "ALAC"))
         if inexact or coded or not 0 < sound.frames < _UNKNOWN_LENGTH:
             sound.close()
-            raise Undecodable
+            raise DecodeError
         if not header.container:
             # Of W64 and RIFX, only libsndfile's log gives the mask.
             logged = re.search(r"Channel Mask *: 0x([0-9A-F]+)", sound.extra_info)
@@ -48,7 +48,7 @@ class SndfileDecoder(Decoder):
                 self.order = speakers.wav_order(names)
                 mask = speakers.from_names([names[place] for place in self.order])
             unread = (speakers.LAYOUT,) * bool(surround and caf_layout and not mask)
-            tags = foreign.tags(sound.copy_metadata())
+            tags = library_metadata.tags(sound.copy_metadata())
             metadata = Metadata(tags=tags, speakers=mask, unread=unread)
             header = Header("RIFX" if sound.format.startswith("WAV") else sound.format, metadata)
         self.format = Format.of(sound.samplerate, sound.channels, sound.subtype, header)
@@ -67,7 +67,7 @@ class SndfileDecoder(Decoder):
                 left -= len(chunk)
                 yield chunk
         except soundfile.SoundFileError as error:
-            raise Undecodable from error
+            raise DecodeError from error
         self.cut_off |= left > 0
 
     def close(self) -> None:

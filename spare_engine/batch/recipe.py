@@ -11,11 +11,11 @@ from spare_engine.chain.running import run_chain
 from spare_engine.chain.splice import Cropped, Difference, Spliced
 from spare_engine.chain.steps import Steps
 from spare_engine.errors import FileError, InputError
-from spare_engine.files.containers.marking import cut
+from spare_engine.files.containers.markers import cut
 from spare_engine.files.delivery import AS_IT_IS, Delivery
 from spare_engine.files.disk_audio import DiskAudio
-from spare_engine.files.reading import Reader
-from spare_engine.files.writing import Export, check_delivery, choose_subtype, export
+from spare_engine.files.reader import Reader
+from spare_engine.files.writer import Export, check_delivery, choose_subtype, export
 from spare_engine.monitor import Monitor
 
 
