@@ -1,29 +1,31 @@
 """Hum detection: from peaks to harmonic series, and from those to the lines worth removing.
 
-It samples a few excerpts, which stand for the whole recording however long that is.
+A few excerpts show what lasts through the recording, and a survey points at what does not.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples, chunks
+from spare_engine.audio import Audio
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.hum.baseband import Bands
+from spare_engine.damage.hum.classification import Context, Grade, grade, verdict_of
+from spare_engine.damage.hum.extent import extent_of
 from spare_engine.damage.hum.harmonics import (
     HarmonicSeries,
     clear_lines,
     crests,
-    is_machine,
-    is_mains_hum,
+    levels_of,
     lines_of,
     measure_series,
+    observation,
     observations,
-    persists,
     pooled,
 )
-from spare_engine.damage.hum.lines import Hum, Line
+from spare_engine.damage.hum.lines import Extent, Hum, Line, channels_of
 from spare_engine.damage.hum.peaks import (
     HIGHEST_HZ,
     MOST_HARMONICS,
@@ -32,15 +34,18 @@ from spare_engine.damage.hum.peaks import (
     harmonic_groups,
     is_mains,
     mains_near,
-    nonstationary_share,
+    programme_share,
     steady_peaks,
 )
+from spare_engine.damage.hum.sampling import middle, read_excerpts, spread_spans
+from spare_engine.damage.hum.survey import Suspect, suspects
 from spare_engine.damage.hum.tracking import DRIFT
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.workers import each
+from spare_engine.region import Region, Regions, joined
 
 _LEAST_HALVED_SECONDS = 4
 _ROOM_HZ = 500  # Above the highest line, for its band and its neighbours.
+_TOP_HZ = HIGHEST_HZ + _ROOM_HZ
 _GUIDING_HARMONICS = 10  # Higher up, the peaks of notes fit the series too easily.
 
 _LEAST_SECONDS = 0.75
@@ -55,28 +60,133 @@ _LEAST_MAINS_HARMONICS = 20
 _SAME_HZ = 0.5
 _SAME_SHARE = 3e-4
 
-_WHOLE_SECONDS = 12  # A recording up to this length is one excerpt.
-_PART_SECONDS = 15
-_EXCERPT_COUNTS = 3, 7
-_EXCERPT_SECONDS = 4, 8
-_SAMPLED_SHARE = 0.55  # Of a part. Detection should cost no more than subtracting.
-_MOST_SAMPLES = (
-    12_000_000  # With many channels or a high rate, excerpts get shorter, and then fewer.
-)
-_BLOCK_SECONDS = 0.02
-_SILENT = 1e-3  # Of the loudest swing. There is no room in it for a hum that matters.
+_MOST_SUSPECTS = 12, 3  # Close looks in vain, for the mains and for other lines.
+_MOST_SERIES = 12
+_SAME_PEAK = 0.01
+_BRIEF_SHARE = 0.5
 
 
-def detect_hum(audio: Audio, rate: float, monitor: Monitor = UNWATCHED) -> Hum:
-    """The steady lines of `audio` that are damage, and loud enough to be heard."""
-    frames, top = audio.shape[0], HIGHEST_HZ + _ROOM_HZ
-    spans = spread_spans(audio, rate)
-    lines = search(read_excerpts(audio, rate, spans, top, monitor), monitor)
-    if not lines and len(spans) == 1 and frames > _LEAST_HALVED_SECONDS * rate:
+@dataclass(frozen=True)
+class _Detection:
+    """The `lines` of one series. It is `brief` if most of the recording's excerpts lack it."""
+
+    lines: tuple[Line, ...]
+    verdict: Verdict
+    brief: bool
+    regions: Regions = ()
+
+    @property
+    def fundamental(self) -> float:
+        return self.lines[0].fundamental
+
+    def explains(self, suspect: Suspect) -> bool:
+        order = max(round(suspect.hertz / self.fundamental), 1)
+        return abs(suspect.hertz / (order * self.fundamental) - 1) < _SAME_PEAK and any(
+            region.touches(suspect.span) and suspect.channel in region.channels
+            for region in self.regions
+        )
+
+
+def detect_hum(
+    audio: Audio, rate: float, monitor: Monitor = UNWATCHED, *, survey: bool = True
+) -> Hum:
+    """The steady lines of `audio` that are damage or may be, and are loud enough to be heard.
+
+    Without the `survey`, what sounds only between the excerpts is missed.
+    """
+    frames, spans = audio.shape[0], spread_spans(audio, rate)
+    sampling, placing = monitor.part(0, 0), monitor.part(0, 0.4)
+    found = _search(read_excerpts(audio, rate, spans, _TOP_HZ, sampling), sampling)
+    if len(spans) == 1 and frames > _LEAST_HALVED_SECONDS * rate and not _sure(found):
         # Mains hum need not outlast the programme: it may start late, or fade with it.
         halves = [range(frames // 2), range(frames // 2, frames)]
-        lines = search(read_excerpts(audio, rate, halves, top, monitor), monitor, mains_only=True)
-    return Hum(tuple(sorted(lines)))
+        excerpts = read_excerpts(audio, rate, halves, _TOP_HZ, sampling)
+        late = _search(excerpts, sampling, mains_only=True)
+        found = _sure(late) or found or late
+    found = _sure(found) or found
+    shares = np.linspace(0, 1, len(found) + 1).tolist()
+    found = [
+        _placed(audio, rate, one, placing.part(start, stop))
+        for one, start, stop in zip(found, shares, shares[1:], strict=False)
+    ]
+    if survey and len(spans) > 1:
+        found = _with_brief(audio, rate, found, monitor.part(0.4, 1))
+    return _hum_of(_sure(found) or found)
+
+
+def _sure(found: list[_Detection]) -> list[_Detection]:
+    return [one for one in found if one.verdict is Verdict.SURE]
+
+
+def _placed(audio: Audio, rate: float, found: _Detection, monitor: Monitor) -> _Detection:
+    """With its regions. A brief series is measured anew in them, and must show in each."""
+    regions, looking = extent_of(audio, rate, found.lines, monitor), monitor.part(1, 1)
+    if not regions:  # It was seen, so it is only too weak for the probes.
+        return replace(found, regions=(Region(range(audio.shape[0]), channels_of(found.lines)),))
+    if not found.brief:
+        return replace(found, regions=regions)
+
+    def seen_in(spans: list[range]) -> list[HarmonicSeries]:
+        excerpts = read_excerpts(audio, rate, spans, _TOP_HZ, looking)
+        seen = (observation(guides, bands, found.fundamental, looking) for bands in excerpts)
+        return list(filter(None, seen))
+
+    guides = levels_of(found.lines)
+    if len(regions) > 1:  # In a long recording, some notes pass for it in the probes.
+        shown = (one for one in regions if seen_in([middle(audio, rate, one.span)]))
+        regions = tuple(shown) or regions
+    longest = max((region.span for region in regions), key=len)
+    seen = seen_in(spread_spans(audio, rate, longest))
+    lines = tuple(lines_of(*pooled(seen))) if seen else ()
+    return replace(found, lines=max(lines, found.lines, key=len), regions=regions)
+
+
+def _with_brief(
+    audio: Audio, rate: float, found: list[_Detection], monitor: Monitor
+) -> list[_Detection]:
+    """`found`, and what a close look shows in the blocks that the survey suspects."""
+    found, looking = list(found), monitor.part(1, 1)
+    mains, others = suspects(audio, rate, monitor)
+    for queue, looks in zip((mains, others), _MOST_SUSPECTS, strict=True):
+        tried: list[Suspect] = []
+        for suspect in queue:
+            sure = _sure(found)
+            if len(tried) == looks or len(found) >= _MOST_SERIES or (sure and queue is others):
+                break
+            if any(one.explains(suspect) for one in (sure if queue is mains else found)):
+                continue
+            if sum(map(suspect.goes_on_from, tried)) > 1:
+                continue
+            spans = [middle(audio, rate, suspect.span)]
+            excerpts = read_excerpts(audio, rate, spans, _TOP_HZ, looking)
+            new = _search(excerpts, looking, mains_only=queue is mains, chosen=True)
+            # Only what is sure can add to the hum that is sure, or replace what is possible.
+            known = sure or any(one.explains(suspect) for one in found)
+            new = _sure(new) or ([] if known else new)
+            placed = [_placed(audio, rate, one, looking) for one in new]
+            found += placed
+            if not any(one.explains(suspect) for one in _sure(placed)):
+                tried.append(suspect)
+    return found
+
+
+def _hum_of(found: list[_Detection]) -> Hum:
+    """A series that was found in several places has each line at its highest level."""
+    series: dict[float, list[_Detection]] = {}
+    for one in found:
+        same = (other for other in series if abs(one.fundamental / other - 1) < DRIFT / 2)
+        series.setdefault(next(same, one.fundamental), []).append(one)
+    lines, extents = [], []
+    for fundamental, own in series.items():
+        lines += lines_of(fundamental, levels_of([line for one in own for line in one.lines]))
+        spans = joined(Region(span, (0,)) for one in own for span, _ in one.regions)
+        extents += [Extent(fundamental, span) for span, _ in spans]
+    return Hum(
+        tuple(sorted(lines)),
+        tuple(extents),
+        doubtful=bool(found) and not _sure(found),
+        regions=joined(region for one in found for region in one.regions),
+    )
 
 
 def lines_at(
@@ -131,36 +241,59 @@ def _named_series(
     return measure_series(bands, hertz, guides_of(multiples, bands, hertz, count), monitor)
 
 
-def search(excerpts: list[Bands], monitor: Monitor, *, mains_only: bool = False) -> list[Line]:
-    """The lines of each series that looks like hum in one excerpt, and lasts through the others."""
+def _search(
+    excerpts: list[Bands], monitor: Monitor, *, mains_only: bool = False, chosen: bool = False
+) -> list[_Detection]:
+    """Each series that looks like hum in one excerpt, judged by all of them.
+
+    `chosen` excerpts are the likeliest of many, and do not stand for the recording.
+    """
     excerpts = [bands for bands in excerpts if bands.seconds >= _LEAST_SECONDS]
     if not excerpts:
         return []
     sizes = [size for bands in excerpts for size in np.sqrt(bands.powers) * bands.scales]
     rms = float(np.hypot.reduce(sizes) / np.sqrt(len(excerpts)))
-    lines: list[Line] = []
+    top = _MAINS_TOP_HZ if mains_only else HIGHEST_HZ
+    peaks = [
+        [peak for peak in steady_peaks(bands, monitor, top) if peak.swing < _MOST_SWING_DB]
+        for bands in excerpts
+    ]
+    if not any(peaks):
+        return []
+    shares = list(map(programme_share, excerpts, peaks))
+    # Hum is plainest in a pause, so the programme of the other excerpts counts there too.
+    contexts = [
+        Context(bands.seconds, max(share, float(np.median(shares))), rms)
+        for bands, share in zip(excerpts, shares, strict=True)
+    ]
+    found = []
     # For each excerpt, the series that have been tracked through it.
     settled: list[list[HarmonicSeries]] = [[] for _ in excerpts]
     for home, bands in enumerate(excerpts):
-        for series in _hum_series(bands, settled[home], rms, mains_only, monitor):
+        candidates = _candidates(peaks[home], mains_only, monitor)
+        for series in _hum_series(bands, candidates, settled[home], contexts[home], monitor):
             seen = observations(series, excerpts, home, monitor)
+            grades = [grade(_without(own, settled[n]), contexts[n]) for n, own in seen.items()]
+            share = 0 if chosen else len(seen) / len(excerpts)
+            verdict = verdict_of(series.fundamental, grades, share)
             for index, own in enumerate(settled):
                 own.append(seen.get(index, series))
-            if persists(series.fundamental, len(seen), len(excerpts)):
-                lines += lines_of(*pooled(list(seen.values())))
-    return lines
+            lines = tuple(lines_of(*pooled(list(seen.values()))))
+            if verdict and lines:
+                found.append(_Detection(lines, verdict, brief=share <= _BRIEF_SHARE))
+    return found
 
 
 def _hum_series(
-    bands: Bands, settled: list[HarmonicSeries], rms: float, mains_only: bool, monitor: Monitor
+    bands: Bands,
+    candidates: list[tuple[float, list[Peak]]],
+    settled: list[HarmonicSeries],
+    context: Context,
+    monitor: Monitor,
 ) -> Iterator[HarmonicSeries]:
-    """The series that look like hum in one excerpt, but for those that are `settled` by then."""
-    peaks = steady_peaks(bands, monitor, _MAINS_TOP_HZ if mains_only else HIGHEST_HZ)
-    peaks = [peak for peak in peaks if peak.swing < _MOST_SWING_DB]
-    if not peaks:
-        return
-    nonstationary, failures = nonstationary_share(bands, peaks), 0
-    for fundamental, group in _candidates(peaks, mains_only, monitor):
+    """The series that may be hum in one excerpt, but for those that are `settled` by then."""
+    failures = 0
+    for fundamental, group in candidates:
         if failures >= _FAILURES and not is_mains(fundamental):
             return
         if any(abs(fundamental / other.fundamental - 1) < DRIFT / 2 for other in settled):
@@ -171,12 +304,9 @@ def _hum_series(
             bands, fundamental, guides_of(group, bands, fundamental, count), monitor
         )
         series = _without(series, settled)
-        if is_mains(series.fundamental):
-            found = is_mains_hum(series, nonstationary, rms)
-        else:
-            found = not mains_only and is_machine(series, bands.seconds, nonstationary, rms)
-            failures += not found
-        if found:
+        own = grade(series, context)
+        failures += own < Grade.PLAIN and not is_mains(series.fundamental)
+        if own:
             yield series
 
 
@@ -202,62 +332,3 @@ def _without(series: HarmonicSeries, settled: list[HarmonicSeries]) -> HarmonicS
         same = np.abs(hertz - other.hertz) < _SAME_HZ + _SAME_SHARE * hertz
         local_snr[clear_lines(other) @ same.T] = 0
     return replace(series, local_snr=local_snr)
-
-
-def spread_spans(audio: Audio, rate: float) -> list[range]:
-    """The middles of equal parts of the recording, or all of it if it is short."""
-    frames, channels = audio.shape
-    seconds, affordable = frames / rate, _MOST_SAMPLES / (rate * channels)
-    if seconds <= _WHOLE_SECONDS:
-        return [range(frames)]
-    count = int(
-        np.clip(
-            min(seconds / _PART_SECONDS + 1, affordable / min(_EXCERPT_SECONDS)), *_EXCERPT_COUNTS
-        )
-    )
-    length = int(
-        rate * np.clip(min(_SAMPLED_SHARE * seconds, affordable) / count, *_EXCERPT_SECONDS)
-    )
-    starts = [((2 * part + 1) * frames // count - length) // 2 for part in range(count)]
-    return [range(start, start + length) for start in starts]
-
-
-def read_excerpts(
-    audio: Audio, rate: float, spans: list[range], top: float, monitor: Monitor
-) -> list[Bands]:
-    """The spectra of `spans` up to `top` hertz, without a silent leader or tail.
-
-    A span that is silent or too short to hold a band is left out.
-    """
-
-    def spectra(span: range, own: Monitor) -> Bands | None:
-        samples = _sounding(_read(audio, span, own), rate, own)
-        return Bands(samples, rate, own, top) if len(samples) else None
-
-    excerpts = list(filter(None, each(spectra, spans, monitor.part(0, 0))))
-    loudest = max((bands.scales.max() for bands in excerpts), default=0)
-    return [b for b in excerpts if b.inside.any() and b.scales.max() > _SILENT * loudest]
-
-
-def _read(audio: Audio, span: range, monitor: Monitor) -> Samples:
-    """A span with each channel in one run of memory, read in chunks so that it can be cancelled."""
-    samples = np.empty((len(span), audio.shape[1]), audio[0:0].dtype, order="F")
-    done = 0
-    for chunk in chunks(audio, span):
-        monitor.check()
-        samples[done : done + len(chunk)] = chunk
-        done += len(chunk)
-    return samples
-
-
-def _sounding(samples: Samples, rate: float, monitor: Monitor) -> Samples:
-    """`samples` from the first block that is not silent to the last."""
-    length = round(_BLOCK_SECONDS * rate)
-    count = len(samples) // length
-    swings = np.zeros(count)
-    for channel in samples[: count * length].T:
-        monitor.check()
-        blocks = channel.reshape(count, length)
-        swings = np.fmax(swings, blocks.max(axis=1) / 2 - blocks.min(axis=1) / 2)
-    loud = np.flatnonzero(swings > _SILENT * swings.max(initial=0))
-    return samples[loud[0] * length : (loud[-1] + 1) * length] if len(loud) else samples[:0]

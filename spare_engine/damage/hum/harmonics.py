@@ -1,11 +1,6 @@
-"""A harmonic series: measured in one excerpt, classified, and pooled over all excerpts.
+"""A harmonic series: measured in one excerpt, sought in the others, and pooled over all."""
 
-Hum must be told from held notes, and from lines that no one would hear. The pitch of the mains is
-evidence in itself. At any other pitch a series must be steadier than an instrument, lie under a
-programme, and outlast it.
-"""
-
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,35 +30,15 @@ _SHORT_SECONDS = 3
 _HELD_WITHIN = 0.3  # Of the line's level.
 _MISSED_UNDER = 0.5
 
-# Local SNR, in dB.
-_MAINS_DB = 20
-_CLEAR_DB = 16
-# (local SNR, ripple) in dB. The notes of sampled instruments reach the first, but not the second.
-_STEADY = (25, -25)
-_RIGID = (40, -35)
+_CLEAR_DB = 16  # Local SNR.
 
 # Shares of the time.
-_MOSTLY_HELD = 0.7
-_HALF_HELD = 0.45
 _PARTLY_HELD = 0.4
-_NEVER_MISSED = 0.05
 _SELDOM_MISSED = 0.15
 
 # Levels against the strongest line of the series.
 _WEAKEST_BURIED = 0.03
 _WEAKEST = 3e-4  # Below that, rounding errors look like lines.
-
-# Loudness against the recording, in dB.
-_AUDIBLE_DB = -45
-_PLAIN_DB = -30
-_BASS_HZ = 200  # Below this, a line must be ever stronger to be heard.
-
-_LEAST_SECONDS = 3  # Any note may be held for less.
-_LEAST_NONSTATIONARY = 0.1
-_HIGHEST_NOTE_HZ = 2_100
-_NEAR_CENTS = 15
-_EXACT_CENTS = 3
-_NO_WANDER = 2e-5
 
 _FILLING_DB = 5  # Enough local SNR for a line below a clear one: a series seldom has gaps.
 _MOST_MISSED = 0.4
@@ -82,6 +57,7 @@ class HarmonicSeries:
     held: Real  # The share of the time for which it is seen with its own level and phase.
     missed: Real  # The share of the time for which it is seen to be gone.
     ripple: Real  # How far it strays in its best moments, in dB of its level.
+    isolation: Real  # The line over the highest peak within a few hertz of it, in dB.
 
     @property
     def hertz(self) -> Real:
@@ -135,53 +111,18 @@ def _figures(bands: Bands, narrow: Complex) -> Real:
     spectra = power(np.fft.fft((narrow - steady) * weights, norm="forward"))
     most = min(max(round(_AROUND_HZ * bands.span), _LEAST_AROUND_BINS), len(inside) // 2)
     # The median of the power of noise is log 2 of its mean.
-    around = np.sort(spectra[:, np.r_[-most:0, 1 : most + 1]], axis=1)[:, most] / np.log(2)
-    local_snr = 20 * np.log10(size[:, 0] * weights.mean(axis=1) / np.sqrt(around + 1e-20) + 1e-9)
+    beside = np.sort(spectra[:, np.r_[-most:0, 1 : most + 1]], axis=1)
+    local_snr, isolation = (
+        20 * np.log10(size[:, 0] * weights.mean(axis=1) / np.sqrt(around + 1e-20) + 1e-9)
+        for around in (beside[:, most] / np.log(2), beside[:, -1])
+    )
 
     local = smoothed(narrow * weights, width) / (smoothed(weights, width) + 1e-30)
     strays = np.sort(np.abs(local - steady)[:, bands.inside] / size, axis=1)
     held = (strays < _HELD_WITHIN).mean(axis=1)
     missed = (sizes < _MISSED_UNDER * size * guess).mean(axis=1)
     ripple = 20 * np.log10(strays[:, strays.shape[1] // 4] + 1e-6)
-    return np.stack([(size * guess)[:, 0], local_snr, held, missed, ripple])
-
-
-def is_mains_hum(series: HarmonicSeries, nonstationary: float, rms: float) -> bool:
-    """Whether one excerpt's series, which is at the pitch of the mains, is hum worth removing.
-
-    `nonstationary` is the excerpt's `nonstationary_share`, and `rms` is the whole recording's.
-    """
-    clear = clear_lines(series)
-    sure = clear & (series.local_snr > _MAINS_DB) & (series.held > _HALF_HELD)
-    if nonstationary > _LEAST_NONSTATIONARY:
-        return bool(sure.any()) and _loudness(series, clear, rms) > _AUDIBLE_DB
-    # With no programme, this may be a test tone, a chord, or what clipping makes of them. So the
-    # fundamental must be plain, or else the second harmonic with the fourth, as from a rectifier.
-    sure[:, 1:2] &= clear[:, 3:4].any()
-    sure[:, 2:] = False
-    return _loudness(series, sure, rms) > _PLAIN_DB
-
-
-def is_machine(series: HarmonicSeries, seconds: float, nonstationary: float, rms: float) -> bool:
-    """Whether one excerpt's series looks like buzz or whine worth removing."""
-    if seconds < _LEAST_SECONDS or nonstationary < _LEAST_NONSTATIONARY:
-        return False
-    cents = _cents_from_note(series.fundamental)
-    if cents < _EXACT_CENTS and series.wander < _NO_WANDER:
-        return False  # A synthesiser's drone.
-    decibels = _loudness(series, clear_lines(series), rms)
-    local_snr, ripple = _STEADY if cents > _NEAR_CENTS and decibels > _PLAIN_DB else _RIGID
-    lasting = (series.held > _MOSTLY_HELD) & (series.missed < _NEVER_MISSED)
-    sure = lasting & (series.local_snr > local_snr) & (series.ripple < ripple)
-    return bool(sure.any()) and decibels > _AUDIBLE_DB
-
-
-def persists(fundamental: float, seen: int, excerpts: int) -> bool:
-    """Whether a series that is `seen` in so many of the `excerpts` outlasts any drone."""
-    if is_mains(fundamental):
-        return True
-    thirds = 2 if _cents_from_note(fundamental) < _NEAR_CENTS else 1
-    return 3 * seen > thirds * excerpts
+    return np.stack([(size * guess)[:, 0], local_snr, held, missed, ripple, isolation])
 
 
 def clear_lines(series: HarmonicSeries) -> Flags:
@@ -194,28 +135,16 @@ def clear_lines(series: HarmonicSeries) -> Flags:
     return np.asarray((held | buried) & (series.levels > _WEAKEST * strongest))
 
 
-def _loudness(series: HarmonicSeries, chosen: Flags, rms: float) -> float:
-    """How loud the `chosen` lines are against a recording with this `rms`, in dB."""
-    heard = (series.levels / rms) ** 2 / 2 / (1 + (_BASS_HZ / series.hertz) ** 2)
-    return 10 * math.log10(heard[chosen].sum() + 1e-20)
-
-
-def _cents_from_note(hertz: float) -> float:
-    """The distance from the nearest note at concert pitch, if instruments play that high."""
-    semitones = 12 * math.log2(hertz / 440)
-    return 100 * abs(semitones - round(semitones)) if hertz < _HIGHEST_NOTE_HZ else math.inf
-
-
 def observations(
     series: HarmonicSeries, excerpts: list[Bands], home: int, monitor: Monitor
 ) -> dict[int, HarmonicSeries]:
     """`series` in each excerpt that has it, by index. It is from the one at `home`."""
-    seen = {home: series}
+    seen, guides = {home: series}, series.levels * clear_lines(series)
     for onwards in (range(home + 1, len(excerpts)), range(home - 1, -1, -1)):
         # Drift adds up, so each excerpt is searched around the frequency in the one before.
         fundamental = series.fundamental
         for index in onwards:
-            if other := _observation(series, excerpts[index], fundamental, monitor):
+            if other := observation(guides, excerpts[index], fundamental, monitor):
                 seen[index], fundamental = other, other.fundamental
     return seen
 
@@ -241,17 +170,21 @@ def lines_of(fundamental: float, levels: Real) -> list[Line]:
     ]
 
 
-def _observation(
-    series: HarmonicSeries, bands: Bands, near: float, monitor: Monitor
-) -> HarmonicSeries | None:
-    """`series` in another excerpt, if it is there with a fundamental `near` that frequency."""
-    known = clear_lines(series)
-    guides = series.levels * known
+def levels_of(lines: Sequence[Line]) -> Real:
+    """The highest level of each harmonic among `lines`, as (channels, harmonics)."""
+    orders = [round(line.hertz / line.fundamental) for line in lines]
+    levels = np.zeros((len(lines[0].levels), max(orders)))
+    np.maximum.at(levels.T, np.subtract(orders, 1), [line.levels for line in lines])
+    return levels
+
+
+def observation(guides: Real, bands: Bands, near: float, monitor: Monitor) -> HarmonicSeries | None:
+    """The series whose levels are `guides`, if it is there with a fundamental `near` that."""
     # Minutes may lie between two excerpts, in which a machine strays further than one search sees.
     for shift in (0,) if is_mains(near) else (0, -DRIFT, DRIFT):
         other = measure_series(bands, near * (1 + shift), guides, monitor)
         alike = (other.held > _LEAST_HELD) & (other.levels > _LEAST_OF_LEVEL * guides)
-        if (known & clear_lines(other) & alike).any():
+        if ((guides > 0) & clear_lines(other) & alike).any():
             return other
     return None
 

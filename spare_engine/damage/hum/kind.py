@@ -1,13 +1,16 @@
 """Hum, as the chain sees it: which lines a step takes out, and how a project stores them."""
 
+import sys
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from spare_engine.audio import MAX_RATE, Audio
 from spare_engine.damage.hum.detection import detect_hum, lines_at
-from spare_engine.damage.hum.lines import Hum, Line, describe_hum
+from spare_engine.damage.hum.lines import Extent, Hum, Line, describe_hum
 from spare_engine.damage.hum.options import MOST_LINES, Dehum
 from spare_engine.damage.hum.simulation import DEGRADATIONS
 from spare_engine.damage.hum.subtraction import HumSubtractor
@@ -28,9 +31,12 @@ def is_among(hertz: float, others: Iterable[float] | None) -> bool:
 
 
 def selected_lines(found: Hum, audio: Audio, rate: float, step: Dehum, monitor: Monitor) -> Hum:
-    lines = list(found.lines)
-    for named, harmonics in ((step.fundamentals, True), (step.lines, False)):
-        for hertz in named or ():
+    """Those that were `found` and those that `step` names, but none that it keeps."""
+    if found.doubtful and step.if_found and step.damage_given:
+        found = Hum()  # It runs for the sake of its options, and nobody asked for these.
+    lines, named = list(found.lines), set()
+    for given, harmonics in ((step.fundamentals, True), (step.lines, False)):
+        for hertz in given or ():
             if hertz >= rate / 2:
                 raise InputError(
                     f"There can be no line at {hertz:g} Hz at this sample rate. "
@@ -39,12 +45,25 @@ def selected_lines(found: Hum, audio: Audio, rate: float, step: Dehum, monitor: 
             known = [line.hertz for line in lines]
             added = lines_at(audio, rate, hertz, harmonics=harmonics, monitor=monitor)
             lines += [line for line in added if not is_among(line.hertz, known)]
-    return Hum(tuple(sorted(line for line in lines if not is_among(line.hertz, step.keep))))
+            asked = [line.hertz for line in added]
+            named |= {line.fundamental for line in lines if is_among(line.hertz, asked)}
+    going = tuple(sorted(line for line in lines if not is_among(line.hertz, step.keep)))
+    if not (going and named):
+        return replace(found, lines=going) if going else Hum()
+    # A named series goes on between the places where it was found.
+    length, extents = audio.shape[0], [one for one in found.extents if one.fundamental not in named]
+    for fundamental in sorted(named):
+        ends = {end for span in found.spans(fundamental, length) for end in (span.start, span.stop)}
+        extents += [
+            Extent(fundamental, range(*own)) for own in pairwise(sorted({0, length, *ends}))
+        ]
+    return Hum(going, tuple(extents))
 
 
 def hum_data(hum: Hum, parts: PartWriter) -> dict[str, Any]:
     rows = [(line.hertz, line.fundamental, *line.levels) for line in hum.lines]
-    return {"lines": parts.array(rows, "<f8") if rows else None}
+    extents = [{"series": series, "span": [span.start, span.stop]} for series, span in hum.extents]
+    return {"lines": parts.array(rows, "<f8") if rows else None, "extents": extents}
 
 
 def hum_from(field: Field, channels: int, parts: PartReader) -> Hum:
@@ -56,7 +75,12 @@ def hum_from(field: Field, channels: int, parts: PartReader) -> Hum:
         (levels >= 0) & (levels < np.inf)
     )
     field["lines"].require(sound and len(rows) <= 10 * MOST_LINES, "is no list of lines")
-    return Hum(tuple(Line(hertz, tuple(own), series) for hertz, series, *own in rows.tolist()))
+    lines = (Line(hertz, tuple(own), series) for hertz, series, *own in rows.tolist())
+    extents = (
+        Extent(one["series"].number(1, MAX_RATE), one["span"].span(sys.maxsize))
+        for one in (field["extents"].each() if field["extents"] else ())
+    )
+    return Hum(tuple(lines), tuple(extents))
 
 
 class HumKind(Kind[Dehum, Hum]):
@@ -76,6 +100,12 @@ class HumKind(Kind[Dehum, Hum]):
         found = known or detect_hum(audio, rate, monitor)
         return selected_lines(found, audio, rate, step, monitor.part(1, 1))
 
+    def redetect(
+        self, audio: Audio, rate: float, step: Dehum, monitor: Monitor, earlier: Hum | None
+    ) -> Hum:
+        found = detect_hum(audio, rate, monitor, survey=earlier is None or bool(earlier.lines))
+        return self.detect(audio, rate, step, monitor.part(1, 1), found)
+
     def is_present(self, damage: Hum) -> bool:
         return bool(damage.lines)
 
@@ -87,7 +117,10 @@ class HumKind(Kind[Dehum, Hum]):
 
     def shortfall(self, step: Dehum, damage: Hum, change: Change) -> str:
         power = sum(np.mean(np.square(line.levels)) / 2 for line in damage.lines)
-        if change.power > _LEAST_SHARE * power:
+        # A brief hum has little power in a long recording, however well it is taken out.
+        level = max((max(line.levels) for line in damage.lines), default=0)
+        brief = len(damage.extents) > 1 or damage.regions
+        if change.power > _LEAST_SHARE * power or (brief and change.peak > level / 2):
             return ""
         return "Dehum took out next to nothing. The lines are too unsteady; try Denoise."
 

@@ -1,10 +1,10 @@
 """The lines of a recording's hum, and their description."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
-from spare_engine.damage.finding import Finding
+from spare_engine.damage.finding import Finding, moved
 
 _WHINE_HZ = 400
 _MOST_LISTED = 3
@@ -22,11 +22,44 @@ class Line(NamedTuple):
     fundamental: float
 
 
+class Extent(NamedTuple):
+    """A span in which the series with this `fundamental` sounds."""
+
+    fundamental: float
+    span: range
+
+
 @dataclass(frozen=True)
 class Hum(Finding):
-    """Lines by rising frequency. Any subset of them is a hum too."""
+    """Lines by rising frequency. Any subset of them is a hum too.
+
+    Each series is taken out in its own `extents`, or everywhere if it has none. Its level and
+    phase are not carried over from one to the next.
+    """
 
     lines: tuple[Line, ...] = ()
+    extents: tuple[Extent, ...] = ()
+
+    def spans(self, fundamental: float, length: int) -> list[range]:
+        """Those of one series, in a recording of this `length`."""
+        own = [span for series, span in self.extents if series == fundamental]
+        return own or [range(length)]
+
+    def shifted(self, span: range, length: int) -> Self:
+        """What reaches an end of the span goes on, as an extent of its own."""
+        extents = []
+        for fundamental in sorted({line.fundamental for line in self.lines}):
+            for own in self.spans(fundamental, len(span)):
+                inner, outer = span[own.start : own.stop], moved(own, span, length)
+                parts = range(outer.start, inner.start), inner, range(inner.stop, outer.stop)
+                extents += [Extent(fundamental, part) for part in parts if part]
+        return replace(super().shifted(span, length), extents=tuple(extents))
+
+
+def channels_of(lines: Sequence[Line]) -> tuple[int, ...]:
+    """Those in which any of the `lines` has a level."""
+    levels = zip(*(line.levels for line in lines), strict=True)
+    return tuple(channel for channel, own in enumerate(levels) if any(own))
 
 
 def describe_hum(hum: Hum) -> str:

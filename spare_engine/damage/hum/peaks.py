@@ -15,7 +15,7 @@ from spare_engine.monitor import Monitor
 LOWEST_HZ = 30
 HIGHEST_HZ = 20_000
 # The top of each range and the seconds of its frames. A high line drifts over more hertz.
-_RANGES = ((1_500, 0.5), (5_000, 0.2), (HIGHEST_HZ, 0.08))
+RANGES = ((1_500, 0.5), (5_000, 0.2), (HIGHEST_HZ, 0.08))
 _LEAST_FRAMES = 5  # Side by side. A shorter excerpt gets shorter frames.
 _SILENT = 1e-4  # Of the usual frame's power.
 _QUIET_QUANTILE = 0.25
@@ -25,7 +25,7 @@ _SLACK_BINS = 0.2
 _HANN_LOSS_DB = 5.6  # Times the square of the distance from a bin's middle.
 
 MOST_HARMONICS = 128
-_MAINS_HZ = (50, 60)
+MAINS_HZ = (50, 60)
 _MAINS_SLACK = 0.006  # A tenth of a semitone. Both frequencies lie well between two notes.
 _HIGHEST_ORDER = 60
 _GAP_COST = 0.35  # Under a half, so that a series of odd harmonics holds together.
@@ -33,8 +33,8 @@ _GAP_COST = 0.35  # Under a half, so that a series of odd harmonics holds togeth
 _PROGRAMME_TOP_HZ = 4_000
 _PROGRAMME_FRAME_SECONDS = 0.25
 _LINE_HZ = 10  # A line spreads this far in such a frame.
-_BAND_HZ = 500  # Wide enough for steady noise to have much the same power in every frame.
-_FLOOR_QUANTILE = 0.2
+_BAND_BINS = 4
+_NOISE_MEAN = 2.5  # In such a band, steady noise has a mean under so many times its quiet quantile.
 
 
 class Peak(NamedTuple):
@@ -52,7 +52,7 @@ def steady_peaks(bands: Bands, monitor: Monitor, highest: float = HIGHEST_HZ) ->
     for channel in np.flatnonzero(bands.scales).tolist():
         monitor.check()
         bottom: float = LOWEST_HZ
-        for top, seconds in _RANGES:
+        for top, seconds in RANGES:
             limit = min(top, highest, 0.495 * bands.rate)
             if bottom < limit:
                 frame = min(seconds, bands.seconds / _LEAST_FRAMES)
@@ -91,7 +91,7 @@ def _peaks(bands: Bands, channel: int, bottom: float, top: float, seconds: float
     heights = quiet - np.sort(around, axis=1)[:, _NEIGHBOURS]
     tops = (quiet[1:-1] > quiet[:-2]) & (quiet[1:-1] >= quiet[2:]) & (heights[1:-1] > _LEAST_DB)
     places = np.flatnonzero(tops) + 1
-    shifts, step = _vertex(usual, places), float(grid[1] - grid[0])
+    shifts, step = vertex(usual, places), float(grid[1] - grid[0])
     hertz = grid[places] + shifts * step
     levels = 10 ** ((usual[places] + _HANN_LOSS_DB * shifts**2) / 20)
     rows = np.column_stack([hertz, levels, heights[places], (usual - quiet)[places]])
@@ -99,7 +99,7 @@ def _peaks(bands: Bands, channel: int, bottom: float, top: float, seconds: float
     return [Peak._make([*row, channel, _SLACK_BINS * step]) for row in wanted]
 
 
-def _vertex(values: Real, places: Indices) -> Real:
+def vertex(values: Real, places: Indices) -> Real:
     """How far from `places` the parabolas through their neighbours peak."""
     before, at, after = (values[places + step] for step in (-1, 0, 1))
     bend = np.maximum(2 * at - before - after, 1e-6)
@@ -128,7 +128,7 @@ def guides_of(peaks: list[Peak], bands: Bands, fundamental: float, count: int) -
 
 
 def is_mains(hertz: float) -> bool:
-    return any(abs(hertz / mains - 1) < _MAINS_SLACK for mains in _MAINS_HZ)
+    return any(abs(hertz / mains - 1) < _MAINS_SLACK for mains in MAINS_HZ)
 
 
 def mains_near(fundamental: float) -> float | None:
@@ -167,7 +167,7 @@ def _harmonic_group(peaks: list[Peak]) -> tuple[float, Flags]:
     return fundamental, members[best] & (orders[best] <= last)
 
 
-def nonstationary_share(bands: Bands, peaks: list[Peak]) -> float:
+def programme_share(bands: Bands, peaks: list[Peak]) -> float:
     """The share of the loudest channel's power that is neither in `peaks` nor in steady noise."""
     channel = int(bands.scales.argmax())
     grid, spectra = spectrogram(
@@ -177,9 +177,8 @@ def nonstationary_share(bands: Bands, peaks: list[Peak]) -> float:
     for peak in peaks:
         if peak.channel == channel:
             free[slice(*np.searchsorted(grid, [peak.hertz - _LINE_HZ, peak.hertz + _LINE_HZ]))] = 0
-    starts = np.arange(0, len(grid), round(_BAND_HZ * _PROGRAMME_FRAME_SECONDS))
-    powers = np.add.reduceat(spectra * free[:, None], starts)
-    floors = np.sort(powers, axis=1)[:, int(_FLOOR_QUANTILE * powers.shape[1])]
+    powers = np.add.reduceat(spectra * free[:, None], np.arange(0, len(grid), _BAND_BINS))
+    floors = np.sort(powers, axis=1)[:, int(_QUIET_QUANTILE * powers.shape[1])]
     # A Hann window spreads a squared amplitude over 1.5 bins, and that is twice the power.
-    nonstationary = float((powers.mean(axis=1) - floors).sum()) / 3
-    return nonstationary / float(bands.powers[channel])
+    changing = float(np.maximum(powers.mean(axis=1) - _NOISE_MEAN * floors, 0).sum()) / 3
+    return changing / float(bands.powers[channel])

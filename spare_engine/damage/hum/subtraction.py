@@ -4,6 +4,7 @@ Once the drift is out, each line has a complex envelope: how it swells, fades an
 envelopes have a row for each line, in units of its known level.
 """
 
+import math
 from functools import partial
 
 import numpy as np
@@ -32,6 +33,7 @@ from spare_engine.monitor import UNWATCHED, Monitor
 
 PIECE_SECONDS = 12.0
 CONTEXT_SECONDS = 1.0
+_LEAST_PIECE_SECONDS = 0.25  # Room for both of its fades.
 
 _GUARD_SECONDS = 0.01
 _SILENT_SECONDS = 0.001
@@ -55,17 +57,39 @@ class HumSubtractor(CrossfadedRestorer):
 
     def __init__(self, rate: float, hum: Hum, length: int) -> None:
         super().__init__(rate, length)
-        self._hum = hum
+        self._lines = hum.lines
+        self._spans = {line.fundamental: hum.spans(line.fundamental, length) for line in hum.lines}
+        # No piece lies across the start or the end of a series.
+        least, borders = _LEAST_PIECE_SECONDS * rate, [0]
+        for end in sorted(end for _, span in hum.extents for end in (span.start, span.stop)):
+            if borders[-1] + least <= end <= length - least:
+                borders.append(end)
+        self._parts = list(map(range, borders, [*borders[1:], length]))
+
+    def pieces(self, length: int, span: range) -> list[range]:
+        pieces: list[range] = []
+        for part in self._parts:
+            count = math.ceil(len(part) / (self.piece_seconds * self._rate))
+            borders = [part.start + n * len(part) // max(count, 1) for n in range(count + 1)]
+            pieces += map(range, borders, borders[1:])
+        first, stop = span.start - self._fade, span.stop + self._fade
+        return [piece for piece in pieces if span and piece.stop > first and piece.start < stop]
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
-        return [partial(self._restore, piece, excerpt)] if self._hum.lines else []
+        sounding = {
+            fundamental
+            for fundamental, spans in self._spans.items()
+            if any(span.start < piece.stop and piece.start < span.stop for span in spans)
+        }
+        hum = Hum(tuple(line for line in self._lines if line.fundamental in sounding))
+        return [partial(self._restore, piece, excerpt, hum)] if hum.lines else []
 
-    def _restore(self, piece: range, excerpt: Samples, monitor: Monitor) -> Restored:
+    def _restore(self, piece: range, excerpt: Samples, hum: Hum, monitor: Monitor) -> Restored:
         # A line's phase would jump where the excerpt is mirrored at an end of the recording.
         start, _ = self.reads(piece)
         real = slice(max(-start, 0), self._length - start)
         sound = np.zeros_like(excerpt)
-        sound[real] = estimate_hum(excerpt[real], self._rate, self._hum, monitor)
+        sound[real] = estimate_hum(excerpt[real], self._rate, hum, monitor)
         return Restored(range(excerpt.shape[1]), self._crossfaded(piece, sound))
 
 

@@ -28,6 +28,65 @@ def test_hum_goes_across_pieces_and_up_to_both_ends():
     assert_array_equal(dehum(damaged, RATE, threads=1, quality="best").audio, result.audio)
 
 
+def briefly_humming(start, stop, seconds=90, hertz=50):
+    """Stereo, with the hum in the left channel."""
+    clean = noisy(np.resize(melody(6), (2, seconds * RATE)).T, 0.001)
+    time = np.arange(len(clean)) / RATE
+    hum = sum(0.03 / n * np.sin(2 * np.pi * hertz * n * time + n) for n in (1, 2, 3))
+    return clean, clean + np.outer(hum * (start <= time) * (time < stop), [1, 0])
+
+
+def test_brief_hum_is_taken_out_there_alone():
+    clean, damaged = briefly_humming(31, 47, 300)
+    result, part = dehum(damaged, RATE), slice(31 * RATE, 47 * RATE)
+    assert result.unmended == ()
+    assert gain(clean[part], damaged[part], result.audio[part]) > 22
+    changed, channels = np.nonzero(result.audio != damaged)
+    assert 30 * RATE < changed.min() < changed.max() < 48 * RATE
+    assert not channels.any()
+
+
+def test_a_brief_series_is_not_sought_where_only_another_sounds():
+    damaged = briefly_humming(31, 47)[1]
+    damaged[:, 0] += 0.03 * np.sin(2 * np.pi * 2777 * np.arange(len(damaged)) / RATE)
+    both, whine = (dehum(damaged, RATE, keep=keep).audio for keep in (None, [50, 100, 150]))
+    assert_array_equal(both[50 * RATE :], whine[50 * RATE :])
+    assert np.std((both - whine)[32 * RATE : 46 * RATE, 0]) == pytest.approx(0.0247, rel=0.05)
+
+
+def test_a_named_line_is_not_cut_off_by_the_regions_of_what_was_found():
+    clean, damaged = briefly_humming(31, 47)
+    damaged[:, 1] += 0.05 * np.sin(2 * np.pi * 110 * np.arange(len(damaged)) / RATE)
+    restored = dehum(damaged, RATE, lines=110).audio
+    assert gain(clean[:, 1], damaged[:, 1], restored[:, 1]) > 22
+    assert gain(clean[:, 0], damaged[:, 0], restored[:, 0]) > 22
+
+
+def test_what_is_possible_is_offered_and_taken_only_by_name():
+    clean, damaged = briefly_humming(0, 14, 60, hertz=143)
+    offered = repair(damaged, RATE)
+    assert "dehum" in offered.possible
+    assert "dehum" not in offered.steps
+    assert repair(damaged, RATE, lines=1000).lines == pytest.approx([1000], rel=0.01)
+    assert gain(clean, damaged, dehum(damaged, RATE).audio) > 20
+
+
+@pytest.mark.parametrize("flags", [["repair"], ["dehum"], ["dehum", "--fundamentals", "50"]])
+def test_a_span_is_judged_by_what_is_in_it(flags, tmp_path, capsys):
+    """It is too short to show in the whole recording."""
+    clean, damaged = briefly_humming(42, 45, 120)
+    assert dehum(damaged, RATE).lines == ()
+    soundfile.write(tmp_path / "in.wav", damaged, RATE, "DOUBLE")
+    files = [str(tmp_path / "in.wav"), "-o", str(tmp_path / "out.wav")]
+    assert main([*flags, *files, "--span", "42,45", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["lines"][:3] == pytest.approx(
+        [50, 100, 150], abs=0.2
+    )
+    restored, part = soundfile.read(tmp_path / "out.wav")[0], slice(42 * RATE, 45 * RATE)
+    assert gain(clean[part], damaged[part], restored[part]) > 18
+    assert_array_equal(np.delete(restored, part, 0), np.delete(damaged, part, 0))
+
+
 def test_without_hum_the_samples_come_back():
     clean = melody(4)
     result = dehum(clean, RATE)

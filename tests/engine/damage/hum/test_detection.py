@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.hum.detection import detect_hum, lines_at
+from spare_engine.damage.hum.kind import HumKind
 from spare_engine.errors import Cancelled
 from spare_engine.monitor import Monitor
 from tests.signals import RATE, melody, noisy, tones
@@ -24,6 +26,14 @@ def music(seconds, seed=0):
 
 def found(signal):
     return detect_hum(signal.reshape(len(signal), -1), RATE).lines
+
+
+def verdict(signal):
+    return HumKind().verdict(detect_hum(signal[:, None], RATE))
+
+
+def places(hum):
+    return [(span.start / RATE, span.stop / RATE, channels) for span, channels in hum.regions]
 
 
 def pitches(lines):
@@ -67,10 +77,35 @@ def test_mains_hum_may_start_late(start, seconds):
     assert pitches(found(signal)) == pytest.approx([50, 100, 150], rel=1e-3)
 
 
-def test_a_drone_in_the_intro_is_not_hum():
+def test_a_drone_in_the_intro_is_only_possible():
     signal = music(60)
     signal[: 14 * RATE] += series(14, 143, 5)
-    assert not found(signal)
+    hum = detect_hum(signal[:, None], RATE)
+    assert hum.doubtful
+    assert places(hum) == [(0, pytest.approx(14.3, abs=0.3), (0,))]
+
+
+@pytest.mark.parametrize("hertz", [50, 143])
+def test_a_machine_with_nothing_over_it_is_never_sure(hertz):
+    assert verdict(noisy(series(8, hertz, 8, 0.3), 0.03)) is not Verdict.SURE
+
+
+def test_an_engine_that_drowns_the_rest_is_only_possible():
+    assert verdict(music(8) + series(8, 143, 8, 0.6)) is Verdict.POSSIBLE
+
+
+def test_a_sequenced_bass_at_the_pitch_of_the_mains_is_not_sure():
+    """Each note starts at the same phase, so the beat's multiples are steady lines."""
+    beat = np.arange(8 * RATE) / RATE % 0.5
+    bass = series(8, 60, 3, 0.2) * (0.4 + 0.6 * np.exp(-6 * beat))
+    assert verdict(music(8) + bass) is Verdict.POSSIBLE
+
+
+def test_what_is_only_possible_is_left_out_beside_what_is_sure():
+    signal = music(60) + series(60, 50, 2)
+    signal[: 14 * RATE] += series(14, 143, 5)
+    hum = detect_hum(signal[:, None], RATE)
+    assert (hum.doubtful, pitches(hum.lines)) == (False, pytest.approx([50, 100], rel=1e-3))
 
 
 def test_a_note_held_under_the_whole_melody_is_not_hum():
@@ -106,19 +141,42 @@ def test_silence_has_no_hum_but_a_line_can_be_named(frames):
     assert lines_at(silence, RATE, 50, harmonics=True) == ((50, (0, 0), 50),)
 
 
-def test_little_of_an_hour_is_read():
+def test_half_a_minute_in_an_hour_is_found_by_reading_a_part_and_little_at_a_time():
     class Hour:
-        shape = (3600 * RATE, 1)
-        loop, read = music(6) + series(6, 50, 2), 0
+        shape = (3600 * RATE, 2)
+        loop, hum, read, most = music(6), series(6, 50, 2), 0, 0
 
         def __getitem__(self, frames):
-            places = np.arange(*frames.indices(self.shape[0]))
-            self.read += len(places)
-            return self.loop[places % len(self.loop), None]
+            at = np.arange(*frames.indices(self.shape[0]))
+            self.read, self.most = self.read + len(at), max(self.most, len(at))
+            humming = self.hum[at % len(self.hum)] * (np.abs(at / RATE - 1015) < 15)
+            return self.loop[at % len(self.loop), None] + np.outer(humming, [0, 1])
 
     hour = Hour()
-    assert pitches(detect_hum(hour, RATE).lines) == pytest.approx([50, 100], rel=1e-3)
-    assert hour.read < 100 * RATE
+    hum = detect_hum(hour, RATE, Monitor(threads=1))
+    assert (hum.doubtful, pitches(hum.lines)) == (False, pytest.approx([50, 100], rel=1e-3))
+    assert places(hum) == [(pytest.approx(999.7, abs=0.3), pytest.approx(1030.3, abs=0.3), (1,))]
+    assert hour.read < 0.7 * hour.shape[0]
+    assert hour.most < 9 * RATE
+
+
+def test_hum_that_a_loud_passage_hides_is_one_region():
+    signal = music(90) + series(90, 50, 3)
+    for start in (0, 40):
+        signal[start * RATE :][: 25 * RATE] += noisy(np.zeros(25 * RATE), 2)
+    assert places(detect_hum(signal[:, None], RATE)) == [(0, 90, (0,))]
+
+
+def test_hum_that_comes_twice_has_two_regions_with_their_own_channels():
+    audio = np.column_stack([music(150), music(150, 1)])
+    audio[20 * RATE : 40 * RATE, 0] += series(20, 60, 3)
+    audio[100 * RATE : 120 * RATE, 1] += series(20, 60, 3)
+    hum = detect_hum(audio, RATE)
+    assert pitches(hum.lines) == pytest.approx([60, 120, 180], rel=1e-3)
+    assert [(round(a), round(b), own) for a, b, own in places(hum)] == [
+        (20, 40, (0,)),
+        (100, 120, (1,)),
+    ]
 
 
 def test_the_search_can_be_cancelled():
