@@ -1,6 +1,8 @@
 """Makes the manual's pictures from the built-in examples.
 
 .venv/bin/python -m tests.screenshots docs/images
+
+With --draft after the folder, it is quick: draft quality, on the first two seconds of each example.
 """
 
 import os
@@ -12,6 +14,8 @@ from unittest.mock import patch
 
 from PySide6.QtWidgets import QApplication
 
+from spare_engine.damage.kinds import METHOD_TASKS
+from spare_engine.study.examples import RATE, Example
 from spare_gui.application import start
 from tests.gui.fake_sound import FakeSound
 from tests.gui.user import User
@@ -63,7 +67,14 @@ class _Patience:
         raise TimeoutError
 
 
-def main(folder):
+def _draft(user):
+    for task in METHOD_TASKS:
+        user.cards[task].form.editors["quality"].set_value("draft")
+    whole = Example.clean
+    Example.clean = lambda example: whole(example)[: 2 * RATE]
+
+
+def main(folder, *, draft):
     folder.mkdir(parents=True, exist_ok=True)
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with (
@@ -75,6 +86,8 @@ def main(folder):
         sys.excepthook = sys.__excepthook__
         window.resize(1366, 730)
         user = User(_Patience(), window, Path(home))
+        if draft:
+            _draft(user)
         try:
             for name in scenes(user):
                 user.wait()
@@ -84,6 +97,6 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2 or sys.argv[2:] not in ([], ["--draft"]):
         raise SystemExit(__doc__)
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), draft="--draft" in sys.argv)

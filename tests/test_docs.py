@@ -68,6 +68,7 @@ def test_the_links_lead_somewhere():
 
 
 def test_the_script_makes_each_screenshot(tmp_path):
-    subprocess.run([sys.executable, "-m", "tests.screenshots", tmp_path], cwd=ROOT, check=True)
+    command = [sys.executable, "-m", "tests.screenshots", tmp_path, "--draft"]
+    subprocess.run(command, cwd=ROOT, check=True)
     wanted = {path.name for path in (ROOT / "docs/images").iterdir()} - {"time-against-gain.png"}
     assert {path.name for path in tmp_path.iterdir()} == wanted

@@ -193,10 +193,13 @@ def test_keywords(name):
 
 @pytest.mark.parametrize("call", FLAGS, ids=lambda call: call.split()[0])
 def test_commands_and_flags(call):
+    """A flag may be repeated, and each of its values is checked."""
+    words = call.split()
     for entry in FLAGS[call].split():
         flag, _, values = entry.partition("=")
         for value in values.split("|"):
-            assert parse([*call.split(), flag, *value.split()]).command == call.split()[0]
+            words += [flag, *value.split()]
+    assert parse(words).command == call.split()[0]
 
 
 @pytest.mark.parametrize("call", JSON_KEYS, ids=lambda call: call.split()[0])

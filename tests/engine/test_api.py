@@ -91,11 +91,12 @@ def test_thread_count_changes_nothing(restore, options):
 
 @every_method
 @both_tasks
-@pytest.mark.parametrize("factor", [1e-20, 0.37, 32768])
-def test_scaling_the_input_only_scales_the_output(restore, options, factor):
+def test_scaling_the_input_only_scales_the_output(restore, options):
     signal = damaged(0.5)
-    scaled = restore(signal * factor, RATE, **options).audio
-    assert_allclose(scaled / factor, restore(signal, RATE, **options).audio, atol=1e-4)
+    expected = restore(signal, RATE, **options).audio
+    for factor in (1e-20, 0.37, 32768):
+        scaled = restore(signal * factor, RATE, **options).audio
+        assert_allclose(scaled / factor, expected, atol=1e-4, err_msg=f"Times {factor}")
 
 
 @pytest.mark.parametrize("rate", [8000, 22050, 35467, 96000, 384000])

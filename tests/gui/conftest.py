@@ -32,16 +32,26 @@ def sound(monkeypatch):
 
 
 @pytest.fixture
-def launch(application, qtbot, sound, tmp_path):
+def warm_ups(monkeypatch):
+    """Those that windows ask for. None is run, since `application` has loaded the kernels."""
+    asked = []
+    monkeypatch.setattr("spare_gui.flows.restore.warm_up", asked.append)
+    return asked
+
+
+@pytest.fixture
+def launch(application, qtbot, sound, warm_ups, tmp_path):
     """Starts windows. An unforeseen error in a job, or a thread left behind, fails the test."""
     windows, errors = [], []
     gc.disable()  # As in the application, Qt's objects are collected on their own thread.
 
-    def start(method="social"):
+    def start(method="social", quality=None):
         """Social takes have the most to show. With `None`, the method is left at the default."""
         window = Window()
         for task in METHOD_TASKS if method else ():
             window.panel.cards[task].form.editors["method"].set_value(method)
+        for task in METHOD_TASKS if quality else ():
+            window.panel.cards[task].form.editors["quality"].set_value(quality)
         windows.append(window)
         window.workspace.jobs.failed.connect(errors.append)
         window.resize(1366, 700)
@@ -62,8 +72,8 @@ def launch(application, qtbot, sound, tmp_path):
 
 
 @pytest.fixture
-def user(launch):
-    return launch()
+def user(launch, request):
+    return launch(None, "draft") if request.node.get_closest_marker("draft") else launch()
 
 
 @pytest.fixture

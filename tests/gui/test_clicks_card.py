@@ -24,7 +24,7 @@ def marked(plot):
 
 @pytest.fixture
 def user(launch):
-    return launch(method=None)
+    return launch(None, "draft")
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def test_the_events_are_counted_marked_and_rebuilt(user, card):
     assert min(marked(user.waveform), marked(user.window.stage.overview)) > 5 * len(PLACES)
     user.run()
     assert user.names == ["Input", "Janssen declick"]
-    assert_array_equal(user.audio[:, 0], declick(SIGNAL, RATE).audio)
+    assert_array_equal(user.audio[:, 0], declick(SIGNAL, RATE, quality="draft").audio)
     assert pixels(user.waveform, user.workspace.theme.clicks) == 0
     user.press("R")
     assert 0 < np.count_nonzero(user.player.cue.audio[:]) < 0.02 * len(SIGNAL)
@@ -84,7 +84,9 @@ def test_the_sensitivity_reaches_the_engine(user, card):
     card.sensitivity.slider.setFocus()
     user.press("End")
     user.run()
-    assert_array_equal(user.audio[:, 0], declick(SIGNAL, RATE, sensitivity=100).audio)
+    assert_array_equal(
+        user.audio[:, 0], declick(SIGNAL, RATE, sensitivity=100, quality="draft").audio
+    )
     assert "sensitivity 100" in user.window.takes.record.text()
 
 

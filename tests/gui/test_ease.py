@@ -18,7 +18,7 @@ HISSING = noisy(CLEAN, 0.05).astype("float32")
 
 @pytest.fixture
 def fusion(launch):
-    user = launch(None)
+    user = launch(None, "draft")
     user.open(HISSING)
     return user
 
@@ -30,7 +30,7 @@ def test_restore_after_restore_selection_denoises_nothing_twice(fusion):
     assert user.window.panel.source_box.currentText() == "Input"
     user.drag(0.2, 0.6)
     user.run()
-    assert_allclose(user.audio[:, 0], denoise(HISSING, RATE).audio, atol=1e-6)
+    assert_allclose(user.audio[:, 0], denoise(HISSING, RATE, quality="draft").audio, atol=1e-6)
 
 
 def test_patterns_that_cannot_act_say_so_and_offer_social(fusion):
@@ -95,7 +95,7 @@ def test_arrows_after_opening_inside_move_no_level_and_undo_brings_one_back(user
 
 
 def test_preview_after_learning_leaves_the_pause(launch):
-    user = launch(None)
+    user = launch(None, "draft")
     user.open(noisy(np.pad(melody(4), (RATE, 0)), 0.03))
     user.drag(0.1, 0.9)
     user.press("Ctrl+Shift+N")
@@ -105,6 +105,7 @@ def test_preview_after_learning_leaves_the_pause(launch):
     assert (span.start / RATE, len(span)) == (pytest.approx(0.9, abs=0.01), 3 * RATE)
 
 
+@pytest.mark.draft
 def test_rebuilt_peaks_keep_their_colour_close_up(user, clipped):
     user.run()
     middle = int(np.abs(user.audio[100:-100, 0]).argmax()) + 100
@@ -160,7 +161,7 @@ def test_an_example_and_reset_bring_the_defaults_back(user, clipped):
 
 
 def test_the_rms_box_agrees_with_the_diagnosis_in_both_channels(launch):
-    user = launch(None)
+    user = launch(None, "draft")
     user.open(np.column_stack([noisy(CLEAN, 0.05), noisy(CLEAN, 0.02, 1)]))
     card = user.unfold("denoise")
     found, editor = card.found.text(), card.form.editors["sigma"]

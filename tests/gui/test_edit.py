@@ -57,6 +57,7 @@ def test_keys_extend_a_selection_from_its_moving_edge(user, clipped):
     assert user.timeline.selection == range(7360, 16000)
 
 
+@pytest.mark.draft
 def test_one_channel_is_restored_and_then_the_other(user, clipped):
     user.run()
     both = user.audio

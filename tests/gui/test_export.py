@@ -9,6 +9,8 @@ from spare_engine.metering import measure
 from tests.engine.files.helpers import RIVAL, append_chunks, chunks_in, rival_appears
 from tests.signals import RATE, tones
 
+pytestmark = pytest.mark.draft
+
 
 @pytest.fixture
 def overs(user):
@@ -119,7 +121,7 @@ def test_the_selection_and_what_was_removed(user, clipped):
         user.choose(dialog.what, dialog.what.itemText(row))
         user.click(dialog.go)
         user.wait()
-        assert_array_equal(written(user, f"in-social-declip-{label}.wav"), audio)
+        assert_array_equal(written(user, f"in-fusion-declip-{label}.wav"), audio)
     assert "has not been exported" in user.window.opening.at_stake
 
 

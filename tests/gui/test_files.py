@@ -117,15 +117,16 @@ def test_recent_files_and_the_theme_are_remembered(launch):
     assert second.document.path.name == "R&D.wav"
 
 
+@pytest.mark.draft
 def test_closing_or_opening_with_unexported_work_asks_first(user, clipped):
     user.run()
     user.window.opening.open(user.write(tones(), "next.wav"))
     user.answer("Cancel")
     user.press("Ctrl+Q")
-    assert "“Social declip” has not been exported" in user.dialog().text()
+    assert "“Fusion declip” has not been exported" in user.dialog().text()
     user.answer("Cancel")
     assert user.window.isVisible()
-    assert user.names == ["Input", "Social declip"]
+    assert user.names == ["Input", "Fusion declip"]
     user.press("Ctrl+Q")
     user.answer("Discard and quit")
     assert not user.window.isVisible()
@@ -150,6 +151,7 @@ def test_closing_asks_about_work_that_has_run_for_long(user, clipped, gate):
     assert not user.window.isVisible()
 
 
+@pytest.mark.draft
 def test_removed_does_not_outlive_its_recording(user, clipped):
     user.run()
     user.press("R")
@@ -160,6 +162,7 @@ def test_removed_does_not_outlive_its_recording(user, clipped):
     assert user.document.removed is None
 
 
+@pytest.mark.draft
 def test_a_full_disk_keeps_the_takes(user, clipped, monkeypatch):
     user.run()
     restored = user.audio
@@ -180,7 +183,7 @@ def test_a_full_disk_keeps_the_takes(user, clipped, monkeypatch):
     user.answer("Discard and open")
     user.wait()
     assert user.message.startswith("next.wav: ")
-    assert user.names == ["Input", "Social declip"]
+    assert user.names == ["Input", "Fusion declip"]
     assert user.window.windowTitle().startswith("in.wav")
     assert user.timeline.length == len(restored)
     assert_array_equal(user.audio, restored)

@@ -19,7 +19,7 @@ STARTING = (CLEAN + noisy(0 * CLEAN, 0.05) * np.repeat([0.1, 1], 2 * RATE)).asty
 
 @pytest.fixture
 def user(launch):
-    return launch(None)
+    return launch(None, "draft")
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def card(user):
 
 @pytest.fixture
 def talk(user, monkeypatch):
-    """Made-up syllables, which the listener is made to take for speech."""
+    """Made-up syllables, which the detector is made to take for speech."""
     find = kind.detect_noise
     monkeypatch.setattr(
         kind, "detect_noise", lambda *given: replace(find(*given), speech=(range(2 * RATE),))
@@ -78,7 +78,7 @@ def test_the_curve_and_the_sensitivity_reach_the_engine(user, card):
     editors["sensitivity"].slider.setFocus()
     user.press("PgUp")
     user.run()
-    expected = denoise(STARTING, RATE, reduction_curve=curve, sensitivity=60).audio
+    expected = denoise(STARTING, RATE, reduction_curve=curve, sensitivity=60, quality="draft").audio
     assert_allclose(user.audio[:, 0], expected, atol=1e-6)
     assert "with a reduction curve, sensitivity 60" in user.window.takes.record.text()
     QTest.mouseDClick(plot.viewport(), LEFT, pos=last)

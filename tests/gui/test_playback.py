@@ -63,6 +63,7 @@ def test_pause_keeps_the_place_and_stop_goes_back(user, sound):
     assert user.window.transport.clock.text() == "0:00.000"
 
 
+@pytest.mark.draft
 def test_switch_by_key_and_click_in_a_loop_and_hear_the_removed_signal(user, sound):
     user.open(noisy(stereo(2), 0.02))
     recorded = user.audio
@@ -83,6 +84,7 @@ def test_switch_by_key_and_click_in_a_loop_and_hear_the_removed_signal(user, sou
     assert user.player.playing
 
 
+@pytest.mark.draft
 def test_repaired_peaks_do_not_clip_the_output(user, sound):
     user.open((2 * tones()).clip(-1, 1))
     recorded = user.audio
@@ -178,6 +180,7 @@ def test_without_portaudio_the_window_names_it(launch, monkeypatch, tmp_path):
     assert user.window.status.sound.text() == "Silent: PortAudio is not installed"
 
 
+@pytest.mark.draft
 def test_a_blind_trial_shows_nothing_of_x_and_scores_the_answers(user, sound):
     user.open(noisy(stereo(), 0.05))
     user.run()

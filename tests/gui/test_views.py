@@ -37,6 +37,7 @@ def wheel(plot, place, notches, modifier=Qt.KeyboardModifier.NoModifier):
     QApplication.sendEvent(plot.viewport(), event)
 
 
+@pytest.mark.draft
 def test_clipped_samples_are_marked_and_rebuilt_ones_shown(user, clipped):
     theme = user.workspace.theme
     assert pixels(user.waveform, theme.clipped) > 1000
@@ -121,7 +122,7 @@ def test_jumps_between_clipped_runs(user):
 
 
 def test_compare_runs_fusion_too_when_it_is_chosen(launch):
-    user = launch(method=None)
+    user = launch(None, "draft")
     user.open(stereo(1))
     user.degrade("Clip to a target SDR", 10)
     user.run("compare")

@@ -52,18 +52,11 @@ class User:
         """Until all work but playing has ended, and each plot is up to date."""
 
         def quiet():
-            jobs = [
-                queue
-                for queue in self.workspace.jobs.busy
-                if not queue.job or queue.job.label != "Playing"
-            ]
+            if any(not one.job or one.job.label != "Playing" for one in self.workspace.jobs.busy):
+                return False  # Before the search through all widgets, which is slow.
             timers = self.window.stage.findChildren(QTimer)
             soon = any(timer.isActive() and timer.isSingleShot() for timer in timers)
-            return (
-                not jobs
-                and not soon
-                and all(plot.settled for plot in self.window.findChildren(Plot))
-            )
+            return not soon and all(plot.settled for plot in self.window.findChildren(Plot))
 
         self.until(quiet)
 

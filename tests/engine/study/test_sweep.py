@@ -21,7 +21,6 @@ SAMPLE = Path(__file__).parents[2] / "samples" / "study-1.csv"
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("spare_engine.study.sweep.warm_up", lambda _: None)  # No time is checked.
     soundfile.write("a.wav", tones(0.5), RATE, "FLOAT")
 
 
