@@ -1,9 +1,10 @@
 """A place in a recording: a span of frames, in some channels."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
 
@@ -60,6 +61,14 @@ def within(regions: Iterable[Region], span: range) -> Regions:
         for one in regions
         if one.touches(span)
     )
+
+
+def touched(regions: Regions, edges: NDArray[Any], channel: int | None = None) -> NDArray[np.bool_]:
+    """Which stretches between these rising `edges` touch a region, in a `channel` or in any."""
+    spans = [span for span, channels in regions if channel is None or channel in channels]
+    begun = np.searchsorted(sorted(span.start for span in spans), edges[1:])
+    ended = np.searchsorted(sorted(span.stop for span in spans), edges[:-1], "right")
+    return np.asarray(begun > ended)
 
 
 def weights(regions: Iterable[Region], span: range, shape: Sequence[int], rate: float) -> Samples:

@@ -133,6 +133,8 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _Entry("end", "Go to &end", "End"),
         _Entry("back", "&Back a second", "Left"),
         _Entry("forward", "&Forward a second", "Right"),
+        _Entry("previous_finding", "Previous findin&g", "Shift+F"),
+        _Entry("next_finding", "Ne&xt finding", "F"),
         _Entry("previous_clip", "Pre&vious clipped run", "Shift+N", "", "previous"),
         _Entry("next_clip", "&Next clipped run", "N", "", "next"),
         _Entry(

@@ -12,6 +12,7 @@ from spare_gui.flows.command_line import CommandLineFlow
 from spare_gui.flows.edit import EditFlow
 from spare_gui.flows.errors import ErrorReporter
 from spare_gui.flows.export import ExportFlow
+from spare_gui.flows.hear import HearFlow
 from spare_gui.flows.help import HelpFlow
 from spare_gui.flows.navigation import NavigationFlow
 from spare_gui.flows.open import OpenFlow
@@ -24,6 +25,7 @@ from spare_gui.listen.transport import Transport
 from spare_gui.patterns.storage import PatternStorage
 from spare_gui.repairs.card import Plots
 from spare_gui.repairs.panel import RestorePanel
+from spare_gui.repairs.places import Places
 from spare_gui.shell.banner import Banner
 from spare_gui.shell.dialogs import dropped_paths
 from spare_gui.shell.focus import order_tabs
@@ -50,6 +52,7 @@ class Window(QMainWindow):
         listen = self.stage.listen
         for card in self.panel.cards.values():
             card.mark(Plots(self.stage.overview, listen.waveform, listen.spectrogram))
+        Places(workspace, self.stage.overview, self.panel.cards)
         self.status = StatusBar(workspace)
         self._pages = QStackedWidget()
         self._lay_out()
@@ -64,6 +67,7 @@ class Window(QMainWindow):
         CommandLineFlow(workspace, self)
         RestoreFlow(workspace, self, self.panel.cards)
         PreviewFlow(workspace)
+        HearFlow(workspace, self.panel.cards)
         PatternStorage(workspace)
         PlaybackFlow(workspace, self)
         NavigationFlow(workspace)

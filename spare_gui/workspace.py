@@ -6,7 +6,9 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.chain.report import NOTHING_TO_REPAIR
+from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR
+from spare_engine.chain.steps import Steps
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS
 from spare_engine.monitor import Monitor
@@ -45,6 +47,7 @@ class Workspace(QObject):
         self.preferences = preferences = Preferences()
         self.jobs = Jobs()
         self.work = self.jobs.queue()  # The job that the status bar shows and Cancel stops.
+        self.hearing = False  # Whether a card's Hear is playing, which Cancel stops too.
         self.document = Document()
         self.timeline = Timeline()
         self.display = Display(Style(**{name: preferences[name] for name in _REMEMBERED}))
@@ -91,15 +94,22 @@ class Workspace(QObject):
             self.warn(problem)
         return not problem
 
-    def can_repair(self) -> bool:
-        """Whether the plan has steps that can run. If not, the user is told why."""
-        source = self.plan.source
-        if source and not self.plan.steps:
-            if any(map(source.needs, KINDS)):
+    def steps_to_run(self, *, selected: bool) -> Steps:
+        """The plan's, for the selection or for all. If none can run, the user is told why."""
+        plan, source = self.plan, self.plan.source
+        steps = plan.ticked_steps if selected else plan.steps
+        if source and not steps:
+            verdict = max(map(plan.verdict if selected else source.verdict, KINDS))
+            if verdict is Verdict.SURE:
                 self.tell("No card is ticked. Tick the repairs that you want.")
+            elif plan.ticked_steps:
+                self.tell("The damage shows only in the selection. Press Restore selection.")
+            elif verdict is Verdict.POSSIBLE:
+                self.tell(f"{NOTHING_SURE}. Press Hear on a card, and tick it to take its repair.")
             else:
-                self.tell(f"{NOTHING_TO_REPAIR}. If you hear a fault, tick its card all the same.")
-        return bool(self.plan.steps) and self.can_run(self.plan.steps)
+                nothing = NOTHING_TO_REPAIR + " in the selection" * selected
+                self.tell(f"{nothing}. If you hear a fault, tick its card all the same.")
+        return steps if self.can_run(steps) else ()
 
     def start(
         self,

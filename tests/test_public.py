@@ -140,7 +140,7 @@ STUDY_METHODS = {
 }
 _WRITTEN_KEYS = """
     input output task method levels clipped sigma subtype output_gain_db lost seconds warnings
-    steps offset unmended limited_db lufs
+    steps offset unmended limited_db lufs possible
 """
 JSON_KEYS = {
     **{f"{task} in.wav -o out.wav": _WRITTEN_KEYS for task in ("repair", "declip", "denoise")},
@@ -149,10 +149,10 @@ JSON_KEYS = {
     "dehum in.wav -o out.wav": f"{_WRITTEN_KEYS} lines",
     "inspect in.wav": """
         input rate channels frames subtype peak levels clipped sigma task warnings steps offset
-        lines clicks dropouts
+        lines clicks dropouts possible where
     """,
 }
-COLUMNS = "input,status,found,output,subtype,output_gain_db,clipped,seconds,notes,steps"
+COLUMNS = "input,status,found,output,subtype,output_gain_db,clipped,seconds,notes,steps,possible"
 STATUSES = ("done", "skipped", "failed", "not done")
 # They are the keys of its JSON too.
 STUDY_COLUMNS = """

@@ -13,7 +13,7 @@ from spare_engine.files.writer import Export
 
 _COLUMNS = (
     *("input", "status", "found", "output", "subtype", "output_gain_db", "clipped", "seconds"),
-    *("notes", "steps"),
+    *("notes", "steps", "possible"),
 )
 
 
@@ -40,6 +40,10 @@ class Outcome:
         return self.report.words if self.report else ""
 
     @property
+    def possible(self) -> tuple[str, ...]:
+        return self.report.possible if self.report else ()
+
+    @property
     def unmended(self) -> tuple[str, ...]:
         return self.report.problems if self.report else ()
 
@@ -56,7 +60,9 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     parts = ", ".join(f"{counts[status]:,} {status}" for status in Status if counts[status])
     left = sum(bool(outcome.unmended) for outcome in outcomes)
     unmended = f" Damage is left in {count_of_files(left)}." if left else ""
-    return f"{count_of_files(len(outcomes))}: {parts}.{unmended}"
+    doubtful = sum(bool(outcome.possible) for outcome in outcomes)
+    offered = f" Possible damage was left alone in {count_of_files(doubtful)}." if doubtful else ""
+    return f"{count_of_files(len(outcomes))}: {parts}.{unmended}{offered}"
 
 
 def count_of_files(count: int) -> str:
@@ -76,5 +82,5 @@ def _row(outcome: Outcome) -> list[Cell]:
         clipped = report.facts.get("clipped", "")
         gain, seconds = round(written.gain_db, 2), round(report.seconds, 2)
         done = [str(written.path), written.subtype, gain, clipped, seconds]
-    steps = " ".join(report.tasks if report else ())
-    return [str(outcome.source), outcome.status, outcome.found, *done, outcome.notes, steps]
+    steps = [" ".join(tasks) for tasks in (report.tasks if report else (), outcome.possible)]
+    return [str(outcome.source), outcome.status, outcome.found, *done, outcome.notes, *steps]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spare_engine.audio import Audio
-from spare_engine.chain.report import Report
+from spare_engine.chain.report import Report, places_of
 from spare_engine.chain.running import run_chain
 from spare_engine.chain.splice import Cropped, Difference, Spliced
 from spare_engine.chain.steps import Steps
@@ -59,6 +59,8 @@ def restore_file(
             monitor=monitor.part(0.01, 0.99),
             threads=recipe.threads,
         )
+        places = places_of(report.found, recorded.shape[0], format.rate, format.speakers, span)
+        report = replace(report, places=places)
         if span or channel is not None:
             restored = Spliced(around, restored, span.start if span else 0, format.rate, channel)
         if recipe.removed:

@@ -1,14 +1,17 @@
 """What a chain found and did."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from spare_engine.chain.pieces import Work
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS, Findings
 from spare_engine.level import describe_offsets
+from spare_engine.region import describe_regions, within
 
 NOTHING_TO_REPAIR = "Nothing to repair"
+NOTHING_SURE = "No damage is sure"  # In its place, if some is possible.
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Report:
     """`found` has what each step saw, whether it then ran or not.
 
     `possible` has the steps that were not taken, though their damage may be there.
+    `places` has `places_of` what was found, where the channels' names are known.
     """
 
     stages: tuple[Stage, ...]
@@ -40,6 +44,7 @@ class Report:
     offsets: tuple[float, ...]
     seconds: float
     possible: tuple[str, ...] = ()
+    places: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def tasks(self) -> tuple[str, ...]:
@@ -57,8 +62,32 @@ class Report:
     @property
     def words(self) -> str:
         """Sentences, of which the last lacks its full stop."""
-        sentences = [stage.words for stage in self.stages] or [NOTHING_TO_REPAIR]
+        sentences = [placed(one.words, self.places.get(one.step.task)) for one in self.stages]
+        sentences = sentences or [NOTHING_SURE if self.possible else NOTHING_TO_REPAIR]
         return ". ".join(filter(None, [*sentences, describe_offsets(self.offsets)]))
+
+    @property
+    def offers(self) -> str:
+        """What is possible, in the same way."""
+        words = ((KINDS[task].describe(self.found[task]), task) for task in self.possible)
+        return ". ".join(placed(own, self.places.get(task)) for own, task in words)
+
+
+def placed(words: str, place: str | None) -> str:
+    return f"{words} ({place})" if place else words
+
+
+def places_of(
+    found: Findings, frames: int, rate: float, speakers: Sequence[str], span: range | None = None
+) -> dict[str, str]:
+    """Where each finding is, in words. Nothing, if it is all over the recording or the `span`."""
+    span, shape = span or range(frames), (frames, len(speakers))
+    return {
+        task: describe_regions(
+            within(KINDS[task].where(one, shape), span), len(span), rate, speakers
+        )
+        for task, one in found.items()
+    }
 
 
 def facts_of(found: Findings) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from spare_engine.audio import Audio
 from spare_engine.chain.pieces import mend
 from spare_engine.chain.report import Report, Stage
 from spare_engine.chain.running import Store
+from spare_engine.chain.selection import detect_in
 from spare_engine.chain.splice import Cropped, Difference, Patched
 from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kind import MethodStep, Step
@@ -23,6 +24,7 @@ def sketch(
     store: Callable[[int], Store],
     *,
     span: range,
+    selected: bool = True,
     known: Findings,
     gaps: Sequence[range],
     keep: Callable[[Audio], object],
@@ -36,9 +38,14 @@ def sketch(
     for index, step in enumerate(map(_drafted, steps)):
         kind, part = KINDS[step.task], monitor.part(index / len(steps), (index + 1) / len(steps))
         damage = kind.detect(audio, rate, step, part.part(0, 0), known.get(step.task))
+        if selected:
+            damage = detect_in(audio, rate, span, step, damage, part.part(0, 0))
         if not step.by_hand:
             damage = kind.with_gaps(damage, gaps, audio.shape, rate)
-        if step.awaits_verdict and kind.verdict(damage, span) is not Verdict.SURE:
+        if (
+            step.awaits_verdict
+            and kind.verdict(damage, span if selected else None) is not Verdict.SURE
+        ):
             continue
         written = store(len(span))
         work = mend(latest, rate, step, damage, written.append, span=span, hasty=True, monitor=part)

@@ -4,9 +4,11 @@ import argparse
 import json
 from pathlib import Path
 
-from spare_engine.chain.report import NOTHING_TO_REPAIR, facts_of
+from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR, facts_of, placed, places_of
+from spare_engine.chain.steps import AUTOMATIC
 from spare_engine.cli.console import FILE_FAILED, complain, progress_bar
-from spare_engine.damage.finding import Verdict
+from spare_engine.cli.options import steps_flag
+from spare_engine.damage.finding import Verdict, regions_data
 from spare_engine.damage.kinds import KINDS, diagnose, tasks_with
 from spare_engine.errors import SpareError
 from spare_engine.files.disk_audio import DiskAudio
@@ -39,6 +41,7 @@ def _inspect(path: Path, *, as_json: bool) -> str:
         found = diagnose(audio, format.rate, monitor.part(0.6, 1), gaps=reader.format.gaps)
         offset = offsets(audio)
     frames, steps = audio.shape[0], tasks_with(Verdict.SURE, found)
+    possible = tasks_with(Verdict.POSSIBLE, found)
     if as_json:
         record = {
             "input": str(path),
@@ -50,16 +53,29 @@ def _inspect(path: Path, *, as_json: bool) -> str:
             **facts_of(found),
             "offset": offset,
             "steps": steps,
+            "possible": possible,
+            "where": {
+                task: regions_data(KINDS[task].where(damage, audio.shape))
+                for task, damage in found.items()
+                if task in steps + possible
+            },
             "task": "declip" if "declip" in steps else "denoise",  # The first release had no more.
             "warnings": reader.warnings,
         }
         return json.dumps(record)
+    places = places_of(found, frames, format.rate, format.speakers)
+    nothing = NOTHING_SURE if possible else NOTHING_TO_REPAIR
+    offer = f"To {' and '.join(possible)}{' too' * bool(steps)}, give repair "
     lines = [
         f"{describe_format(format)} · {frames / format.rate:.2f} s",
         f"Peak: {to_db(top):z.1f} dBFS" if top else "Silent",
-        *(KINDS[task].describe(damage) for task, damage in found.items()),
+        *(
+            "Possible: " * (task in possible) + placed(KINDS[task].describe(damage), places[task])
+            for task, damage in found.items()
+        ),
         *filter(None, [describe_offsets(offset)]),
-        f"Repair would {', then '.join(steps)}" if steps else NOTHING_TO_REPAIR,
+        f"Repair would {', then '.join(steps)}" if steps else nothing,
+        *[offer + steps_flag(AUTOMATIC, steps + possible)] * bool(possible),
         *reader.warnings,
     ]
     return "\n  ".join([str(path), *lines])

@@ -1,13 +1,21 @@
 """From a command, its preset and its flags to a list of steps."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from spare_engine.audio import Audio
-from spare_engine.chain.steps import AUTOMATIC, OPTIONS, Steps, chained, step_named, with_options
+from spare_engine.chain.steps import (
+    AUTOMATIC,
+    OPTIONS,
+    Steps,
+    chained,
+    step_named,
+    takes,
+    with_options,
+)
 from spare_engine.cli.arguments import flag_of
 from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError, SpareError
@@ -47,6 +55,21 @@ def idle_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:
     given = {name: name for name in OPTIONS if name != "content"} | {"pattern_file": "patterns"}
     idle = (flag for flag, name in given.items() if not any(step.uses(name) for step in steps))
     return [flag_of(flag) for flag in idle if flag in parsed]
+
+
+def steps_flag(steps: Steps, tasks: Collection[str]) -> str:
+    """The flag that takes these `tasks`, whatever is found, in the order of `steps`."""
+    return f"--steps {','.join(step.task for step in steps if step.task in tasks)}"
+
+
+def refused_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:
+    """Those given that none of these `steps` would take."""
+    given = {name: name for name in OPTIONS} | {"pattern_file": "patterns"}
+    return [
+        flag_of(flag)
+        for flag, name in given.items()
+        if flag in parsed and not any(takes(step, name, getattr(parsed, flag)) for step in steps)
+    ]
 
 
 def files_read(parsed: argparse.Namespace) -> list[Path]:

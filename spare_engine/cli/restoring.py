@@ -10,9 +10,10 @@ from spare_engine.batch.inputs import AUDIO_SUFFIXES, find_items
 from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
 from spare_engine.batch.recipe import Recipe
 from spare_engine.batch.runner import Batch, make_folder
+from spare_engine.chain.report import Report
 from spare_engine.chain.steps import Steps
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
-from spare_engine.cli.options import files_read, idle_flags, steps_from
+from spare_engine.cli.options import files_read, idle_flags, refused_flags, steps_flag, steps_from
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.delivery import Delivery
 from spare_engine.files.messages import describe_export, describe_new_name
@@ -115,12 +116,15 @@ def _tell(outcome: Outcome, steps: Steps, parsed: argparse.Namespace) -> None:
         found = outcome.found + " (--levels sets it by hand)" * unclipped
         done = f"Wrote {written.path} in {report.seconds:.1f} s."
         say(f"{source}: {found}. {done} {describe_export(written)}".rstrip())
+        if report.possible:
+            say(f"{source}: {_offer(report, steps, parsed)}")
         return
     record = {
         "input": str(source),
         "output": str(written.path),
         "task": parsed.command,
         "steps": report.tasks,
+        "possible": report.possible,
         "method": _method(steps),
         **dict.fromkeys(("levels", "clipped", "sigma")),
         **report.facts,
@@ -135,6 +139,15 @@ def _tell(outcome: Outcome, steps: Steps, parsed: argparse.Namespace) -> None:
         "warnings": outcome.warnings,
     }
     say(json.dumps(record))
+
+
+def _offer(report: Report, steps: Steps, parsed: argparse.Namespace) -> str:
+    """--steps stands in for the whole list, so it must name the steps that ran too."""
+    tasks = {*report.tasks, *report.possible}
+    refused = refused_flags(parsed, tuple(step for step in steps if step.task in tasks))
+    without = f"leave out {' and '.join(refused)}, and " if refused else ""
+    remedy = f"To take it, {without}add {steps_flag(steps, tasks)}"
+    return f"Possible, and left alone: {report.offers}. {remedy}"
 
 
 def _method(steps: Steps) -> str | None:

@@ -40,12 +40,15 @@ def moved(frames: range, span: range, length: int) -> range:
     return range(start, span.start + frames.stop if frames.stop < len(span) else length)
 
 
-def finding_data(finding: Finding) -> dict[str, Any]:
-    regions = [
-        {"span": [span.start, span.stop], "channels": list(channels)}
-        for span, channels in finding.regions
+def regions_data(regions: Regions) -> list[dict[str, list[int]]]:
+    return [
+        {"span": [int(span.start), int(span.stop)], "channels": list(map(int, channels))}
+        for span, channels in regions
     ]
-    return {"doubtful": finding.doubtful, "regions": regions}
+
+
+def finding_data(finding: Finding) -> dict[str, Any]:
+    return {"doubtful": bool(finding.doubtful), "regions": regions_data(finding.regions)}
 
 
 def finding_fields(field: Field, shape: tuple[int, ...]) -> dict[str, Any]:

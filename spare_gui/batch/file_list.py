@@ -11,7 +11,7 @@ from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
 
-_COLUMN_LETTERS = (36, 10, 32)  # The last column takes the rest.
+_COLUMN_LETTERS = (26, 10, 28, 38)  # The last column takes the rest.
 
 
 class BatchList(QWidget):

@@ -14,7 +14,7 @@ from spare_gui.workspace import Workspace
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_HEADINGS = ("File", "Status", "Found", "Result")
+_HEADINGS = ("File", "Status", "Found", "Result", "Possible")
 _STATUS = _HEADINGS.index("Status")
 _SHARE = Qt.ItemDataRole.UserRole
 
@@ -59,20 +59,20 @@ class BatchTable(QAbstractTableModel):
     def _under_way(self, row: int) -> bool:
         return self._run.job is not None and row == len(self._run.progress.outcomes)
 
-    def _cells(self, row: int) -> tuple[str, str, str, str]:
+    def _cells(self, row: int) -> tuple[str, ...]:
         item, outcome = self._items[row], self.outcome(row)
         name = str(item.place) if item.place.name else item.source.name
         if outcome is None:
             status = "Waiting" if self._run.job else ""
             if self._under_way(row):
                 status = f"{100 * self._run.progress.fraction:.0f} %"
-            return name, status, "", item.problem
-        result = outcome.notes
+            return name, status, "", item.problem, ""
+        result, offers = outcome.notes, outcome.report.offers if outcome.report else ""
         if outcome.written:
             result = f"Wrote {outcome.written.path.name}. {result}".strip()
         elif outcome.status is Status.SKIPPED:
             result = "Its result exists. Tick “Replace results that exist” to do it again."
-        return name, outcome.status.capitalize(), outcome.found, result
+        return name, outcome.status.capitalize(), outcome.found, result, offers
 
     def _relist(self) -> None:
         self.beginResetModel()

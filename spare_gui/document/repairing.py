@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from spare_engine.audio import Audio, chunks
-from spare_engine.chain.report import NOTHING_TO_REPAIR, Report
+from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR, Report
 from spare_engine.chain.running import run_chain
 from spare_engine.chain.sketching import sketch
 from spare_engine.chain.splice import Cropped, Difference, Spliced
@@ -26,15 +26,26 @@ class Unchanged(InputError):
     """No step changed a sample, so there is no take to make."""
 
     def __init__(self, report: Report) -> None:
-        super().__init__(" ".join(report.problems) or f"{NOTHING_TO_REPAIR}.")
+        nothing = NOTHING_SURE if report.possible else NOTHING_TO_REPAIR
+        super().__init__(" ".join(report.problems) or f"{nothing}.")
         self.report = report
 
 
 def preview_take(
-    source: Take, steps: Steps, span: range, channel: int | None, monitor: Monitor, *, rough: bool
+    source: Take,
+    steps: Steps,
+    span: range,
+    channel: int | None,
+    monitor: Monitor,
+    *,
+    rough: bool,
+    selected: bool = True,
 ) -> Take:
-    """Repair `span`. What was found in the source stands for the result too."""
-    take, _ = _repaired(source, steps, span, channel, monitor, rough=rough)
+    """Repair `span`. What was found in the source stands for the result too.
+
+    Unless the span is `selected`, it is treated as a repair of everything would treat it.
+    """
+    take, _ = _repaired(source, steps, span, channel, monitor, rough=rough, selected=selected)
     name = "Rough preview" if rough else "Preview"
     return replace(take, name=name, found=source.found | take.found, offsets=source.offsets)
 
@@ -74,6 +85,7 @@ def _repaired(
     monitor: Monitor,
     *,
     rough: bool = False,
+    selected: bool = True,
 ) -> tuple[Take, Report]:
     started, format = time.perf_counter(), source.format
     base = source.base_for([step.task for step in steps if not step.by_hand])
@@ -86,6 +98,7 @@ def _repaired(
         steps,
         lambda _: DiskAudio(format.channels, format.dtype),
         span=span,
+        selected=selected,
         known={task: found for task, found in base.found.items() if task not in inherited},
         gaps=base.gaps,
         keep=outputs.append,

@@ -101,11 +101,16 @@ class Take:
         own = [self.span or range(self.length)] * (self.channel in (None, channel))
         return (*self.source.mended(task, channel), *own)
 
-    def needs(self, task: str) -> bool:
-        """Whether it has such damage left that is sure."""
-        kind = KINDS[task]
+    def verdict(
+        self, task: str, span: range | None = None, found: Findings | None = None
+    ) -> Verdict:
+        """On the damage that it has left: all over, or in a `span` in which this was `found`."""
+        kind, found = KINDS[task], found or self.found
         done = kind.repaired_once and range(self.length) in self.mended(task)
-        return task in self.found and not done and kind.verdict(self.found[task]) is Verdict.SURE
+        return kind.verdict(found[task], span) if task in found and not done else Verdict.NONE
+
+    def needs(self, task: str) -> bool:
+        return self.verdict(task) is Verdict.SURE
 
     # Each waveform marks the clipped samples and the rebuilt ones.
 

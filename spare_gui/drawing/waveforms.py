@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from spare_engine.audio import Samples
 from spare_engine.damage.clipping.overloads import Overloads
 from spare_engine.monitor import Monitor
+from spare_gui.document.clipped_runs import in_regions, sample_marks
 from spare_gui.document.peak_cache import BUCKET, root_means
 from spare_gui.document.take import Take
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
@@ -57,7 +58,7 @@ def excerpt(takes: tuple[Take, ...], canvas: Canvas, monitor: Monitor) -> Excerp
     for take, chunk in zip(takes, chunks, strict=True):
         repaired = np.array([_repaired(take, found.frames, channel) for channel in lanes])
         flat = take.clipped_source.audio[first:stop] if repaired.any() else chunk
-        marked = take.clipping.marks(flat, first).T[lanes]
+        marked = sample_marks(take.clipping, flat, first).T[lanes]
         found.clipped.append(marked & ~repaired)
         found.rebuilt.append(marked & repaired)
     return found
@@ -74,8 +75,10 @@ def waveform(
     core = rows.within(-rms, rms)
     body = rows.between(low, high) | core
     indices = body.view(np.uint8) + core.view(np.uint8) * np.uint8(3)
+    edges = np.append(frames, math.ceil(canvas.stop))
     for lane, channel in enumerate(canvas.channels):
         repaired = _repaired(take, frames, channel)
+        inside = in_regions(take.clipping, edges, channel)
         levels = take.clipping.channels[channel].levels_along(frames)
         if sample_mask := take.clipping.channels[channel].sample_mask:  # Each top is its own level.
             tops = np.array(_extremes(take.clipped_source, canvas)[1:])[:, lane]
@@ -85,11 +88,10 @@ def waveform(
             if past[lane].any():
                 outside = sign * (rows.of(level) - rows.all)
                 indices[lane][body[lane] & past[lane] & ~repaired & (outside > -_MARK_PIXELS)] = 2
-                indices[lane][body[lane] & repaired & (outside > 0)] = 3
+                indices[lane][body[lane] & repaired & inside & (outside > 0)] = 3
         if wraps := take.clipping.channels[channel].wraps:  # A wrap is a jump from rail to rail.
-            edges = np.append(frames, math.ceil(canvas.stop))
             wrapped, _ = Overloads(wraps=wraps).touched(low[lane], high[lane], edges)
-            indices[lane][body[lane] & wrapped & ~repaired] = 2
+            indices[lane][body[lane] & wrapped & inside & ~repaired] = 2
     return _picture(
         canvas, indices, rgb(theme.plot, theme.wave, theme.clipped, theme.rebuilt, theme.rms)
     )
@@ -201,6 +203,7 @@ def _touched(
     edges = np.append(frames, math.ceil(canvas.stop))
     lanes = [
         take.clipping.channels[channel].touched(low[lane], high[lane], edges)
+        & in_regions(take.clipping, edges, channel)
         for lane, channel in enumerate(canvas.channels)
     ]
     return np.stack(lanes, axis=1)

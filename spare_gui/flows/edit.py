@@ -38,6 +38,7 @@ class EditFlow(QObject):
             actions["preview"].toggled,
         ):
             signal.connect(self._enable)
+        workspace.player.changed.connect(self._enable_cancel)
         self._enable()
 
     @property
@@ -52,6 +53,11 @@ class EditFlow(QObject):
             edited.delete()
         elif edited.current:
             edited.delete(edited.current)
+
+    def _enable_cancel(self) -> None:
+        workspace = self._workspace
+        looping = workspace.actions["preview"].isChecked() or workspace.hearing
+        workspace.actions.enable(workspace.work.job or looping, "cancel")
 
     def _enable(self) -> None:
         workspace = self._workspace
@@ -68,7 +74,7 @@ class EditFlow(QObject):
         actions.enable(free, "save_project", "save_project_as")
         actions.enable(free and selection, "restore_selection", "rebuild")
         actions.enable(free and listed, "export")
-        actions.enable(job or actions["preview"].isChecked(), "cancel")
+        self._enable_cancel()
         actions.enable(selection, "select_none", "zoom_selection", "learn_noise")
         actions.enable(document.markers, "previous_marker", "next_marker")
         actions.enable(clipped, "previous_clip", "next_clip")

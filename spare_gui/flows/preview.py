@@ -20,6 +20,7 @@ class PreviewFlow(QObject):
         self._document, self._timeline = workspace.document, workspace.timeline
         self._action = workspace.actions["preview"]
         self._asked: tuple[Take, Steps, range, int | None] | None = None
+        self._selected: bool | None = None  # Whether the span that was asked for is a selection.
         self._action.toggled.connect(self._toggled)
         for signal in (self._plan.changed, self._timeline.selected, self._timeline.sought):
             signal.connect(self._redo)
@@ -64,17 +65,25 @@ class PreviewFlow(QObject):
         source = self._plan.source
         if not self._action.isChecked() or source is None:
             return
-        request = (source, self._plan.steps, self._span(), self._plan.channel)
-        if not self._workspace.can_repair():
+        selected = self._plan.selected
+        if (selected.span if selected else None) != self._timeline.selection:
+            return  # The plan is about to change.
+        if selected and selected.pending:
+            self._workspace.work.drop()
+            self._selected = None
+            return
+        steps = self._workspace.steps_to_run(selected=bool(selected))
+        request = (source, steps, self._span(), self._plan.channel)
+        if not steps:
             self._end()
-        elif request != self._asked:
-            self._asked = request
+        elif (request, bool(selected)) != (self._asked, self._selected):
+            self._asked, self._selected = request, bool(selected)
             self._workspace.work.drop()  # Its answer would be for settings that are gone.
             self._make(rough=self._document.preview is None)
 
     def _make(self, *, rough: bool) -> None:
         assert self._asked
-        work = partial(preview_take, *self._asked, rough=rough)
+        work = partial(preview_take, *self._asked, rough=rough, selected=bool(self._selected))
         self._workspace.start(_LABEL, work, self._show, self._failed)
 
     def _show(self, take: Take) -> None:

@@ -1,6 +1,6 @@
 """Making takes: Restore, Restore selection, Compare and Degrade."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +9,9 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.chain.warming import warm_up
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kind import MethodStep
+from spare_engine.damage.kinds import KINDS
 from spare_engine.damage.noise.options import Denoise
 from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_engine.methods.settings import ITERATIVE
@@ -33,11 +35,13 @@ class RestoreFlow(QObject):
         self._warming = workspace.jobs.queue()
         self._warm = False
         self._told_of: object = None
+        self._awaited: range | None = None  # A selection to restore as soon as it is judged.
         actions = workspace.actions
         actions["restore"].triggered.connect(lambda: self._restore(None))
-        actions["restore_selection"].triggered.connect(
-            lambda: self._restore(workspace.timeline.selection)
-        )
+        actions["restore_selection"].triggered.connect(self._restore_selection)
+        self._plan.changed.connect(self._go_on)
+        for signal in (actions["cancel"].triggered, workspace.starting):
+            signal.connect(self._give_up)
         actions["rebuild"].triggered.connect(self._rebuild)
         actions["compare"].triggered.connect(self._compare)
         actions["degrade"].triggered.connect(self._degrade)
@@ -51,11 +55,30 @@ class RestoreFlow(QObject):
             self._warm = True
             self._warming.submit(warm_up, lambda _: None)
 
+    def _restore_selection(self) -> None:
+        self._awaited = self._workspace.timeline.selection
+        self._go_on()
+
+    def _go_on(self) -> None:
+        selected = self._plan.selected
+        if not (selected and selected.span == self._awaited):
+            self._give_up()
+        elif not selected.pending:
+            self._give_up()
+            self._restore(selected.span)
+
+    def _give_up(self) -> None:
+        self._awaited = None
+
     def _restore(self, span: range | None) -> None:
-        source, steps = self._plan.source, self._plan.steps
-        if source and self._workspace.can_repair():
-            work = partial(restore_take, source, steps, span, channel=self._plan.channel)
-            self._workspace.start("Restoring", work, self._add, self._failed)
+        plan, source = self._plan, self._plan.source
+        if source and (steps := self._workspace.steps_to_run(selected=bool(span))):
+            verdict = plan.verdict if span else source.verdict
+            offered = [t for t in KINDS if verdict(t) is Verdict.POSSIBLE and t not in plan.ticks]
+            work = partial(restore_take, source, steps, span, channel=plan.channel)
+            self._workspace.start(
+                "Restoring", work, partial(self._add, offered=offered), self._failed
+            )
 
     def _rebuild(self) -> None:
         """Of the take that is heard, so that one repair by hand follows another."""
@@ -69,10 +92,14 @@ class RestoreFlow(QObject):
                 work = partial(restore_take, take, (step,), around, channel=self._plan.channel)
                 self._workspace.start("Rebuilding", work, self._add, self._failed)
 
-    def _add(self, take: Take) -> None:
+    def _add(self, take: Take, offered: Sequence[str] = ()) -> None:
         self._document.add(take)
+        left = " and ".join(task.capitalize() for task in offered if task not in take.tasks)
+        offer = f"Still only offered: {left}. Press Hear on a card, and tick it to take that too."
         if take.problems:
-            self._workspace.warn(" ".join(take.problems))
+            self._workspace.warn(" ".join([*take.problems, *[offer] * bool(left)]))
+        elif left:
+            self._workspace.tell(offer)
         else:
             self._tell_of_idle_patterns(take)
 

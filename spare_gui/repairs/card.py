@@ -4,11 +4,24 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QSizePolicy, QToolButton, QVBoxLayout
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFrame,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QStyle,
+    QStyleOptionButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS
+from spare_engine.region import describe_regions
 from spare_gui.controls import row_of
 from spare_gui.document.take import Take
 from spare_gui.look.scales import GAP, HAIR, SMALL
@@ -61,17 +74,40 @@ class _Body(QScrollArea):
             self.ensureVisible(0, self._form.height(), 0, 0)
 
 
+class _Link(QPushButton):
+    """Words to click, which end in … where they lack room."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("link")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option = QStyleOptionButton()
+        self.initStyleOption(option)
+        option.text = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.width()
+        )
+        with QPainter(self) as painter:
+            self.style().drawControl(QStyle.ControlElement.CE_PushButton, option, painter, self)
+
+
 class Card(QFrame):
     """It shows the plan, and tells the panel what the user has `ticked` and `unfolded`.
 
-    A subclass gives `editors` for the options that a plain control cannot edit, and a `hint` for
-    a user who can hear damage that was not found.
+    A subclass gives `editors` for the options that a plain control cannot edit, a `hint` for a
+    user who can hear damage that was not found, and the name of its `colour` in the theme.
     """
 
     ticked = Signal(bool)
     unfolded = Signal(bool)
     task: ClassVar[str]
     hint: ClassVar[str]
+    colour: ClassVar[str]
 
     def __init__(self, workspace: Workspace, editors: Mapping[str, Editor]) -> None:
         super().__init__()
@@ -90,16 +126,41 @@ class Card(QFrame):
         self.arrow = QToolButton()
         self.arrow.setAccessibleName(f"Options of {title}")
         self.arrow.setToolTip(tooltip("Show or hide its options."))
+        self.possible = plain_label("Possible")
+        self.possible.setProperty("heading", True)
+        self.possible.setToolTip(
+            tooltip("It may be a part of the programme, so it is only offered.")
+        )
+        self.place = _Link()
+        self.place.setAccessibleName(f"Where {title} found it")
+        self.hear = QToolButton()
+        self.hear.setText("Hear")
+        self.hear.setCheckable(True)
+        self.hear.setProperty("outlined", True)
+        self.hear.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.hear.setAccessibleName(f"Hear what {title} would remove")
+        self.hear.setToolTip(tooltip(f"Play only what {title} would remove. Nothing is changed."))
+        self._placed: object = None
+        self._details = QWidget()
+        details = row_of(self.possible, self.place)
+        details.addStretch()
+        details.addWidget(self.hear)
+        details.setContentsMargins(0, 0, HAIR, HAIR)
+        self._details.setLayout(details)
         self.form = StepForm(workspace, self.kind.step, editors)
         self.form.setContentsMargins(0, 0, SMALL, HAIR)
         self.form.setObjectName("inner")
         self.body = _Body(self.form)
         head = row_of(self.tick, self.found, self.arrow)
         head.setStretch(1, 1)
+        self.top = QVBoxLayout()  # What shows while the card is closed.
+        self.top.setSpacing(0)
+        self.top.addLayout(head)
+        self.top.addWidget(self._details)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(GAP, HAIR, HAIR, HAIR)
         layout.setSpacing(SMALL)
-        layout.addLayout(head)
+        layout.addLayout(self.top)
         layout.addWidget(self.body, 1)
         self.tick.clicked.connect(self.ticked)
         self.arrow.clicked.connect(lambda: self.unfolded.emit(self.form.isHidden()))
@@ -110,8 +171,8 @@ class Card(QFrame):
         return not self.form.isHidden()
 
     def words(self, take: Take) -> str:
-        """What was found in the take to restore."""
-        return self.kind.describe(take.found[self.task])
+        """What was found in the take to restore, or in its selection."""
+        return self.kind.describe(self.plan.found(self.task))
 
     def follow(self, take: Take) -> None:
         """Show what the automatic options come to for the take to restore."""
@@ -133,10 +194,39 @@ class Card(QFrame):
         self.arrow.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         if source:
             self.follow(source)
-        self.found.setText(self.words(source) if source else "Reading…")
+        self.found.setText(self._finding(source) if source else "Reading…")
+        self._show_details(source)
         if self.found.property("muted") == self.tick.isChecked():
             self.found.setProperty("muted", not self.tick.isChecked())
             self.style().polish(self.found)
+
+    def _finding(self, take: Take) -> str:
+        plan, words = self.plan, self.words(take)
+        if plan.options[self.task].damage_given:
+            return words
+        if plan.is_local(self.task):
+            return self.kind.describe(plan.found(self.task))
+        elsewhere = take.verdict(self.task) and not plan.verdict(self.task)
+        return "None in the selection" if elsewhere else words
+
+    def _show_details(self, take: Take | None) -> None:
+        """What the user's options say of the damage is not in doubt, and holds everywhere."""
+        plan = self.plan
+        take = None if plan.options[self.task].damage_given else take
+        if (take, plan.selected) == self._placed:
+            return
+        self._placed, place = (take, plan.selected), ""
+        if take:
+            length = len(plan.selected.span) if plan.selected else take.length
+            format = take.format
+            place = describe_regions(plan.where(self.task), length, format.rate, format.speakers)
+        possible = bool(take) and plan.verdict(self.task) is Verdict.POSSIBLE
+        self.place.setText(place)
+        self.place.setToolTip(tooltip(f"Found {place}. Click to go there."))
+        self.place.setVisible(bool(place))
+        self.possible.setVisible(possible)
+        self.hear.setVisible(possible)
+        self._details.setVisible(possible or bool(place))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and self.found.geometry().contains(

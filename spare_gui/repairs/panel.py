@@ -6,8 +6,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QGridLayout, QVBoxLayout, QWidget
 
-from spare_engine.chain.report import NOTHING_TO_REPAIR
+from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR
 from spare_engine.chain.steps import Steps
+from spare_engine.damage.finding import Verdict
 from spare_engine.damage.kind import Step
 from spare_engine.damage.kinds import KINDS
 from spare_engine.level import describe_offsets
@@ -17,6 +18,7 @@ from spare_gui.document.take import Take
 from spare_gui.look.scales import HAIR, SMALL
 from spare_gui.repairs.cards import CARDS
 from spare_gui.repairs.presets import PresetRow
+from spare_gui.repairs.selection_judge import SelectionJudge
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.take_box import TakeBox
 from spare_gui.workspace import Workspace
@@ -34,6 +36,7 @@ class RestorePanel(QWidget):
         self._ticks: dict[str, bool] = {}
         self._opened: str | None = None
         self._quiet = False
+        self._judge = SelectionJudge(workspace.jobs)
         self._last_edit: dict[str, Exchange] = {}
         self.cards = {card.task: card for card in (make(workspace) for make in CARDS)}
         self.verdict = plain_label(wrap=True)
@@ -67,6 +70,7 @@ class RestorePanel(QWidget):
         self._plan.task_wanted.connect(self._show_task)
         workspace.document.opened.connect(self._suit_the_recording)
         workspace.document.changed.connect(self._update)
+        self._judge.answered.connect(self._update)
         workspace.marks.counted.connect(self._update)
         workspace.timeline.selected.connect(self._update)
         self._update()
@@ -188,7 +192,8 @@ class RestorePanel(QWidget):
         channel = index - 1 if index > 0 else None
         source = self._source(channel)
         self.source_box.fill(source)
-        self._plan.set(source, options, dict(self._ticks), self._opened)
+        selected = self._judge.on(source, self._workspace.timeline.selection)
+        self._plan.set(source, options, dict(self._ticks), self._opened, selected)
         self._plan.set_channel(channel)
         for card in self.cards.values():
             card.refresh()
@@ -197,10 +202,18 @@ class RestorePanel(QWidget):
         self._column.setStretch(self._column.count() - 1, int(not filled))
         notes = []
         if source and self._workspace.document.ready:
-            sound = not (self._plan.steps or any(map(source.needs, KINDS)))
-            notes = [NOTHING_TO_REPAIR * sound, describe_offsets(source.offsets)]
+            notes = [self._headline(), describe_offsets(source.offsets)]
         self.verdict.setText("\n".join(filter(None, notes)))
         self.verdict.setVisible(any(notes))
+
+    def _headline(self) -> str:
+        plan, verdict = self._plan, max(map(self._plan.verdict, KINDS))
+        if plan.selected and plan.selected.pending:
+            return "Looking at the selection…"
+        if plan.ticked_steps or verdict is Verdict.SURE:
+            return "In the selection:" if plan.selected else ""
+        nothing = NOTHING_SURE if verdict else NOTHING_TO_REPAIR
+        return nothing + " in the selection" * bool(plan.selected)
 
     def _source(self, channel: int | None) -> Take | None:
         """Guess it anew only when something has changed, so that a choice stands."""

@@ -1,13 +1,22 @@
 import numpy as np
 import pytest
 
-from spare_engine.region import Region, describe_regions, joined, weights, widened, within
+from spare_engine.region import Region, describe_regions, joined, touched, weights, widened, within
 
 RATE = 1000
 
 
 def at(start, stop, *channels):
     return Region(range(start, stop), channels)
+
+
+def test_the_stretches_that_touch_a_region():
+    regions, edges = (
+        (Region(range(10, 20), (0,)), Region(range(35, 36), (1,))),
+        np.arange(0, 51, 10),
+    )
+    assert touched(regions, edges).tolist() == [False, True, False, True, False]
+    assert touched(regions, edges, 1).tolist() == [False, False, False, True, False]
 
 
 def test_each_channel_is_joined_by_itself():

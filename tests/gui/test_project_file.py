@@ -102,6 +102,10 @@ def changed(*keys, to):
     return put_together(index, parts)
 
 
+def hum_with(key, value):
+    return changed("takes", 1, "found", "dehum", key, to=value)
+
+
 def flipped(place):
     data = bytearray(SAMPLE.read_bytes())
     data[place] ^= 1
@@ -128,6 +132,13 @@ def flipped(place):
         (lambda: changed("takes", 3, "base", to=0), "not among its sources"),
         (lambda: changed("takes", 3, "between", to=[]), "between must be a list of 1"),
         (lambda: changed("pair", 0, to=2), "a take in the list"),
+        (lambda: hum_with("doubtful", "yes"), "doubtful must be true or false"),
+        (lambda: hum_with("regions", 3), "regions must be a list"),
+        (lambda: hum_with("regions", [{"span": [0, 401], "channels": [0]}]), "from 0 to 400"),
+        (lambda: hum_with("regions", [{"span": [9, 9], "channels": [0]}]), "end after it starts"),
+        (lambda: hum_with("regions", [{"span": [0, 9], "channels": [2]}]), "from 0 to 1"),
+        (lambda: hum_with("regions", [{"span": [0, 9], "channels": []}]), "list of 1 to 2"),
+        (lambda: hum_with("extents", [{"span": [0, 9], "series": 0}]), "series must be a number"),
     ],
 )
 def test_a_bad_project_is_refused_with_the_cause(tmp_path, make, words):

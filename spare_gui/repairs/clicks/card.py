@@ -26,6 +26,7 @@ class ClicksCard(Card):
     """In a long recording the events of the remaining blocks are found in the background."""
 
     task = Declick.task
+    colour = "clicks"
     hint = "If you can hear some, raise the sensitivity, or select one and press Rebuild selection."
 
     def __init__(self, workspace: Workspace) -> None:
@@ -59,12 +60,15 @@ class ClicksCard(Card):
         self.sensitivity.suggest(USUAL_SENSITIVITY)
         values = self.plan.options[self.task].values
         step = Declick(sensitivity=values["sensitivity"], gaps=values["gaps"])
-        if (asked := (take.peak_cache, step, self.plan.in_view(self.task))) != self._asked:
+        local = self.plan.selected if self.plan.is_local(self.task) else None
+        if (asked := (take.peak_cache, step, self.plan.in_view(self.task), local)) != self._asked:
             self._asked = asked
             self._queue.drop()
             if step.damage_given:
                 work = partial(self.kind.detect, take.audio, take.format.rate, step)
                 self._queue.submit(in_background(work), self._found)
+            elif local:
+                self._clicks = local.found[self.task]
             else:
                 self._hold(take.found[self.task])
 

@@ -19,6 +19,7 @@ _WRAPPED = {"As found": None, "Yes": True, "No": False}
 
 class ClippingCard(Card):
     task = Declip.task
+    colour = "clipped"
     hint = "If you can hear some, drag the handles inside the peaks, or set a sensitivity."
 
     def __init__(self, workspace: Workspace) -> None:

@@ -22,6 +22,7 @@ class HumCard(Card):
     """It lists the lines that were found or added. Those that are unticked are kept."""
 
     task = Dehum.task
+    colour = "hum"
     hint = "If you can hear some, press Pick a line and click it in the spectrogram."
 
     def __init__(self, workspace: Workspace) -> None:
@@ -56,9 +57,10 @@ class HumCard(Card):
 
     def follow(self, take: Take) -> None:
         """Lines that were added are measured in a job."""
-        named, found = replace(self._step, keep=None), take.found[self.task]
-        if (take.peak_cache, named) != self._asked:
-            self._asked = (take.peak_cache, named)
+        named, found = replace(self._step, keep=None), self.plan.found(self.task)
+        named = replace(named, if_found=self.task not in self.plan.ticks and named.damage_given)
+        if (take.peak_cache, named, found) != self._asked:
+            self._asked = (take.peak_cache, named, found)
             self._measuring.drop()
             self._listed = found
             if named.damage_given:
@@ -76,7 +78,9 @@ class HumCard(Card):
             self.lines.pick.setChecked(False)
         if self.marks:
             shown = list(zip(lines, ticks, strict=True)) if self.plan.in_view(self.task) else []
-            self.marks.show(shown, None if self.form.isHidden() else self.lines.current)
+            self.marks.show(
+                shown, self._listed, None if self.form.isHidden() else self.lines.current
+            )
 
     def nothing_done(self, step: Step, damage: Any) -> str:
         if step.values["keep"]:

@@ -6,7 +6,8 @@ import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
-from spare_engine.damage.hum.lines import Line
+from spare_engine.damage.hum.lines import Hum, Line
+from spare_engine.region import touched
 from spare_gui.look.theme import faded
 from spare_gui.views.spectrogram import Spectrogram
 
@@ -24,13 +25,15 @@ class LineMarks(QObject):
         self._plot = spectrogram
         self._picking = False
         self.shown: Sequence[tuple[Line, bool]] = ()  # Each with its tick.
+        self._hum = Hum()
         self._current: Line | None = None
         spectrogram.layers.append(self._paint)
         spectrogram.viewport().installEventFilter(self)
 
-    def show(self, lines: Sequence[tuple[Line, bool]], current: Line | None) -> None:
-        if (lines, current) != (self.shown, self._current):
-            self.shown, self._current = lines, current
+    def show(self, lines: Sequence[tuple[Line, bool]], hum: Hum, current: Line | None) -> None:
+        """The `lines` are marked only while a place of the `hum` is in view."""
+        if (lines, hum, current) != (self.shown, self._hum, self._current):
+            self.shown, self._hum, self._current = lines, hum, current
             self._plot.viewport().update()
 
     def set_picking(self, picking: bool) -> None:
@@ -56,20 +59,37 @@ class LineMarks(QObject):
         self.picked.emit(hertz, above - hertz)
         return True
 
+    def in_view(self, channel: int) -> list[tuple[Line, bool]]:
+        timeline, hum = self._plot.timeline, self._hum
+        view = np.array([timeline.start, timeline.stop])
+        if hum.regions and not touched(hum.regions, view, channel)[0]:
+            return []
+        sounding = {
+            series
+            for series in {line.fundamental for line, _ in self.shown}
+            for span in hum.spans(series, timeline.length)
+            if span.start < timeline.stop and timeline.start < span.stop
+        }
+        return [
+            (line, ticked)
+            for line, ticked in self.shown
+            if line.fundamental in sounding and channel < len(line.levels)
+            if line.levels[channel] or not any(line.levels)
+        ]
+
     def _paint(self, painter: QPainter, area: QRectF) -> None:
         theme = self._plot.workspace.theme
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for lane, channel in enumerate(self._plot.channels):
-            for line, ticked in self.shown:
-                if channel < len(line.levels) and (line.levels[channel] or not any(line.levels)):
-                    y = self.y_of(line.hertz, lane)
-                    if line == self._current:
-                        painter.setPen(QPen(QColor(theme.hum), 1, Qt.PenStyle.DashLine))
-                        painter.drawLine(QLineF(area.left(), y, area.right(), y))
-                    painter.setPen(faded(theme.plot, 0.7) if ticked else QColor(theme.muted))
-                    painter.setBrush(QColor(theme.hum if ticked else theme.plot))
-                    for x, way in ((area.left(), 1), (area.right(), -1)):
-                        tip = QPointF(x + way * _MARK_PIXELS, y)
-                        painter.drawPolygon([QPointF(x, y - 4), tip, QPointF(x, y + 4)])
+            for line, ticked in self.in_view(channel):
+                y = self.y_of(line.hertz, lane)
+                if line == self._current:
+                    painter.setPen(QPen(QColor(theme.hum), 1, Qt.PenStyle.DashLine))
+                    painter.drawLine(QLineF(area.left(), y, area.right(), y))
+                painter.setPen(faded(theme.plot, 0.7) if ticked else QColor(theme.muted))
+                painter.setBrush(QColor(theme.hum if ticked else theme.plot))
+                for x, way in ((area.left(), 1), (area.right(), -1)):
+                    tip = QPointF(x + way * _MARK_PIXELS, y)
+                    painter.drawPolygon([QPointF(x, y - 4), tip, QPointF(x, y + 4)])
         painter.restore()

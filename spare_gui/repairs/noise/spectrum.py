@@ -46,7 +46,7 @@ def acting_step(plan: Plan) -> Denoise:
     step = step_of(plan)
     if plan.source is None or Denoise.task not in plan.source.found:
         return step
-    found = plan.source.found[Denoise.task]
+    found = plan.found(Denoise.task)
     spoken = found.speech if step.content == "auto" else step.content == "speech"
     if spoken and step.method == "fusion" and found.speech is not None and not step.damage_given:
         return replace(step, method="network")
@@ -55,7 +55,8 @@ def acting_step(plan: Plan) -> Denoise:
 
 def noise_for(take: Take, plan: Plan) -> Noise:
     """What the card gives, or else what was found."""
-    return planned_noise(step_of(plan), take.format.rate, take.found[Denoise.task])
+    found = plan.found(Denoise.task) if take is plan.source else take.found[Denoise.task]
+    return planned_noise(step_of(plan), take.format.rate, found)
 
 
 class NoiseSpectrum(SourcePlot):
