@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import onnx
 import torch
 from corpus import Chance, Corpus
 from muon import Muon
 from torch import Tensor, nn
 
 _RATE, _WARM_STEPS, _COOLING_SHARE = 3e-3, 100, 0.45
+_FINE_TUNING_RATE = 8e-4
 _REPORT_STEPS = 500
 
 Block = tuple[Tensor, ...]  # What the network is given, and then the truth.
@@ -38,8 +40,18 @@ class TrainingTask(NamedTuple):
     pool: int = 3000
 
 
+def load_weights(network: nn.Module, path: Path) -> None:
+    """From the ONNX file of a U-net. Its kernels are named only through their biases."""
+    graph = onnx.load(path).graph
+    arrays = {one.name: onnx.numpy_helper.to_array(one) for one in graph.initializer}
+    for _, kernel, bias in (node.input for node in graph.node if node.op_type == "Conv"):
+        arrays[bias.replace("bias", "weight")] = arrays[kernel]
+    state = network.state_dict().items()
+    network.load_state_dict({name: torch.tensor(arrays[name]).view_as(one) for name, one in state})
+
+
 def train(
-    task: TrainingTask, network: nn.Module, folder: Path, checkpoint: Path, steps: int
+    task: TrainingTask, network: nn.Module, folder: Path, checkpoint: Path, steps: int, rate: float
 ) -> None:
     blocks_from, losses = task.blocks_from, task.losses
     matrices = [one for one in network.parameters() if one.ndim == 2 and len(one) > 3]
@@ -67,7 +79,7 @@ def train(
             network.zero_grad()  # One freak example must not spoil hours of work.
         share = min(step / _WARM_STEPS, 1, (steps + 1 - step) / (_COOLING_SHARE * steps))
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = _RATE * share
+            optimiser.param_groups[0]["lr"] = rate * share
             optimiser.step()
             optimiser.zero_grad()
         if step % _REPORT_STEPS == 0 or step == steps:
@@ -87,13 +99,17 @@ def main(task: TrainingTask) -> None:
     parser.add_argument("checkpoint", type=Path, help="training goes on from it, if it exists")
     parser.add_argument("weights", type=Path, help="the ONNX file to write")
     parser.add_argument("--steps", type=int, default=task.steps, help="0 only writes the weights")
+    parser.add_argument("--start", type=Path, help="a detector's ONNX file, to fine-tune it")
     arguments = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     network = task.network()
+    if arguments.start:
+        load_weights(network, arguments.start)
     if arguments.steps:
-        train(task, network, arguments.corpus, arguments.checkpoint, arguments.steps)
+        rate = _FINE_TUNING_RATE if arguments.start else _RATE
+        train(task, network, arguments.corpus, arguments.checkpoint, arguments.steps, rate)
     else:
         network.load_state_dict(torch.load(arguments.checkpoint)[1])
     free = [0, *(axis for axis, size in enumerate(task.shape, 1) if size is None)]
