@@ -7,24 +7,24 @@ import numpy as np
 
 from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples
 from spare_engine.damage.clicks.dropouts import dropouts, reach
-from spare_engine.damage.clicks.events import Clicks, Event, Fault, table_of
-from spare_engine.damage.clicks.sample_mask import HOP, Detection, blocks_of, detections_in
+from spare_engine.damage.clicks.events import Clicks, Event, Fault, located, table_of
+from spare_engine.damage.clicks.sample_mask import HOP, blocks_of, detections_in
+from spare_engine.damage.clicks.search import ClickSearch, apart_from
+from spare_engine.damage.clicks.verdict import dropouts_verdict
+from spare_engine.damage.finding import Verdict
+from spare_engine.damage.passages import regions_around, touches
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.workers import each
+from spare_engine.region import joined
 
-_MOST_BLOCKS = 48  # Of all channels together. Half are the sharpest, and half are spread evenly.
+_MOST_UNSEEN = 16  # Blocks of damaged passages that are searched at once, and not when repaired.
 _THRESHOLDS = (0, USUAL_SENSITIVITY, 100), np.log([0.97, 0.5, 0.05])
-_SURE, _CERTAIN = 0.9, 0.97
-# Sizes are shares of the recording's RMS. It is damaged if one sure event is loud, or many are not.
-_LOUD, _AUDIBLE = 1.2, 0.05
-_LEAST_PER_SECOND, _FEWEST = 1.0, 4
 
 
 class _Survey(NamedTuple):
-    """The `sharpness` of each channel's blocks, the loudest channel's `level`, and the dropouts."""
+    """The `cues` of `ClickSearch` for each channel, the loudest one's `level`, and the dropouts."""
 
-    sharpness: Samples
+    cues: Samples
     level: float
     dropouts: list[Event]
 
@@ -32,42 +32,49 @@ class _Survey(NamedTuple):
 def detect_clicks(
     audio: Audio, rate: float, sensitivity: float | None = None, monitor: Monitor = UNWATCHED
 ) -> Clicks:
-    """With a `sensitivity`, clicks are marked even in a recording that seems sound."""
-    survey = _survey(audio, rate, monitor.part(0, 0.7))
+    """With a `sensitivity`, clicks are marked everywhere, even in a recording that seems sound."""
+    survey, channels = _survey(audio, rate, monitor.part(0, 0.7)), audio.shape[1]
     amount = USUAL_SENSITIVITY if sensitivity is None else sensitivity
     threshold = float(np.exp(np.interp(amount, *_THRESHOLDS)))
-    everything = spread = looked = np.arange(survey.sharpness.size)
-    if len(everything) > _MOST_BLOCKS:
-        spread = np.linspace(0, len(everything) - 1, _MOST_BLOCKS // 2).astype(int)
-        sharpest = np.argsort(-survey.sharpness, axis=None, kind="stable")[: _MOST_BLOCKS // 2]
-        looked = np.union1d(spread, sharpest)
+    searches, found = [], []
+    for channel, cues in enumerate(survey.cues if audio.shape[0] else ()):
+        gaps = [one for one in survey.dropouts if one[2] == channel]
+        done = 0.7 + 0.3 * channel / channels
+        where, part = (audio, channel, rate), monitor.part(done, done)
+        searches.append(search := ClickSearch(where, threshold, cues, survey.level, gaps, part))
+        found.append(search.passages() if sensitivity is None else (Verdict.SURE, [search.blocks]))
+    of_gaps = dropouts_verdict(table_of(survey.dropouts), rate)
+    best = max([of_gaps, Verdict.POSSIBLE, *(verdict for verdict, _ in found)])
+    damaged = {n: passages for n, (verdict, passages) in enumerate(found) if verdict is best}
+    gaps = survey.dropouts if of_gaps is best or sensitivity is not None else []
+    clicks = _collected(searches, damaged, gaps, threshold, audio.shape, rate)
+    monitor.report(1)
+    return replace(clicks, doubtful=best is Verdict.POSSIBLE and any(clicks.counts))
 
-    def look(index: int, _: Monitor) -> list[Detection]:
-        channel, block = divmod(index, survey.sharpness.shape[1])
-        return detections_in(audio, channel, block, rate, threshold)
 
-    found = dict(
-        zip(looked.tolist(), each(look, looked.tolist(), monitor.part(0.7, 1)), strict=True)
-    )
-    detections = _apart([one for some in found.values() for one in some], survey.dropouts, rate)
-    seconds = min(len(looked) * HOP, audio.shape[0] * audio.shape[1]) / rate
-    if sensitivity is None and not _is_damaged(detections, survey.level, seconds):
-        return Clicks.of(survey.dropouts)
-    sure = (
-        one for one in detections if one.probability > _SURE and one.size > _AUDIBLE * survey.level
-    )
-    damaged = {one.event[2] for one in sure} if sensitivity is None else set(range(audio.shape[1]))
-    detections = [one for one in detections if one.event[2] in damaged]
-    clicks = Clicks.of([*survey.dropouts, *(one.event for one in detections)])
-    if len(looked) == len(everything):
-        return clicks
-    usual = Clicks.of(
-        one.event for index in spread.tolist() for one in found[index] if one in detections
-    )
-    unseen = (len(everything) - len(looked)) / len(spread)
-    counts = (round(n + unseen * more) for n, more in zip(clicks.counts, usual.counts, strict=True))
-    return replace(
-        clicks, counts=tuple(counts), threshold=threshold, channels=tuple(sorted(damaged))
+def _collected(
+    searches: list[ClickSearch],
+    damaged: dict[int, list[range]],
+    gaps: list[Event],
+    threshold: float,
+    shape: tuple[int, ...],
+    rate: float,
+) -> Clicks:
+    """The `gaps`, and the clicks in the `damaged` passages of each channel."""
+    blocks = {n: [block for one in passages for block in one] for n, passages in damaged.items()}
+    if sum(len(set(own) - set(searches[n].seen)) for n, own in blocks.items()) <= _MOST_UNSEEN:
+        events = [one.event for n, own in blocks.items() for one in searches[n].look(own)]
+        return located(Clicks.of([*gaps, *events]), shape, rate)
+    unseen = np.sum([searches[n].unseen(passages) for n, passages in damaged.items()], axis=0)
+    seen = (searches[n].seen.get(block, []) for n, own in blocks.items() for block in own)
+    clicks = Clicks.of([*gaps, *(one.event for some in seen for one in some)])
+    counts = np.add(clicks.counts, [*unseen, 0, 0]).round().astype(int)
+    regions = list(located(clicks, shape, rate).regions)
+    for channel, passages in damaged.items():
+        spans = HOP * np.array([(one.start, one.stop) for one in passages])
+        regions += regions_around(spans, channel, shape[0], rate)
+    return Clicks(
+        clicks.events, tuple(counts.tolist()), threshold, tuple(damaged), regions=joined(regions)
     )
 
 
@@ -82,8 +89,9 @@ def events_in(
     events, detections = [one for one in events if one[3] >= Fault.DROPOUT], []
     for block in blocks_of(span.start, min(span.stop, audio.shape[0])):
         monitor.check()
-        detections += detections_in(audio, channel, block, rate, clicks.threshold)
-    return events + [one.event for one in _apart(detections, events, rate)]
+        if touches(clicks.regions, channel, range(block * HOP, (block + 1) * HOP)):
+            detections += detections_in(audio, channel, block, rate, clicks.threshold)
+    return events + [one.event for one in apart_from(detections, events, rate)]
 
 
 def completed(audio: Audio, rate: float, clicks: Clicks, monitor: Monitor) -> Clicks:
@@ -94,12 +102,12 @@ def completed(audio: Audio, rate: float, clicks: Clicks, monitor: Monitor) -> Cl
             events.update(
                 events_in(audio, rate, clicks, channel, range(start, start + 64 * HOP), monitor)
             )
-    return Clicks.of(events)
+    return replace(Clicks.of(events), doubtful=clicks.doubtful, regions=clicks.regions)
 
 
 def _survey(audio: Audio, rate: float, monitor: Monitor) -> _Survey:
     (frames, channels), margin = audio.shape, reach(rate)
-    sharpness, powers = np.zeros((channels, len(blocks_of(0, frames)))), np.zeros(channels)
+    cues, powers = np.zeros((channels, 2, len(blocks_of(0, frames)))), np.zeros(channels)
     events: list[Event] = []
     stride = max(CHUNK_SAMPLES // channels, 4 * margin) // HOP * HOP
     for start in range(0, frames, stride):
@@ -119,31 +127,8 @@ def _survey(audio: Audio, rate: float, monitor: Monitor) -> _Survey:
             )
             largest, total = (one.reduceat(bends, starts) for one in (np.maximum, np.add))
             # A tick in a near silence is sharp too, but the loud ones matter more.
-            sharpness[channel, start // HOP :][: len(starts)] = (
-                largest / (total + 1e-9) * (largest / 4) * np.float64(peak)
-            )
+            crest = largest / (total + 1e-9)
+            sharpness = crest * (largest / 4) * np.float64(peak)
+            cues[channel, :, start // HOP :][:, : len(starts)] = sharpness, crest
         monitor.report(stop / frames)
-    return _Survey(sharpness, float(powers.max()), events)
-
-
-def _apart(detections: list[Detection], gaps: list[Event], rate: float) -> list[Detection]:
-    """Without those that are only the edges of the dropouts."""
-    table, slack = table_of(gaps), 0.001 * rate
-    return [
-        one
-        for one in detections
-        if not np.any(
-            (table[:, 0] < one.event[1] + slack)
-            & (table[:, 1] > one.event[0] - slack)
-            & (table[:, 2] == one.event[2])
-        )
-    ]
-
-
-def _is_damaged(detections: list[Detection], level: float, seconds: float) -> bool:
-    sizes = np.array([one.size for one in detections if one.probability > _SURE])
-    many = np.sum(sizes > _AUDIBLE * level) >= max(_FEWEST, _LEAST_PER_SECOND * seconds)
-    least = {Fault.CLICK.value: _LOUD * level, Fault.JUMP.value: 4 * _AUDIBLE * level}
-    return bool(many) or any(
-        one.probability > _CERTAIN and one.size > least[one.event[3]] for one in detections
-    )
+    return _Survey(cues, float(powers.max()), events)

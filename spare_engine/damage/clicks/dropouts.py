@@ -16,6 +16,7 @@ _STEPPED = 0.2  # The share of repeated samples from which a signal is too coars
 # the least that the quieter side has of the louder. A gate closes on a sound that has died away.
 _LEAST_LEVEL, _LEAST_BALANCE = (0.02, 0.3), (0.08, 0.5)
 _FADED = 0.15
+_BY_CHANCE = 1e-10  # At most, that rounding alone gives so many equal samples.
 
 
 def reach(rate: float) -> int:
@@ -47,6 +48,8 @@ def _is_abrupt(signal: Samples, start: int, stop: int, level: float, rate: float
     both, value, long = np.concatenate(sides), signal[start], stop - start > _BUFFER_SECONDS * rate
     if not both.min() < value < both.max() or np.mean(np.diff(both) == 0) > _STEPPED:
         return False
+    if _by_rounding(sides, edge) ** (stop - start - 1) > _BY_CHANCE:
+        return False
     levels = [float(side.std()) for side in sides]
     # Beside a fade or a round top, the signal is still near the run's own value.
     near = [float(np.abs(side[:edge] - value).max()) for side in sides]
@@ -56,3 +59,11 @@ def _is_abrupt(signal: Samples, start: int, stop: int, level: float, rate: float
         and all(one > _FADED * own for one, own in zip(near, levels, strict=True))
         and bool(steps > _FADED**2 * min(levels))
     )
+
+
+def _by_rounding(sides: tuple[Samples, Samples], edge: int) -> float:
+    """Roughly the chance that a sample equals the one before, so near to a run."""
+    values = np.unique(np.concatenate(sides))
+    steps = np.concatenate([np.abs(np.diff(side[:edge])) for side in sides])
+    quantum = float(np.diff(values).min())
+    return quantum / (quantum + float(steps.mean())) if len(steps) else 1

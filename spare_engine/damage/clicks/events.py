@@ -11,8 +11,10 @@ from typing import Self
 import numpy as np
 
 from spare_engine.damage.finding import Finding
+from spare_engine.damage.passages import regions_around
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Indices, Mask
+from spare_engine.region import joined
 
 LONGEST_SECONDS = 0.25
 
@@ -48,7 +50,8 @@ class Clicks(Finding):
     """A table of `events`, and how many there are of each `Fault`.
 
     If the detector has seen only a sample of the blocks, the `counts` are estimates, and the clicks
-    and jumps in the `channels` are still to be found, from the probability `threshold` on.
+    and jumps in the `channels` are still to be found within the `regions`, from the probability
+    `threshold` on.
     """
 
     events: Indices = field(default_factory=lambda: table_of([]))
@@ -75,32 +78,45 @@ class Clicks(Finding):
         return self.events[first:last][self.events[first:last, 1] > start]
 
 
+def located(clicks: Clicks, shape: tuple[int, ...], rate: float) -> Clicks:
+    """`clicks` with regions around its events, beside those that it has."""
+    table, regions = clicks.events, list(clicks.regions)
+    for channel in range(shape[1]):
+        regions += regions_around(table[table[:, 2] == channel, :2], channel, shape[0], rate)
+    return replace(clicks, regions=joined(regions))
+
+
 def given_gaps(gaps: tuple[tuple[int, int], ...], shape: tuple[int, ...], rate: float) -> Clicks:
     """These ranges of frames in every channel. Those that touch count as one."""
-    joined: list[list[int]] = []
+    spans: list[list[int]] = []
     for start, stop in sorted(gaps):
         if stop > shape[0]:
             raise InputError(
                 f"The gap at {start:,} ends past frame {shape[0]:,}, the recording's end. "
                 "Give one inside it."
             )
-        if joined and start <= joined[-1][1]:
-            joined[-1][1] = max(joined[-1][1], stop)
+        if spans and start <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], stop)
         else:
-            joined.append([start, stop])
-        if (length := joined[-1][1] - joined[-1][0]) > round(LONGEST_SECONDS * rate):
+            spans.append([start, stop])
+        if (length := spans[-1][1] - spans[-1][0]) > round(LONGEST_SECONDS * rate):
             raise InputError(
                 f"A stretch of {1000 * length / rate:.1f} ms is past the limit of "
                 f"{1000 * LONGEST_SECONDS:g} ms that can be rebuilt. Choose a shorter one."
             )
-    events = ((start, stop, n, Fault.GIVEN) for start, stop in joined for n in range(shape[1]))
-    return Clicks(table_of(events), (0,) * Fault.GIVEN + (len(joined),))
+    events = ((start, stop, n, Fault.GIVEN) for start, stop in spans for n in range(shape[1]))
+    return located(Clicks(table_of(events), (0,) * Fault.GIVEN + (len(spans),)), shape, rate)
 
 
 def with_unreadable(
     clicks: Clicks, gaps: Sequence[range], shape: tuple[int, ...], rate: float
 ) -> Clicks:
-    """The `gaps` take the place of whatever was found in them or at their edges."""
+    """The `gaps` take the place of whatever was found in them or at their edges.
+
+    They are sure, so they also take the place of all that is doubtful.
+    """
+    clicks = Clicks() if clicks.doubtful else clicks
+    anywhere = not clicks.regions and not clicks.whole
     table, edge, slack = clicks.events, round(_EDGE_SECONDS * rate), _SLACK_SECONDS * rate
     starts, stops = np.array([(gap.start, gap.stop) for gap in gaps]).T
     begun = np.searchsorted(starts, table[:, 1] + slack)
@@ -112,4 +128,5 @@ def with_unreadable(
             events += [(*span, channel, Fault.GIVEN) for channel in range(shape[1])]
     counts = (clicks.counts - np.bincount(table[inside, 3], minlength=len(Fault))).clip(0)
     counts[Fault.GIVEN] = len(gaps)
-    return replace(clicks, events=table_of(events), counts=tuple(counts.tolist()))
+    clicks = replace(clicks, events=table_of(events), counts=tuple(counts.tolist()))
+    return clicks if anywhere else located(clicks, shape, rate)
