@@ -6,7 +6,7 @@ Synthetic waves whose shape is meant, though it looks clipped, are ruled out.
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,19 +18,27 @@ from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Ceiling, Overloads, Runs, SampleMask
 from spare_engine.damage.clipping.sample_mask import HOP, BlockDetection, MaskDetector, blocks_of
 from spare_engine.damage.clipping.saturation import fitted_curve
+from spare_engine.damage.clipping.search import ClippingSearch
+from spare_engine.damage.clipping.verdict import (
+    OVERRULING_ODDS,
+    POSSIBLE_ODDS,
+    Evidence,
+    log_odds,
+    mask_verdict,
+)
+from spare_engine.damage.finding import Verdict
+from spare_engine.damage.tonality import tonality
 from spare_engine.framework.bounds import Levels
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.monitor import Monitor
 from spare_engine.workers import each
 
 _MOST_BLOCKS, _FEWEST_BLOCKS = 160, 12  # For all channels together, and for each.
-_GLANCED_SHARE, _FEWEST_GLANCED, _NEAR_PEAK = 0.03, 4, 0.999
-_QUIETEST = 0.06  # Of the channel's peak. Nothing under it is looked at.
-_DOUBTFUL_BLOCK, _SURE_SAMPLE = 0.5, 0.8  # Probabilities.
-# The mean log odds of the likeliest sixth of the blocks. It takes more to overrule flat tops.
-_SURE_ODDS, _OVERRULING_ODDS = 3.3, 6.0
+_FEWEST_WINDOWS = 16, 4  # Without flat tops in any channel, and with them.
+_QUIETEST = 0.06  # Of the passages' peak. Nothing under it is looked at.
+_DOUBTFUL_BLOCK, _MARKED, _SURE_SAMPLE = 0.5, 0.1, 0.8  # Probabilities.
 _EXPLAINED = 0.93  # Flat tops that hold this share of the sure samples are all that there is.
-_STRAY_SAMPLES = 40
+_STRAY_SAMPLES, _STRAY_IN_BLOCK = 40, 4
 _FEWEST_VALUES = 64  # With fewer, rounding alone makes every top flat.
 _FITTED_BLOCKS = 16
 _TRIALS = [LowCut.butterworth(hertz, 2) for hertz in (120, 180, 240, 300, 380)]
@@ -38,7 +46,7 @@ _TRIAL_BLOCKS, _CLEARER = 6, 1.2
 # A curve is plain if it lowers the mean log energy so much. From fewer blocks it must do more.
 _PLAIN_DB, _LEAST_CLIPPED, _SOFT, _SOFT_FOOT = 0.1, 0.15, 0.45, 0.7
 # By sensitivity. A sample that is missed costs far more than one that is marked in vain.
-_THRESHOLDS = (0, USUAL_SENSITIVITY, 100), np.log([0.9, 0.1, 0.01])
+_THRESHOLDS = (0, USUAL_SENSITIVITY, 100), np.log([0.9, _MARKED, 0.01])
 _CLIPPED_AGAIN = 0.45  # Of the threshold, where a cut at full scale hides half of each ripple.
 _LEAST_RIPPLE = 0.03
 
@@ -47,46 +55,52 @@ _WHITE = 0.1  # The correlation of neighbouring samples.
 _STEPPED = 0.7  # The share of samples that equal the one before.
 
 
-class ChannelClassifier:
-    """`unseen` estimates the clipped samples in the blocks that it did not look at."""
+class Classified(NamedTuple):
+    """A channel's `overloads`.
 
+    A sample mask has a `verdict`, lies within the `spans` of frames, and leaves about so many
+    clipped samples `unseen`.
+    """
+
+    overloads: Overloads
+    verdict: Verdict = Verdict.NONE
+    spans: tuple[range, ...] = ()
+    unseen: int = 0
+
+
+class ChannelClassifier:
     def __init__(self, sides: Sequence[Side], rate: float, monitor: Monitor) -> None:
         audio, offset = sides[0].audio, sides[0].offset
         self._sides, self._where, self._monitor = sides, (audio, sides[0].channel, rate), monitor
-        self._tops = [float(one.peaks.max()) - one.side * offset for one in sides]
-        heights = np.max([one.peaks - one.side * offset for one in sides], axis=0)
         starts = np.array(blocks_of(0, audio.shape[0])) * HOP // BLOCK
-        heights = self._heights = np.maximum.reduceat(heights, starts)
-        self._mask = SampleMask(0.5, _QUIETEST * float(heights.max()), offset)
-        self._loud = self._spread = self._blocks = np.flatnonzero(heights >= self._mask.quietest)
-        most = max(_MOST_BLOCKS // audio.shape[1], _FEWEST_BLOCKS)
-        if len(self._loud) > most:
-            self._spread = self._loud[np.linspace(0, len(self._loud) - 1, most // 2).astype(int)]
-            self._blocks = np.union1d(
-                self._spread, np.argsort(-heights, kind="stable")[: most // 2]
-            )
-        self.unseen = 0
+        self._peaks = np.array(
+            [np.maximum.reduceat(one.peaks, starts) - one.side * offset for one in sides]
+        )
+        self._heights = self._peaks.max(axis=0)
+        self._mask = SampleMask(0.5, offset=offset)
 
-    def overloads(self, flat: tuple[Ceiling, ...], step: Declip, *, exact: bool) -> Overloads:
+    def classify(self, flat: tuple[Ceiling, ...], step: Declip, *, exact: bool) -> Classified:
         """`flat` are the tops that the exact rule found. It is `exact` if any channel has such."""
-        asked = step.sensitivity is not None or bool(step.low_cut)
-        if exact and not asked and self._is_plain(flat):
-            return Overloads(flat)
+        asked, plain = (
+            step.sensitivity is not None or bool(step.low_cut),
+            Classified(Overloads(flat)),
+        )
+        everywhere = [range(len(self._heights))]
+        passages = everywhere if asked else self._passages(flat, exact=exact)
+        if not passages and not any(side.repeats_lower for side in self._sides if exact):
+            return plain
+        self._sample(passages := passages or everywhere)
         detections = self._detect()
-        likely = [
-            detection
-            for detection in detections
-            if detection.probabilities.clipped > _DOUBTFUL_BLOCK
-        ]
+        likely = [one for one in detections if one.probabilities.clipped > _DOUBTFUL_BLOCK]
         blocks = [detection.signal for detection in _fullest(detections)]
-        if not asked and flat and not _is_sure(detections) and is_square(blocks):
-            return Overloads()
+        if not asked and flat and _odds(detections) < POSSIBLE_ODDS and is_square(blocks):
+            return Classified(Overloads())
         if not asked and len(np.unique(np.concatenate(blocks))) < _FEWEST_VALUES:
-            return Overloads(flat)
+            return plain
         if not asked and (ceilings := self._ceilings(likely, flat) if likely else flat):
-            return Overloads(ceilings)
+            return Classified(Overloads(ceilings))
         if not asked and (is_tone(blocks) or is_noise(blocks)):
-            return Overloads(flat)
+            return plain
         if step.low_cut:
             self._set(low_cut=LowCut.butterworth(step.low_cut, step.low_cut_order))
         elif step.low_cut is None and likely:
@@ -95,21 +109,76 @@ class ChannelClassifier:
             detections = self._detect()
         else:
             self._fit_curve(detections)
-        sure = self._mask.curve or _is_sure(detections, _OVERRULING_ODDS if flat else _SURE_ODDS)
-        if not asked and not sure:
-            return Overloads(flat)
+        verdict = Verdict.SURE if asked else self._verdict(detections, passages, flat)
+        if not verdict:
+            return plain
         sensitivity = USUAL_SENSITIVITY if step.sensitivity is None else step.sensitivity
         threshold = float(np.exp(np.interp(sensitivity, *_THRESHOLDS)))
         again = any(abs(abs(top.level) - 1) < 1e-3 for top in flat)
         self._set(threshold=threshold * (_CLIPPED_AGAIN if again else 1), rails=flat)
         self._measure(detections)
+        return self._marked(detections, passages, verdict)
+
+    def _passages(self, flat: tuple[Ceiling, ...], *, exact: bool) -> list[range]:
+        """Those in which the detector sees more than the `flat` tops."""
+        detector = MaskDetector(*self._where, self._mask)
+
+        def beyond_flat_tops(block: int, _: Monitor) -> float:
+            detection = detector.detect(block)
+            if flat and is_square([detection.signal]):
+                return 1
+            left, marked = self._unexplained([detection], flat) if flat else (0, 0)
+            explained = marked and left <= max((1 - _EXPLAINED) * marked, _STRAY_IN_BLOCK)
+            return 0 if explained else detection.probabilities.clipped
+
+        def look(blocks: list[int]) -> list[float]:
+            return list(each(beyond_flat_tops, blocks, self._monitor.part(0, 0)))
+
+        search = ClippingSearch(self._heights, self._where[2], look)
+        return search.passages(_FEWEST_WINDOWS[exact])
+
+    def _sample(self, passages: list[range]) -> None:
+        """Choose the blocks to look at: the loudest in the `passages`, and others all over them."""
+        blocks = np.concatenate([np.arange(one.start, one.stop) for one in passages])
+        heights = self._heights[blocks]
+        self._tops = self._peaks[:, blocks].max(axis=1).tolist()
+        highest = min(float(self._heights[one.start : one.stop].max()) for one in passages)
+        self._set(quietest=_QUIETEST * highest)
+        self._loud = self._spread = self._blocks = blocks[heights >= self._mask.quietest]
+        most = max(_MOST_BLOCKS // self._where[0].shape[1], _FEWEST_BLOCKS)
+        if len(self._loud) > most:
+            self._spread = self._loud[np.linspace(0, len(self._loud) - 1, most // 2).astype(int)]
+            loudest = blocks[np.argsort(-heights, kind="stable")[: most // 2]]
+            self._blocks = np.union1d(self._spread, loudest)
+
+    def _verdict(
+        self, detections: list[BlockDetection], passages: list[range], flat: tuple[Ceiling, ...]
+    ) -> Verdict:
+        odds, curve = _odds(detections), self._mask.curve
+        if not curve and odds < (OVERRULING_ODDS if flat else POSSIBLE_ODDS):
+            return Verdict.NONE
+        share = sum(map(len, passages)) / len(self._heights)
+        tonal = tonality(*self._where, self._frames(max(passages, key=len)))
+        marked = np.mean(
+            [np.mean(np.abs(one.probabilities.samples) > _MARKED) for one in detections]
+        )
+        verdict = mask_verdict(Evidence(odds, share, tonal, float(marked), bool(curve)))
+        return Verdict.NONE if flat and verdict is Verdict.POSSIBLE else verdict
+
+    def _marked(
+        self, detections: list[BlockDetection], passages: list[range], verdict: Verdict
+    ) -> Classified:
         detector = MaskDetector(*self._where, self._mask)
         marks = {detection.start // HOP: detector.sides(detection) for detection in detections}
-        whole = len(self._blocks) == len(self._loud)
         usual = np.mean([np.count_nonzero(marks[block]) for block in self._spread.tolist()])
-        self.unseen = round(usual * (len(self._loud) - len(self._blocks)))
+        unseen, spans = len(self._loud) - len(self._blocks), tuple(map(self._frames, passages))
+        # Flat tops outside the passages are yet to be marked.
+        whole = not unseen and (not self._mask.rails or len(passages[0]) == len(self._heights))
         self._set(runs=Runs.of((HOP * block, one) for block, one in marks.items()), whole=whole)
-        return Overloads(sample_mask=self._mask)
+        return Classified(Overloads(sample_mask=self._mask), verdict, spans, round(usual * unseen))
+
+    def _frames(self, blocks: range) -> range:
+        return range(blocks.start * HOP, min(blocks.stop * HOP, self._where[0].shape[0]))
 
     def _set(self, **changes: Any) -> None:
         self._mask = replace(self._mask, **changes)
@@ -119,21 +188,6 @@ class ChannelClassifier:
         return list(
             each(lambda block, _: detector.detect(block), blocks or self._blocks.tolist(), quiet)
         )
-
-    def _is_plain(self, flat: tuple[Ceiling, ...]) -> bool:
-        """Whether a glance shows that there is no clipping but the `flat` tops."""
-        count = max(round(_GLANCED_SHARE * len(self._loud)), _FEWEST_GLANCED)
-        if 3 * count > len(self._blocks) or any(side.repeats_lower for side in self._sides):
-            return False
-        loudest = self._loud[self._heights[self._loud] >= _NEAR_PEAK * self._heights.max()]
-        places = (np.arange(count // 2) + 0.5) / (count // 2)
-        picks = (some[(places * len(some)).astype(int)] for some in (loudest, self._loud))
-        detections = self._detect(np.union1d(*picks).tolist())
-        if not flat:
-            return all(detection.probabilities.clipped < _LEAST_CLIPPED for detection in detections)
-        left, marked = self._unexplained(detections, flat)
-        explained = left <= max((1 - _EXPLAINED) * marked, len(detections))
-        return explained and not is_square([detection.signal for detection in detections])
 
     def _ceilings(
         self, detections: list[BlockDetection], flat: tuple[Ceiling, ...]
@@ -200,7 +254,7 @@ class ChannelClassifier:
                 [one.signal for one in loud], max(self._tops), self._where[2]
             )
             if fall * len(loud) > _PLAIN_DB * _FITTED_BLOCKS or (
-                soft > _SOFT and _is_sure(detections, _SURE_ODDS / 2)
+                soft > _SOFT and _odds(detections) > POSSIBLE_ODDS / 2
             ):
                 self._set(curve=curve)
 
@@ -227,12 +281,8 @@ class ChannelClassifier:
         self._set(levels=Levels(*levels))
 
 
-def _is_sure(detections: list[BlockDetection], odds: float = _SURE_ODDS) -> bool:
-    per_sample = np.sort([detection.probabilities.clipped for detection in detections]).clip(
-        1e-4, 1 - 1e-5
-    )
-    likeliest = per_sample[-max(len(detections) // 6, 2) :]
-    return bool(np.log(likeliest / (1 - likeliest)).mean() > odds)
+def _odds(detections: list[BlockDetection]) -> float:
+    return log_odds([detection.probabilities.clipped for detection in detections])
 
 
 def _fullest(detections: list[BlockDetection]) -> list[BlockDetection]:

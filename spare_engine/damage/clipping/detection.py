@@ -6,15 +6,19 @@ import numpy as np
 
 from spare_engine.audio import Audio, Samples
 from spare_engine.damage.clipping.block_peaks import block_peaks
-from spare_engine.damage.clipping.classification import ChannelClassifier
+from spare_engine.damage.clipping.classification import ChannelClassifier, Classified
 from spare_engine.damage.clipping.flat_tops import Side
 from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
+from spare_engine.damage.clipping.places import densest, regions_of
 from spare_engine.damage.clipping.sample_mask import MaskDetector, blocks_of
+from spare_engine.damage.clipping.verdict import levels_verdict
 from spare_engine.damage.clipping.wraps import detect_wraps
+from spare_engine.damage.finding import Verdict
 from spare_engine.level import offsets
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.options import per_channel
+from spare_engine.region import joined
 from spare_engine.workers import each
 
 
@@ -37,20 +41,50 @@ def detect_clipping(
         for channel, offset in enumerate(offsets(whole))
     ]
     flats = list(each(_flat_tops, sides, monitor.part(0.4, 0.45)))
-    overloads, estimate = [], 0
+    classified = []
     for channel, flat in enumerate(flats):
         part = monitor.part(0.45, 0.8).part(channel / channels, (channel + 1) / channels)
-        overloads.append(Overloads(flat, wraps[channel]))
-        if not wraps[channel]:
-            classifier = ChannelClassifier(sides[channel], rate, part)
-            overloads[-1] = classifier.overloads(flat, step, exact=any(flats))
-            estimate += 0 if given else classifier.unseen
+        if wraps[channel]:
+            one = Classified(Overloads(flat, wraps[channel]), Verdict.SURE)
+        else:
+            one = ChannelClassifier(sides[channel], rate, part).classify(
+                flat, step, exact=any(flats)
+            )
+        if one.overloads and not one.verdict:
+            span = densest(one.overloads, found.peaks[:, channel], frames, rate)
+            offset = sides[channel][0].offset
+            one = one._replace(
+                verdict=levels_verdict(audio, channel, rate, one.overloads, span, offset)
+            )
+        classified.append(one)
         part.report(1)
-    clipping = Clipping(tuple(overloads))
-    clipping = counted(
-        audio, clipping.with_levels(given) if given else clipping, monitor.part(0.8, 1)
+    best = max(one.verdict for one in classified)
+    if not step.damage_given:
+        classified = [
+            one if _counts(one, classified) else Classified(Overloads()) for one in classified
+        ]
+    regions = (
+        region
+        for channel, one in enumerate(classified)
+        for region in regions_of(one, found.peaks[:, channel], channel, frames, rate)
     )
-    return replace(clipping, clipped=clipping.clipped + estimate)
+    clipping = Clipping(
+        tuple(one.overloads for one in classified),
+        doubtful=best is Verdict.POSSIBLE and not step.damage_given,
+        regions=joined(regions),
+    )
+    if given:
+        return counted(audio, clipping.with_levels(given), monitor.part(0.8, 1))
+    clipping = counted(audio, clipping, monitor.part(0.8, 1))
+    return replace(clipping, clipped=clipping.clipped + sum(one.unseen for one in classified))
+
+
+def _counts(one: Classified, channels: list[Classified]) -> bool:
+    """Beside sure clipping, what is possible is left out, unless it has the same flat tops."""
+    sure = [other.overloads for other in channels if other.verdict is Verdict.SURE]
+    levels = {ceiling.level for other in sure for ceiling in other.ceilings}
+    shared = any(ceiling.level in levels for ceiling in one.overloads.ceilings)
+    return not sure or one.verdict is Verdict.SURE or shared
 
 
 def _flat_tops(sides: list[Side], _: Monitor) -> tuple[Ceiling, ...]:
@@ -73,13 +107,11 @@ def completed(audio: Audio, rate: float, clipping: Clipping, monitor: Monitor) -
     channels = list(clipping.channels)
     for channel, one in enumerate(channels):
         if one.sample_mask and not one.sample_mask.whole:
-            detector, blocks = (
-                MaskDetector(audio, channel, rate, one.sample_mask),
-                blocks_of(0, audio.shape[0]),
-            )
+            detector = MaskDetector(audio, channel, rate, one.sample_mask, clipping.regions)
+            blocks = blocks_of(0, audio.shape[0])
             sample_mask = replace(one.sample_mask, runs=detector.runs(blocks, monitor), whole=True)
             channels[channel] = replace(one, sample_mask=sample_mask)
-    return counted(audio, Clipping(tuple(channels)), monitor)
+    return counted(audio, replace(clipping, channels=tuple(channels)), monitor)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ import numpy as np
 from spare_engine.audio import Audio, Samples, read_mirrored
 
 HERTZ_LIMITS = (4.0, 600.0)
+RINGING_SECONDS = 0.15
 _DEEPEST_HZ, _DEPTH = 6.0, 10  # Nothing is brought back under this, or a tenth of the cut-off.
 _REACH_PERIODS = 1.5
 _GROUP_SECONDS = 0.02  # A fader or a compressor hardly moves the ceiling within this.

@@ -282,8 +282,7 @@ class Clipping(Finding):
         return np.array([np.logical_or(*one.clipped(signal, frames)) for one, signal in pairs]).T
 
     def with_levels(self, levels: Sequence[Levels], reach: float = _ROUNDING) -> Self:
-        """See `Overloads.with_levels`. The count stays as it was."""
+        """See `Overloads.with_levels`. They hold everywhere, and the count stays as it was."""
         pairs = zip(self.channels, levels, strict=True)
-        return replace(
-            self, channels=tuple(found.with_levels(given, reach) for found, given in pairs)
-        )
+        channels = tuple(found.with_levels(given, reach) for found, given in pairs)
+        return replace(self, channels=channels, doubtful=False, regions=())

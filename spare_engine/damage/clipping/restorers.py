@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, mirrored_frames
+from spare_engine.damage.clipping.low_cut import RINGING_SECONDS
 from spare_engine.damage.clipping.options import Declip
 from spare_engine.damage.clipping.overloads import Clipping, Overloads
 from spare_engine.damage.clipping.sample_mask import MaskDetector, blocks_of
@@ -21,7 +22,6 @@ from spare_engine.methods.restorer import Restored, Restorer, Task
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _GROUPING_STRIDE = 7
-_RINGING_SECONDS = 0.15  # Of a low-cut.
 
 
 class _Declipper(Restorer):
@@ -34,7 +34,7 @@ class _Declipper(Restorer):
     def _begin(self, rate: float, damage: Clipping, audio: Audio) -> None:
         self._rate, self._damage = rate, damage
         self._detectors = {
-            channel: MaskDetector(audio, channel, rate, one.sample_mask)
+            channel: MaskDetector(audio, channel, rate, one.sample_mask, damage.regions)
             for channel, one in enumerate(damage.channels)
             if one.sample_mask and not one.sample_mask.whole
         }
@@ -79,7 +79,7 @@ class FramewiseDeclipper(Framewise, _Declipper):
         super().__init__(step, rate)
         self._begin(rate, damage, audio)
         if any(channel.low_cut for channel in damage.channels):
-            self.margin = round(_RINGING_SECONDS * rate)
+            self.margin = round(RINGING_SECONDS * rate)
 
     def filtered(self, signal: Samples, channel: int) -> Samples:
         return signal[self.margin : len(signal) - self.margin]

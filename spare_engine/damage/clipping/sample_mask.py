@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from spare_engine.audio import Audio, Samples, read_mirrored
 from spare_engine.damage.clipping.overloads import Runs, SampleMask
+from spare_engine.damage.passages import touches
 from spare_engine.learned.clip_detector import ClipProbabilities, clip_probabilities
 from spare_engine.learned.inference import BLOCK
 from spare_engine.monitor import Monitor
+from spare_engine.region import Regions
 
 _MARGIN = 192  # Of each block, which it only looks at.
 HOP = BLOCK - 2 * _MARGIN
@@ -35,7 +37,17 @@ class BlockDetection(NamedTuple):
 
 
 class MaskDetector:
-    def __init__(self, audio: Audio, channel: int, rate: float, sample_mask: SampleMask) -> None:
+    """Its `runs` leave out the blocks outside the `regions`, if it is given any."""
+
+    def __init__(
+        self,
+        audio: Audio,
+        channel: int,
+        rate: float,
+        sample_mask: SampleMask,
+        regions: Regions = (),
+    ) -> None:
+        self._regions = regions
         self._audio, self._channel, self._rate, self._mask = audio, channel, rate, sample_mask
         self._marks = lru_cache(_KEPT_BLOCKS)(lambda block: self.sides(self.detect(block)))
 
@@ -84,7 +96,10 @@ class MaskDetector:
             monitor.check()
             return block * HOP, self._marks(block)
 
-        return Runs.of(map(marks, blocks))
+        def is_inside(block: int) -> bool:
+            return touches(self._regions, self._channel, range(block * HOP, (block + 1) * HOP))
+
+        return Runs.of(map(marks, filter(is_inside, blocks)))
 
 
 def blocks_of(start: int, stop: int) -> range:
