@@ -16,6 +16,7 @@ Wave = NDArray[np.floating[Any]]
 Chance = np.random.Generator
 
 _TICKS = "vinyl|static|fire"
+_DENSE = "metal|rock"
 _NARROW_RATE = 16000
 _KINDS = ("speech", "music", "noise", "textures", "voices")
 _HELD_OUT = 6  # One source in so many is kept back, to validate and to set thresholds.
@@ -58,6 +59,12 @@ class Corpus:
         }
         speech = self._sounds["speech"]
         self._sounds["wide speech"] = [one for one in speech if one[1] > _NARROW_RATE] or speech
+        paths = (path for path in (folder / "music").glob("*.ogg") if re.match(_DENSE, path.name))
+        self._sounds["dense music"] = [
+            soundfile.read(path, dtype="float32")
+            for path in sorted(paths)
+            if is_held_out(path) == held_out
+        ] or self._sounds["music"]
         if ticks_apart:  # They are too few to hold any out.
             paths = (path for path in (folder / "noise").iterdir() if re.search(_TICKS, path.name))
             self._sounds["ticks"] = [

@@ -5,6 +5,7 @@ import numpy as np
 from corpus import Chance, Corpus, Wave, log_uniform, rms, synthesised
 from music_examples import music
 from noisy_examples import coloured, filtered, in_room, voice
+from scipy import fft
 
 
 def overdriven(wave: Wave, rate: int, chance: Chance) -> Wave:
@@ -19,9 +20,12 @@ def overdriven(wave: Wave, rate: int, chance: Chance) -> Wave:
 def mix(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
     """A piece as it was released, or made denser. Its RMS is 1, unless it is silent."""
     speed = chance.choice([1, 0.75, 1.25], p=[0.6, 0.2, 0.2])
-    wave = corpus.excerpt(chance, "music", round(rate * speed), length)
-    if chance.random() < 0.25:
+    kind = "dense music" if chance.random() < 0.35 else "music"
+    wave = corpus.excerpt(chance, kind, round(rate * speed), length)
+    if chance.random() < 0.3:
         guitar = overdriven(music(corpus, chance, rate, length), rate, chance)
+        if chance.random() < 0.5:  # Played twice.
+            guitar = guitar + np.roll(guitar, chance.integers(rate // 100, rate))
         wave = wave * chance.uniform(0, 1.5) + guitar
     if chance.random() < 0.2:
         wave = wave + log_uniform(chance, 0.3, 1) * corpus.excerpt(chance, "music", rate, length)
@@ -44,10 +48,21 @@ def texture(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
     return coloured(wave, rate, chance, chance.uniform(0, 4), chance.uniform(-3, 1))
 
 
+def pad(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
+    """Ambient music: a piece that is slowed down and washed out by long reverberation."""
+    wave = corpus.excerpt(chance, "music", round(rate * chance.choice([1, 2, 3])), length)
+    time = np.arange(2 * rate) / rate
+    tail = chance.normal(size=len(time)) * np.exp(-time / log_uniform(chance, 0.2, 1.2))
+    washed = fft.irfft(fft.rfft(wave) * fft.rfft(tail, length), length)
+    return np.asarray(washed / rms(washed) + chance.random() * wave)
+
+
 def finished(corpus: Corpus, chance: Chance, rate: int, length: int) -> tuple[Wave, bool]:
     """Any such sound, and whether it is a texture."""
-    kind = chance.choice(["mix", "sparse", "voice", "texture"], p=[0.52, 0.23, 0.12, 0.13])
+    kind = chance.choice(
+        ["mix", "sparse", "pad", "voice", "texture"], p=[0.5, 0.2, 0.08, 0.09, 0.13]
+    )
     if kind == "voice":
         return voice(corpus, chance, rate, length, wide=0.4), False
-    make = {"mix": mix, "sparse": music, "texture": texture}[kind]
+    make = {"mix": mix, "sparse": music, "pad": pad, "texture": texture}[kind]
     return make(corpus, chance, rate, length), kind == "texture"

@@ -10,8 +10,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 from trainer import Block, TrainingTask, main
 
-from spare_engine.damage.noise.detection import stationary_blocks
 from spare_engine.damage.noise.envelope import NoiseEnvelope
+from spare_engine.damage.noise.estimation import stationary_blocks
+from spare_engine.damage.noise.mask import blocks_of
 from spare_engine.damage.noise.psd import FEATURES, initial_psd
 from spare_engine.damage.noise.spectra import profile_length
 from spare_engine.damage.noise.tracking import track_noise
@@ -57,9 +58,9 @@ def _spectra(wave: Wave, length: int) -> Wave:
 
 def _example(sound: Wave, noise: Wave, rate: int, chance: Chance) -> list[Block]:
     audio = (sound + noise)[:, None]
-    (group,) = track_noise(audio, rate, UNWATCHED)
+    (group,) = track_noise(audio, rate, blocks_of(len(audio), rate), UNWATCHED)
     envelope = NoiseEnvelope(frame_length(rate), group.decibels[None].astype(np.float32))
-    blocks = stationary_blocks(audio, 0, 0, group, envelope)
+    blocks = stationary_blocks(audio, 0, 0, group.sampled, envelope)
     guess = initial_psd(blocks, rate, profile_length(rate, 1) // 2 + 1)
     if guess is None:
         return []

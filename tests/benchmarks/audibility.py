@@ -1,4 +1,4 @@
-"""How often noise is held to be worth repairing, in clean recordings and in damaged ones.
+"""How often noise is sure, in clean recordings and in damaged ones.
 
 .venv/bin/python -m tests.benchmarks.audibility AUDIO_FOLDER
 
@@ -55,7 +55,7 @@ def measure_shares(folder):
                 length = min(seconds * rate, len(whole))
                 clean = whole[chance.integers(len(whole) - length + 1) :][:length]
                 noise = detect_noise(damaged(case, clean, rate, db, noises, chance)[:, None], rate)
-                found.append((noise.audible, bool(noise.speech)))
+                found.append((noise.audible and not noise.doubtful, bool(noise.speech)))
             cells += [f"{count} of {len(found)}" for count in np.sum(found, axis=0)]
         row(case, seconds, "" if db is None else db, *cells)
 

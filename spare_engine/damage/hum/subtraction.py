@@ -42,6 +42,7 @@ _TOO_QUIET = 0.15  # Of the swing of the hum.
 _GAINS = np.array([1, 0, 0.05, 0.12, 0.22, 0.35, 0.5, 0.7, 1.4, 2], np.float32)
 _GAIN_STEP = 2  # Samples between the moments at which the gain may change.
 _WITNESSES = 16
+_WEAKEST_WITNESS = 0.02  # Of the strongest line. A weaker one may be no more than traces of notes.
 _CLOSE_ENOUGH = 0.01  # The power that is left between two of the gains.
 _OTHER_GAIN_COST = 0.2
 _SWITCH_COST = 3.6
@@ -137,7 +138,7 @@ def _extract_series(bands: Bands, lines: list[Line], found: Complex, monitor: Mo
         monitor.check()
         narrow, own = decimated(demodulator.wide(channel)), present[channel]
         size = sizes[channel, own, None]
-        narrow[own] = envelopes(bands, narrow[own] / size) * size
+        narrow[own] = envelopes(bands, narrow[own] / size, size[:, 0]) * size
         bins = demodulator.spectrum(narrow * own[:, None])
         found[channel] += bins
         bands.bins[channel] -= bins
@@ -160,10 +161,11 @@ def _gate(sound: Real, samples: Real, rate: float) -> None:
         sound[start:stop] = 0
 
 
-def envelopes(bands: Bands, narrow: Complex) -> Complex:
-    """The part of each narrow band that is its line."""
+def envelopes(bands: Bands, narrow: Complex, sizes: Real) -> Complex:
+    """The part of each narrow band that is its line. Each is in units of its line's size."""
     steady, _ = steady_part(narrow, bands.inside)
-    gain = _common_gain(bands, narrow, steady)
+    strong = sizes >= _WEAKEST_WITNESS * sizes.max()
+    gain = _common_gain(bands, narrow[strong], steady[strong])
     for _ in range(2):
         weights = quiet_weights(narrow - gain * steady, bands.inside)
         steady = weighted_mean(narrow * gain, weights) / (weighted_mean(gain**2, weights) + 1e-6)

@@ -19,18 +19,28 @@ _CELLS = slice(2, 168)  # From 50 Hz to 7 kHz.
 _BARE_DB, _HIDDEN_DB = (-30, -24), (-18, -17)
 
 
-def is_audible(noise: NoiseProfile, groups: list[NoiseTrack]) -> bool:
-    """The loudest channel sets the volume at which all are mask."""
+def prominence(noise: NoiseProfile, groups: list[NoiseTrack], *, hidden: bool = False) -> Power:
+    """Each channel's noise power, over the least that is heard.
+
+    The loudest channel sets the volume at which all are heard. With `hidden`, a noise that never
+    lies bare has to be louder.
+    """
     floor = NoiseProfile(noise.rate, between_lines(noise.power, noise.rate, _LINE_HERTZ))
     programme = NoiseProfile(noise.rate, np.array([_spectrum(g, noise.rate) for g in groups]))
-    levels, loudest = _levels(floor), _levels(programme).max(axis=0)
+    ratios = _levels(floor) / (_levels(programme).max(axis=0) + 1e-300)
     for group in groups:
         shares = np.vstack([mask.shares[:, _CELLS] for mask in group.sampled.values()])
         bare = np.count_nonzero(shares > _BARE) > _LEAST_BARE * np.count_nonzero(shares)
-        limits = loudest * 10 ** (np.array(_BARE_DB if bare else _HIDDEN_DB) / 10)
-        if np.any(levels[group.channels] * _held(group.decibels) > limits):
-            return True
-    return False
+        ratios[group.channels] /= 10 ** (
+            np.array(_HIDDEN_DB if hidden and not bare else _BARE_DB) / 10
+        )
+    return np.asarray(ratios.max(axis=1))
+
+
+def held_power(decibels: Power) -> float:
+    """Of an envelope: the power that keeps its level for a while, as a cymbal's does not."""
+    spans = sliding_window_view(decibels, min(_HELD_FRAMES, len(decibels)))
+    return float(np.mean(10 ** (spans.min(axis=1) / 10) * (np.ptp(spans, axis=1) < _HELD_DB)))
 
 
 def _spectrum(group: NoiseTrack, rate: float) -> Power:
@@ -44,12 +54,6 @@ def _spectrum(group: NoiseTrack, rate: float) -> Power:
     )
     cells = frames.sum(axis=0) / max(len(frames), 1) / np.sum(window**2)
     return np.asarray(cells[cell_of(len(window) // 2 + 1)])
-
-
-def _held(decibels: Power) -> float:
-    """The share of the noise's power that keeps its level for a while, as a cymbal's does not."""
-    spans = sliding_window_view(decibels, min(_HELD_FRAMES, len(decibels)))
-    return float(np.mean(10 ** (spans.min(axis=1) / 10) * (np.ptp(spans, axis=1) < _HELD_DB)))
 
 
 def _levels(spectrum: NoiseProfile) -> Power:

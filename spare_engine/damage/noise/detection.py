@@ -1,32 +1,36 @@
 """Noise estimation: from a sample of the noise alone, or blind, under the signal."""
 
-from functools import partial
-
 import numpy as np
 
-from spare_engine.audio import Audio, read_mirrored, runs_in
-from spare_engine.damage.noise.audibility import SHORTEST_SECONDS, is_audible
+from spare_engine.audio import Audio, read_mirrored
+from spare_engine.damage.noise.audibility import SHORTEST_SECONDS, prominence
+from spare_engine.damage.noise.band_noise import survey_bands
 from spare_engine.damage.noise.envelope import NoiseEnvelope
+from spare_engine.damage.noise.estimation import Estimator
+from spare_engine.damage.noise.extent import noise_regions
 from spare_engine.damage.noise.mask import blocks_of
 from spare_engine.damage.noise.profile import Noise, NoiseProfile
-from spare_engine.damage.noise.psd import StationaryBlock, noise_psd
 from spare_engine.damage.noise.spectra import mean_power, profile_length
-from spare_engine.damage.noise.tracking import SAMPLED_BLOCKS, NoiseTrack, track_noise
+from spare_engine.damage.noise.speech import speech_spans
+from spare_engine.damage.noise.tracking import (
+    SAMPLED_BLOCKS,
+    sampled_blocks,
+    track_noise,
+)
+from spare_engine.damage.noise.verdict import heard, seeds_from
 from spare_engine.errors import InputError
-from spare_engine.framework.arrays import Power
 from spare_engine.learned.cells import frame_length
 from spare_engine.level import offsets
-from spare_engine.methods.restorer import digital_silence
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.region import Region
 from spare_engine.workers import each
 
 _SHORTEST_SAMPLE_SECONDS = 0.02
 _BRIEFEST_SECONDS = 0.1
-_PSD_BLOCKS = 3
 _COARSE_FRAME = 128
-_LEAST_SPEECH = 0.9
-# The network harms music, so its probability must be low. A short clip leaves it in doubt.
-_SECONDS, _MOST_MUSIC = (3, 6), (0.5, 0.25)
+_OFFSET_SECONDS, _OFFSET_PARTS, _OFFSET_SPREAD = 0.5, 24, 0.07
+_OFFSET_SIGMAS = 2
+_HELD_BACK = 0.5  # Bounded to under this share, an estimate could not be told from the programme.
 _SAME_DB = 3  # A sample that is this near to the usual level is of that level.
 
 
@@ -43,47 +47,75 @@ def learn_noise(
 def detect_noise(
     audio: Audio, rate: float, monitor: Monitor = UNWATCHED, earlier: Noise | None = None
 ) -> Noise:
-    """Its spectrum and its envelope under the signal. Audio too short to tell gets no noise.
+    """Its spectrum, its envelope and its place. Audio too short to tell gets no noise.
 
-    A long recording keeps the envelope and the speech that were found in an `earlier` version.
+    A long recording keeps the envelope, the speech and the regions of an `earlier` version.
     """
     (frames, channels), hop, centres = audio.shape, frame_length(rate), offsets(audio)
-    if frames >= _BRIEFEST_SECONDS * rate and not blocks_of(frames, rate):
-        drawn_out = detect_noise(read_mirrored(audio, 0, round(rate)), rate, monitor)
-        return Noise(drawn_out.profile, False, centres, speech=())
-    power = np.zeros((channels, profile_length(rate, channels) // 2 + 1))
+    blocks, bins = blocks_of(frames, rate), profile_length(rate, channels) // 2 + 1
+    if not blocks:
+        profile = NoiseProfile(rate, np.zeros((channels, bins)))
+        if frames >= _BRIEFEST_SECONDS * rate:
+            profile = detect_noise(read_mirrored(audio, 0, round(rate)), rate, monitor).profile
+        return Noise(profile, False, centres, speech=())
     decibels = np.zeros((channels, frames // hop), np.float32)
-    speech = earlier.speech if earlier and len(blocks_of(frames, rate)) > SAMPLED_BLOCKS else None
-    if speech is not None and earlier and earlier.envelope:
-        decibels[:] = earlier.envelope.decibels
-    groups = track_noise(audio, rate, monitor.part(0, 0.8), None if speech is None else decibels)
-    if not groups:
-        return Noise(NoiseProfile(rate, power), False, centres, speech=())
-    for group in groups:
-        decibels[group.channels] = group.decibels
-    envelope = NoiseEnvelope(hop, decibels)
-
-    def shape_of(channel: int, _: Monitor) -> Power:
-        group = next(group for group in groups if channel in group.channels)
-        blocks = stationary_blocks(audio, channel, centres[channel], group, envelope)
-        return noise_psd(blocks, rate, power.shape[1])
-
-    power, sure = np.stack(list(each(shape_of, range(channels), monitor.part(0.8, 1))), axis=1)
-    return Noise(
-        NoiseProfile(rate, power),
-        frames >= SHORTEST_SECONDS * rate and is_audible(NoiseProfile(rate, sure), groups),
+    if earlier and earlier.speech is not None and len(blocks) > SAMPLED_BLOCKS:
+        noisy = [b for b in blocks if any(one.touches(b) for one in earlier.regions)]
+        blocks, speech = sampled_blocks(noisy or blocks), earlier.speech
+        if earlier.envelope:
+            decibels[:] = earlier.envelope.held_for(decibels.shape[1])
+        groups = track_noise(audio, rate, blocks, monitor.part(0, 0.6), decibels)
+    else:
+        earlier, groups = None, track_noise(audio, rate, blocks, monitor.part(0, 0.6))
+        speech = speech_spans(groups, blocks, frames, rate)
+        for group in groups:
+            decibels[group.channels] = group.decibels
+    tracked = NoiseEnvelope(hop, decibels)
+    bands = survey_bands(audio, rate, blocks, tracked, monitor.part(0.6, 0.85))
+    spoken = np.array([any(block.start in span for span in speech) for block in blocks])
+    seeds = seeds_from(bands.odds)
+    estimator = Estimator(
+        audio,
+        rate,
+        bins,
         centres,
+        blocks,
+        groups,
+        tracked,
+        bands,
+        spoken,
+        seeds.best,
+        bool(earlier),
+    )
+    found = each(estimator.estimate, range(channels), monitor.part(0.85, 1))
+    power, vouched, bold, decibels = map(np.array, zip(*found, strict=True))
+    envelope, profile = NoiseEnvelope(hop, decibels), NoiseProfile(rate, power)
+
+    seeds = heard(seeds, profile, NoiseProfile(rate, vouched), envelope, groups, blocks, spoken)
+    audible = frames >= SHORTEST_SECONDS * rate and bool(seeds.best.any())
+    regions = earlier.regions if earlier else ()
+    if audible and not earlier:
+        regions = noise_regions(audio, rate, blocks, bands, seeds.best, seeds.suspect, monitor)
+    held_back = (prominence(NoiseProfile(rate, bold), groups) > 1) & (
+        power.sum(axis=1) < _HELD_BACK * bold.sum(axis=1)
+    )
+    return Noise(
+        profile,
+        audible,
+        _own_offsets(audio, centres, profile),
         envelope if np.ptp(decibels, axis=1).any() else None,
-        _speech(groups, frames, rate) if speech is None else speech,
+        speech,
+        doubtful=not seeds.sure.any() and (audible or bool(held_back.any())),
+        regions=() if not audible or regions == (Region.whole(audio.shape),) else regions,
     )
 
 
 def envelope_for(sample: NoiseProfile, found: Noise) -> NoiseEnvelope | None:
     """The envelope that was `found`, counted from the level at which the `sample` was taken.
 
-    That of a noise which does not stand out is too unsure to be followed.
+    Unless the noise is sure, the envelope may well be that of the music.
     """
-    if found.envelope is None or not found.audible:
+    if found.envelope is None or not found.audible or found.doubtful:
         return None
     window, levels = np.hanning(_COARSE_FRAME), []
     pairs = (one.through(window, found.profile.rate) + 1e-300 for one in (sample, found.profile))
@@ -95,33 +127,16 @@ def envelope_for(sample: NoiseProfile, found: Noise) -> NoiseEnvelope | None:
     return found.envelope.counted_from(np.array(levels))
 
 
-def stationary_blocks(
-    audio: Audio, channel: int, offset: float, group: NoiseTrack, envelope: NoiseEnvelope
-) -> list[StationaryBlock]:
-    blocks, own = [], NoiseEnvelope(envelope.hop, envelope.decibels[channel : channel + 1])
-    for block in sorted(group.sampled, key=partial(_showing, group, envelope.hop))[-_PSD_BLOCKS:]:
-        signal = audio[block.start : block.stop][:, channel].astype(np.float64)
-        gains = own.gains(np.arange(block.start, block.stop))[:, 0]
-        steady = (signal - offset * ~digital_silence(signal)) / gains
-        middles = gains[envelope.hop // 2 :: envelope.hop].copy()
-        blocks.append(
-            StationaryBlock(steady.astype(audio[:0].dtype), middles, group.sampled[block])
-        )
-    return blocks
-
-
-def _showing(group: NoiseTrack, hop: int, block: range) -> float:
-    """How well the block shows the noise. One in which that is faint, as in a leader, does not."""
-    decibels = group.decibels[block.start // hop : block.stop // hop]
-    return float(group.sampled[block].shares.mean(axis=1) @ 10 ** (decibels.clip(max=0) / 10))
-
-
-def _speech(groups: list[NoiseTrack], frames: int, rate: float) -> tuple[range, ...]:
-    """A recording that is mostly speech alone is speech wherever it has no music."""
-    content = np.max([group.content for group in groups], axis=0)
-    speech, music = (content > (_LEAST_SPEECH, np.interp(frames / rate, _SECONDS, _MOST_MUSIC))).T
-    if np.sum(speech & ~music) <= np.sum(music):
-        return ()
-    starts = [*(block.start for block in blocks_of(frames, rate)), frames]
-    edges = runs_in(~music)
-    return tuple(range(starts[first], starts[stop]) for first, stop in edges)
+def _own_offsets(
+    audio: Audio, centres: tuple[float, ...], noise: NoiseProfile
+) -> tuple[float, ...]:
+    """Those that hold still, or are of the noise's size. A synthesiser's moves with its notes."""
+    if not any(centres):
+        return centres
+    length = min(round(_OFFSET_SECONDS * noise.rate), audio.shape[0])
+    starts = np.linspace(0, audio.shape[0] - length, _OFFSET_PARTS).astype(int).tolist()
+    parts = (audio[start : start + length] for start in starts)
+    means = [part.mean(axis=0, dtype=np.float64) for part in parts if part.any()] or [centres]
+    spread, sizes = np.subtract(*np.quantile(means, (0.84, 0.16), axis=0)) / 2, np.abs(centres)
+    own = (spread < _OFFSET_SPREAD * sizes) | (sizes < _OFFSET_SIGMAS * np.array(noise.sigma))
+    return tuple(np.where(own, centres, 0).tolist())

@@ -1,5 +1,6 @@
 """The noise envelope: the level of a noise over time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,7 +15,8 @@ DEEPEST_DB = -70
 _LEAST_CHANGE_DB, _DOUBT_DB = 1.2, 18.0
 _WIDEST_FRAMES, _BRIEF_FRAMES = 1000, 5
 _LOW_DB, _LOW_EVIDENCE = 3, 8
-_TRUSTED_DB = 3  # A sample is a better guide than a change of less.
+_TRUSTED_DB = 3  # A sample, or the usual level, is a better guide than a change of less.
+_LEADER_DB = 15  # A deeper dip is believed, even in a steady noise.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,33 @@ class NoiseEnvelope:
         knots = first + np.arange(known.shape[1])
         return np.column_stack([np.interp(places, knots, row) for row in known])
 
+    def frames(self, samples: range) -> slice:
+        return slice(samples.start // self.hop, samples.stop // self.hop)
+
+    def held_for(self, frames: int) -> Floats:
+        """Its levels for so many frames. Past its end it holds the last."""
+        return self.decibels.take(np.arange(frames), axis=1, mode="clip")
+
+    def steadied(self, blocks: Sequence[range], anchors: Sequence[range]) -> Self:
+        """One channel's, made flat in `blocks`, and counted from its mean power in the `anchors`.
+
+        The anchors show the noise. A rise over their level may be the music's, and is not
+        believed. A block that lies well under them stays as it was tracked.
+        """
+        levels = self.decibels[0].copy()
+        shown = [np.median(levels[self.frames(block)]) for block in anchors]
+        starts, usual = [anchor.start for anchor in anchors], np.median(shown)
+        for block in blocks:
+            tracked, most = levels[self.frames(block)], np.interp(block.start, starts, shown)
+            level = usual if abs(most - usual) < _TRUSTED_DB else most
+            if np.median(tracked) < level - 2 * _TRUSTED_DB:
+                np.minimum(tracked, level, out=tracked)
+            else:
+                tracked[tracked > level - _LEADER_DB] = level
+        anchored = np.concatenate([levels[self.frames(block)] for block in anchors])
+        levels -= mean_decibels(anchored)
+        return type(self)(self.hop, np.maximum(levels, DEEPEST_DB)[None].astype(np.float32))
+
     def delayed(self, samples: int) -> Self:
         """To the nearest frame. Until then it holds its first level."""
         lead = round(samples / self.hop)
@@ -50,6 +79,11 @@ class NoiseEnvelope:
         over = self.decibels - decibels[:, None]
         over *= np.clip(np.abs(over) / _TRUSTED_DB - 1, 0, 1)
         return type(self)(self.hop, over.astype(np.float32))
+
+
+def mean_decibels(decibels: Floats | Power) -> float:
+    """That of the mean power."""
+    return float(10 * np.log10(np.mean(10 ** (decibels / 10))))
 
 
 def smoothed(decibels: Power, evidence: Power) -> Power:

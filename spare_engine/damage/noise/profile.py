@@ -77,6 +77,8 @@ class NoiseProfile:
 class Noise(Finding):
     """A recording's noise, and whether it is `audible` enough to be damage.
 
+    One that is not may still be `doubtful`: the programme could hide more than was estimated.
+
     The lowest bins of the `profile` may hold the channels' DC `offsets`, which go with the
     noise but are none. Without an `envelope` it is steady. `speech` has the stretches that the
     speech network may be given, and is `None` for a noise that was given and not estimated.

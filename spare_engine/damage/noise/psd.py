@@ -48,10 +48,10 @@ class InitialPsd(NamedTuple):
 
 
 def noise_psd(blocks: Sequence[StationaryBlock], rate: float, bins: int) -> Power:
-    """Two spectra: the one to take out, and the part of it that the networks vouch for."""
+    """Three spectra: all of the noise, the part that the networks vouch for, and its mains hum."""
     guess = initial_psd(blocks, rate, bins)
     if guess is None:
-        return np.zeros((2, bins))
+        return np.zeros((3, bins))
     power = guess.power * np.exp(outputs("noise_psd", guess.features)[0])
     power = np.minimum(power, guess.most)
     if sum(np.count_nonzero(block.steady) for block in blocks) < _LINE_SECONDS * rate:
@@ -66,7 +66,7 @@ def noise_psd(blocks: Sequence[StationaryBlock], rate: float, bins: int) -> Powe
     # Many a sound recording has the room's infrasound, which no one hears. It stays.
     first, stop = np.searchsorted(np.linspace(0, rate / 2, bins), _LOWEST_OCTAVE)
     power[:first] = np.minimum(power[:first], power[first : stop + 1].mean())
-    return np.array([power, sure])
+    return np.array([power, sure, power * (mains > floor)])
 
 
 def _floor(blocks: Sequence[StationaryBlock], length: int, bins: int) -> Power:

@@ -1,14 +1,14 @@
 """Noise tracking: the noise envelope of a whole recording, and where that holds speech."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
-from spare_engine.damage.noise.envelope import DEEPEST_DB, smoothed
-from spare_engine.damage.noise.mask import NoiseMask, blocks_of, estimate_mask
+from spare_engine.damage.noise.envelope import DEEPEST_DB, mean_decibels, smoothed
+from spare_engine.damage.noise.mask import NoiseMask, estimate_mask
 from spare_engine.framework.arrays import Floats, Mask, Power
 from spare_engine.framework.channel_groups import related_channels
 from spare_engine.monitor import Monitor
@@ -34,58 +34,54 @@ class NoiseTrack(NamedTuple):
     sampled: dict[range, NoiseMask]
 
 
-def track_noise(
-    audio: Audio, rate: float, monitor: Monitor, known: Floats | None = None
-) -> list[NoiseTrack]:
-    """Nothing, if the recording is too short for the network.
-
-    If each channel's envelope is `known`, only the sampled blocks get a mask.
-    """
-    blocks = blocks_of(audio.shape[0], rate)
-    if not blocks:
-        return []
+def sampled_blocks(blocks: Sequence[range]) -> list[range]:
+    """A few, spread evenly."""
     count = min(len(blocks), SAMPLED_BLOCKS, _MOST_SAMPLES // len(blocks[0]) + 1)
-    sampled = [blocks[round(n)] for n in np.linspace(0, len(blocks) - 1, count)]
-    groups = [[0]]
+    return [blocks[round(n)] for n in np.linspace(0, len(blocks) - 1, count)]
+
+
+def track_noise(
+    audio: Audio, rate: float, blocks: list[range], monitor: Monitor, known: Floats | None = None
+) -> list[NoiseTrack]:
+    """If each channel's envelope is `known`, only the sampled `blocks` get a mask."""
+    sampled, groups = sampled_blocks(blocks), [[0]]
     if audio.shape[1] > 1:
         starts = (block.start for block in sampled)
-        length = min(len(blocks[0]), _GROUPING_SAMPLES // count // audio.shape[1])
+        length = min(len(blocks[0]), _GROUPING_SAMPLES // len(sampled) // audio.shape[1])
         groups = related_channels(np.vstack([audio[n : n + length] for n in starts]))
-
-    def mask_of(group: list[int], block: range, _: Monitor) -> NoiseMask:
-        return estimate_mask(_centred(audio[block.start : block.stop][:, group]), rate)
-
     found = []
     for index, group in enumerate(groups):
         part = monitor.part(index / len(groups), (index + 1) / len(groups))
-        some = each(partial(mask_of, group), sampled, part.part(0, 0))
-        masks = dict(zip(sampled, some, strict=True))
+        masked = partial(mask_of, audio, rate, group)
+        masks = dict(zip(sampled, each(masked, sampled, part.part(0, 0)), strict=True))
         if known is None:
-            found.append(
-                NoiseTrack(group, *_track(blocks, masks, partial(mask_of, group), part), masks)
-            )
+            found.append(NoiseTrack(group, *_track(blocks, masks, masked, part), masks))
         else:
             found.append(NoiseTrack(group, known[group[0]].astype(float), np.empty((0, 2)), masks))
     return found
 
 
+def mask_of(audio: Audio, rate: float, group: list[int], block: range, _: Monitor) -> NoiseMask:
+    return estimate_mask(_centred(audio[block.start : block.stop][:, group]), rate)
+
+
 def _track(
     blocks: list[range],
     masks: dict[range, NoiseMask],
-    mask_of: Callable[[range, Monitor], NoiseMask],
+    masked: Callable[[range, Monitor], NoiseMask],
     monitor: Monitor,
 ) -> tuple[Power, Power]:
     shape = _shape(*map(np.vstack, zip(*map(_readings, masks.values()), strict=True)))
 
     def summed_up(block: range, own: Monitor) -> tuple[Floats, tuple[float, float], Mask]:
-        one = masks.get(block) or mask_of(block, own)
+        one = masks.get(block) or masked(block, own)
         readings, weights = _readings(one)
         level = _means(readings - shape, weights, axis=1)
         return level, (one.speech, one.music), np.asarray(one.shares.any(axis=1))
 
     levels, content, sounding = zip(*each(summed_up, blocks, monitor), strict=True)
     decibels, sounds = smoothed(*np.hstack(levels, dtype=np.float64)), np.concatenate(sounding)
-    decibels -= 10 * np.log10(np.mean(10 ** (decibels[sounds if sounds.any() else ...] / 10)))
+    decibels -= mean_decibels(decibels[sounds if sounds.any() else ...])
     return np.maximum(decibels, DEEPEST_DB), np.array(content)
 
 
