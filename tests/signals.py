@@ -44,6 +44,10 @@ def melody(seconds, rate=RATE, seed=0):
     return 0.9 * signal / np.abs(signal).max()
 
 
+def duet(seconds, rate=RATE):
+    return np.column_stack([melody(seconds, rate, seed) for seed in (1, 2)])
+
+
 def voice(seconds, rate=RATE, seed=0):
     """Syllables with a gliding pitch and three formants, four to the second. The peak is 0.9."""
     generator, time = np.random.default_rng(seed), np.arange(rate // 4) / rate

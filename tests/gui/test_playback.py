@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from spare_engine.metering import measure
 from spare_gui.playback import device
-from tests.signals import RATE, noisy, stereo, tones
+from tests.signals import RATE, duet, noisy, stereo, tones
 
 FADE = 40
 REAL_LIBRARY = device._library
@@ -65,7 +65,7 @@ def test_pause_keeps_the_place_and_stop_goes_back(user, sound):
 
 @pytest.mark.draft
 def test_switch_by_key_and_click_in_a_loop_and_hear_the_removed_signal(user, sound):
-    user.open(noisy(stereo(2), 0.02))
+    user.open(noisy(duet(2), 0.02))
     recorded = user.audio
     user.run()
     restored = user.audio
@@ -182,7 +182,7 @@ def test_without_portaudio_the_window_names_it(launch, monkeypatch, tmp_path):
 
 @pytest.mark.draft
 def test_a_blind_trial_shows_nothing_of_x_and_scores_the_answers(user, sound):
-    user.open(noisy(stereo(), 0.05))
+    user.open(noisy(duet(2), 0.05))
     user.run()
     shown = user.document.current
     user.press("Ctrl+B")

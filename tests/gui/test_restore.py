@@ -12,7 +12,7 @@ from spare_engine.damage.clipping.options import Declip
 from spare_engine.methods.settings import Settings
 from spare_engine.study.examples import EXAMPLES
 from spare_gui.takes.panel import GRADE
-from tests.signals import RATE, gain, noisy, sdr, stereo, tones
+from tests.signals import RATE, gain, melody, noisy, sdr, stereo, tones
 
 
 def test_restore_gives_what_the_engine_gives(user, clipped):
@@ -84,7 +84,7 @@ def test_nothing_to_declip_gets_a_message_and_no_take(user):
 
 
 def test_another_try_starts_from_the_source_unless_the_user_says_otherwise(user):
-    user.open(noisy(tones(), 0.05))
+    user.open(noisy(melody(2), 0.05))
     user.run()
     user.run()
     user.choose(user.window.panel.source_box, "Social denoise")
@@ -249,7 +249,7 @@ def test_reuse_a_takes_settings(user, clipped):
 
 @pytest.mark.draft
 def test_a_number_counts_without_enter_and_letters_stay_shortcuts(user):
-    user.open(noisy(tones(), 0.05))
+    user.open(noisy(melody(2), 0.05))
     form = user.form
     user.click(form.advanced)
     user.click(form.editors["sigma"].manual)
@@ -310,7 +310,7 @@ def test_a_second_original_replaces_the_first_and_the_input_is_none(user, clippe
 
 
 def test_block_thresholding_is_offered_for_denoising_only(user):
-    signal = noisy(tones(), 0.05).astype("float32")
+    signal = noisy(melody(2), 0.05).astype("float32")
     user.open(signal)
     user.set(method="Block")
     assert not user.form.editors["model"].isVisible()

@@ -80,10 +80,10 @@ def detect_clipping(
 
 
 def _counts(one: Classified, channels: list[Classified]) -> bool:
-    """Beside sure clipping, what is possible is left out, unless it has the same flat tops."""
+    """Beside sure clipping, what is possible is left out, unless its tops are as high."""
     sure = [other.overloads for other in channels if other.verdict is Verdict.SURE]
-    levels = {ceiling.level for other in sure for ceiling in other.ceilings}
-    shared = any(ceiling.level in levels for ceiling in one.overloads.ceilings)
+    levels = {abs(ceiling.level) for other in sure for ceiling in other.ceilings}
+    shared = any(abs(ceiling.level) in levels for ceiling in one.overloads.ceilings)
     return not sure or one.verdict is Verdict.SURE or shared
 
 

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from spare_engine.audio import Audio, Samples
 from spare_engine.damage.noise.envelope import NoiseEnvelope, mean_decibels
 from spare_engine.framework.arrays import Floats, Mask, Power
-from spare_engine.learned.bands import BANDS, BINS, EDGES, FRAME_SECONDS, band_levels
+from spare_engine.learned.bands import BANDS, BINS, EDGES, FRAME_SECONDS, WIDTHS, band_levels
 from spare_engine.learned.cells import frame_length
 from spare_engine.learned.inference import outputs
 from spare_engine.monitor import Monitor
@@ -24,6 +24,7 @@ _LEAST_FRAMES, _MOST_FRAMES = 10, 240
 _SNAPSHOTS = ("noise_level_early", "noise_level")  # Of one training run. They err differently.
 _BOTH_GRIDS_BLOCKS = 8
 _FLOOR_QUANTILE = 0.15
+_WIDE_BINS, _WAVERING, _PLAIN_BANDS, _EMPTY = 8, 1.3, 4, 1e-8
 _LEADER = 0.01  # Of the power of a quiet frame.
 # In dB: an envelope that is worth a trial, and the frames that say little of the noise under it.
 _LEAST_SWING, _FAINT, _STEP = 1.5, -6, 6
@@ -79,6 +80,8 @@ def frame_levels(signal: Samples, rate: float) -> tuple[Power, Mask]:
     hop = frame_length(rate)
     quarters = signal[: len(signal) // hop * hop].reshape(-1, hop // 4).any(axis=1)
     sounding = np.asarray(sliding_window_view(quarters, 8)[::4].all(axis=1))
+    if not sounding.any():
+        return np.zeros((2, len(sounding), BANDS)), sounding
     centred = signal - signal.sum(dtype=np.float64) / max(np.count_nonzero(signal), 1)
     peak, window = float(np.abs(centred).max()) or 1.0, np.hanning(2 * hop)
     frames = sliding_window_view((centred / peak).astype(np.float32), 2 * hop)[::hop]
@@ -137,7 +140,18 @@ def _judged(
         if moving := other > np.clip(odds - _TIE, *_MOVING_ODDS):
             level = its_level
         odds = max(odds, other - _TRIAL_COST)
-    return odds, moving, level, floor, powers.mean(axis=0)
+    mean = powers.mean(axis=0)
+    return odds, moving, np.maximum(level, _white_part(floor, mean)), floor, mean
+
+
+def _white_part(floor: Power, mean: Power) -> float:
+    """The least power of the wide bands that waver no more than noise alone would, if any do.
+
+    The network holds back where that noise lies under a drone, as both may be the content.
+    """
+    plain = (WIDTHS >= _WIDE_BINS) & (floor > mean * (1 - _WAVERING / np.sqrt(WIDTHS)))
+    plain &= mean > _EMPTY * mean.max()
+    return float(mean[plain].min()) if np.count_nonzero(plain) >= _PLAIN_BANDS else 0.0
 
 
 def _between_leaders(powers: Power, sounding: Mask) -> Mask:

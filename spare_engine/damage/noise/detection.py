@@ -96,9 +96,8 @@ def detect_noise(
     regions = earlier.regions if earlier else ()
     if audible and not earlier:
         regions = noise_regions(audio, rate, blocks, bands, seeds.best, seeds.suspect, monitor)
-    held_back = (prominence(NoiseProfile(rate, bold), groups) > 1) & (
-        power.sum(axis=1) < _HELD_BACK * bold.sum(axis=1)
-    )
+    held_back = prominence(NoiseProfile(rate, bold), groups, hidden=True) > 1
+    held_back &= vouched.sum(axis=1) < _HELD_BACK * bold.sum(axis=1)
     return Noise(
         profile,
         audible,

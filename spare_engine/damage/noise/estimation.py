@@ -62,14 +62,14 @@ class Estimator:
             envelope = envelope.steadied(list(compress(self.blocks, steady)), anchors)
         masks = self._barest(channel, anchors, envelope, monitor)
         blocks = stationary_blocks(self.audio, channel, self.offsets[channel], masks, envelope)
-        bold, vouched, mains = noise_psd(blocks, self.rate, self.bins)
+        fine, bold, mains = noise_psd(blocks, self.rate, self.bins)
         numbers = [self.blocks.index(block) for block in masks]
         if self.spoken[numbers].all():
-            return Estimate(bold, vouched, bold, envelope.decibels[0])
+            return Estimate(fine, bold, bold, envelope.decibels[0])
         level = self.bands.level[channel, numbers].sum(axis=0)
         level /= sum(np.mean(block.gains**2) for block in blocks)
         odds = float(self.bands.odds[channel, numbers].mean())
-        power, vouched = (bounded(one, level, odds, self.rate) for one in (bold, vouched))
+        power, vouched = (bounded(one, level, odds, self.rate) for one in (fine, bold))
         if odds > 0:  # The network's bins are too wide to tell mains hum from a held note.
             power = np.maximum(power, mains)
         return Estimate(power, vouched, bold, envelope.decibels[0])

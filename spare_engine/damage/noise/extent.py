@@ -80,9 +80,9 @@ def _edge(
 ) -> int:
     """The frame at which the `noise` starts or stops, somewhere in two neighbouring blocks."""
     start, stop = min(noisy.start, quiet.start), max(noisy.stop, quiet.stop)
-    levels, _ = frame_levels(audio[start:stop][:, channel], rate)
+    levels, sounding = frame_levels(audio[start:stop][:, channel], rate)
     gone = _fall(noise, np.exp(levels[0])) > max(min(fall, 3 * _GONE_DB) / 2, 0.8 * _GONE_DB)
-    scores, hop = np.where(gone, -_QUIET_COST, 1), frame_length(rate)
+    scores, hop = np.where(gone | ~sounding, -_QUIET_COST, 1), frame_length(rate)
     if noisy.start < quiet.start:
         return start + hop * (int(np.cumsum(scores).argmax()) + 2)
     return stop - hop * (int(np.cumsum(scores[::-1]).argmax()) + 2)

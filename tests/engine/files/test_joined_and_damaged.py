@@ -216,7 +216,7 @@ def test_one_press_bridges_the_gap(tmp_path, made, capsys):
     (source := tmp_path / "a.flac").write_bytes(scratched(data, len(data) // 2, 10))
     (gap,) = read(source)[1].format.gaps
     assert main(["inspect", str(source)]) == 0
-    assert "  1 gap\n" in capsys.readouterr().out
+    assert "  1 gap (0:01 to 0:02)\n" in capsys.readouterr().out
     assert main(["declick", str(source), "-o", str(tmp_path / "b.flac"), "--quality=draft"]) == 0
     samples = read(tmp_path / "b.flac")[0]
     assert sdr(whole[gap], samples[gap]) > 6
