@@ -145,13 +145,14 @@ def _judged(
 
 
 def _white_part(floor: Power, mean: Power) -> float:
-    """The least power of the wide bands that waver no more than noise alone would, if any do.
+    """The white noise under all wide bands, if some waver no more than noise alone would.
 
     The network holds back where that noise lies under a drone, as both may be the content.
     """
-    plain = (WIDTHS >= _WIDE_BINS) & (floor > mean * (1 - _WAVERING / np.sqrt(WIDTHS)))
-    plain &= mean > _EMPTY * mean.max()
-    return float(mean[plain].min()) if np.count_nonzero(plain) >= _PLAIN_BANDS else 0.0
+    # The last band with any sound in it is cut short by the sample rate.
+    wide = np.flatnonzero((WIDTHS >= _WIDE_BINS) & (mean > _EMPTY * mean.max()))[:-1]
+    plain = floor[wide] > mean[wide] * (1 - _WAVERING / np.sqrt(WIDTHS[wide]))
+    return float(mean[wide].min()) if np.count_nonzero(plain) >= _PLAIN_BANDS else 0.0
 
 
 def _between_leaders(powers: Power, sounding: Mask) -> Mask:

@@ -78,7 +78,8 @@ class NoiseKind(Kind[Denoise, Noise]):
         return damage.audible and any(damage.sigma)
 
     def describe(self, damage: Noise) -> str:
-        levels = [level for level in damage.sigma if level > 0]
+        noisy = {n for _, channels in damage.regions for n in channels} or range(len(damage.sigma))
+        levels = [damage.sigma[channel] for channel in noisy if damage.sigma[channel] > 0]
         if not levels:
             return "No noise found"
         faint = "" if damage.audible else ", does not stand out"

@@ -19,7 +19,7 @@ from spare_gui.text import plain_label
 from spare_gui.workspace import Workspace
 
 _DOUBT = (
-    "It cannot tell noise from programme here, so it takes little. "
+    "It cannot tell noise from programme here, so listen first. "
     "Select a pause, to give it a noise sample."
 )
 

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import butter, fftconvolve, sosfilt
 
 from spare_engine import denoise, repair
-from spare_engine.damage.noise import tracking
+from spare_engine.damage.kinds import KINDS
+from spare_engine.damage.noise import band_noise, tracking
 from spare_engine.damage.noise.band_noise import NO_ODDS, bounded, frame_levels, in_bands
 from spare_engine.damage.noise.detection import detect_noise
 from spare_engine.damage.noise.envelope import NoiseEnvelope
@@ -92,6 +93,8 @@ def test_a_sound_channel_beside_a_noisy_one_stays_bit_for_bit():
     assert result.steps == ("denoise",)
     assert gain(left, signal[:, 0], result.audio[:, 0]) > 8
     assert_array_equal(result.audio[:, 1], right)
+    words = KINDS["denoise"].describe(detect_noise(signal, RATE))
+    assert words == f"Noise floor: {20 * np.log10(result.sigma[0]):.1f} dBFS"
 
 
 def test_more_chances_of_a_false_alarm_ask_for_more_evidence():
@@ -158,3 +161,10 @@ def test_what_the_speech_network_would_wipe_out_is_not_given_to_it(monkeypatch):
     rain = noisy(np.zeros(4 * RATE), 0.05)
     assert detect_noise(rain[:, None], RATE).speech == ()
     assert detect_noise((voice(4, RATE) + rain)[:, None], RATE).speech == (range(4 * RATE),)
+
+
+def test_a_steady_roar_in_the_middle_is_no_white_noise():
+    """An overdriven guitar's can waver as little as noise does, but it has no treble."""
+    mean = np.where(np.arange(BANDS) < 52, 1, 1e-4)
+    floor = np.where(mean == 1, 0.95, 0.1) * mean
+    assert band_noise._white_part(floor, mean) == pytest.approx(1e-4)
