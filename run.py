@@ -56,7 +56,7 @@ CHECKS = (
     ("lint-imports",),
 )
 TESTS = ("pytest", "--numprocesses=3")  # The window's tests often wait, so three suit two cores.
-WARMING = "from spare_engine.chain.warming import warm_up; warm_up()"
+WARMING = "from spare_engine.edits.warming import warm_up; warm_up()"
 
 
 def say(message: str) -> None:

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spare_engine.audio import Samples, check_limits, chunks
-from spare_engine.chain.running import run_chain
-from spare_engine.chain.steps import AUTOMATIC, OPTIONS, Steps, chained, step_named, with_options
+from spare_engine.edits.running import run_chain
 from spare_engine.errors import InputError
 from spare_engine.files.non_finite import count_missing, describe_missing, filled
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
+from spare_engine.steps.registry import AUTOMATIC, OPTIONS, Steps, chained, step_named, with_options
 from spare_engine.study.peaq import measurement
 
 Progress = Callable[[float], object]

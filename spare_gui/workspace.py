@@ -6,12 +6,12 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR
-from spare_engine.chain.steps import Steps
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kind import Step
-from spare_engine.damage.kinds import KINDS
+from spare_engine.edits.report import NOTHING_SURE, NOTHING_TO_REPAIR
 from spare_engine.monitor import Monitor
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.registry import Steps
+from spare_engine.steps.step import Step
 from spare_gui.actions import Actions
 from spare_gui.document.comparison import Comparison
 from spare_gui.document.display import Display, Style

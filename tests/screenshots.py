@@ -14,7 +14,7 @@ from unittest.mock import patch
 
 from PySide6.QtWidgets import QApplication
 
-from spare_engine.damage.kinds import METHOD_TASKS
+from spare_engine.steps.kinds import METHOD_TASKS
 from spare_engine.study.examples import RATE, Example
 from spare_gui.application import start
 from tests.gui.fake_sound import FakeSound

@@ -15,7 +15,6 @@ from torch.nn import functional
 from trainer import Block, TrainingTask, main
 from u_net import Convolution
 
-from spare_engine.damage.noise.tracking import track_noise
 from spare_engine.learned.bands import (
     BANDS,
     BINS,
@@ -26,6 +25,7 @@ from spare_engine.learned.bands import (
     band_means,
 )
 from spare_engine.monitor import UNWATCHED
+from spare_engine.steps.noise.tracking import track_noise
 
 _FRAMES, _LENGTH = 120, 2 * BINS
 _RATE = round(_LENGTH / FRAME_SECONDS)

@@ -10,14 +10,14 @@ from torch import Tensor, nn
 from torch.nn import functional
 from trainer import Block, TrainingTask, main
 
-from spare_engine.damage.noise.envelope import NoiseEnvelope
-from spare_engine.damage.noise.estimation import stationary_blocks
-from spare_engine.damage.noise.mask import blocks_of
-from spare_engine.damage.noise.psd import FEATURES, initial_psd
-from spare_engine.damage.noise.spectra import profile_length
-from spare_engine.damage.noise.tracking import track_noise
 from spare_engine.learned.cells import frame_length
 from spare_engine.monitor import UNWATCHED
+from spare_engine.steps.noise.envelope import NoiseEnvelope
+from spare_engine.steps.noise.estimation import stationary_blocks
+from spare_engine.steps.noise.mask import blocks_of
+from spare_engine.steps.noise.psd import FEATURES, initial_psd
+from spare_engine.steps.noise.spectra import profile_length
+from spare_engine.steps.noise.tracking import track_noise
 
 _WIDTH = 24
 _MOST_BINS = 1800  # Of an example. It has the lowest, where most of the energy is, and some others.

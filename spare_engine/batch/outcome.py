@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from spare_engine.chain.report import Report
+from spare_engine.edits.report import Report
 from spare_engine.files.csv_file import Cell, write_csv
 from spare_engine.files.messages import describe_export
 from spare_engine.files.writer import Export

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spare_engine.audio import Audio
-from spare_engine.chain.report import Report, places_of
-from spare_engine.chain.running import run_chain
-from spare_engine.chain.splice import Cropped, Difference, Spliced
-from spare_engine.chain.steps import Steps
+from spare_engine.edits.report import Report, places_of
+from spare_engine.edits.running import run_chain
+from spare_engine.edits.splice import Cropped, Difference, Spliced
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.containers.markers import cut
 from spare_engine.files.delivery import AS_IT_IS, Delivery
@@ -17,6 +16,7 @@ from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reader import Reader
 from spare_engine.files.writer import Export, check_delivery, choose_subtype, export
 from spare_engine.monitor import Monitor
+from spare_engine.steps.registry import Steps
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from spare_engine.chain.steps import OPTIONS, options_of
-from spare_engine.damage.degradations import DEGRADATIONS
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.delivery import PEAKS, Delivery
 from spare_engine.files.writer import FORMATS, SUBTYPES
 from spare_engine.methods.settings import Settings
 from spare_engine.presets.preset_file import built_in_presets, find_preset
+from spare_engine.steps.degradations import DEGRADATIONS
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.registry import OPTIONS, options_of
 from spare_engine.study.design import Study
 from spare_engine.study.quality import METRICS
 from spare_engine.version import __version__

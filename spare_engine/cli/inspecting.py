@@ -4,17 +4,17 @@ import argparse
 import json
 from pathlib import Path
 
-from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR, facts_of, placed, places_of
-from spare_engine.chain.steps import AUTOMATIC
 from spare_engine.cli.console import FILE_FAILED, complain, progress_bar
 from spare_engine.cli.options import steps_flag
-from spare_engine.damage.finding import Verdict, regions_data
-from spare_engine.damage.kinds import KINDS, diagnose, tasks_with
+from spare_engine.edits.report import NOTHING_SURE, NOTHING_TO_REPAIR, facts_of, placed, places_of
 from spare_engine.errors import SpareError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.messages import describe_format
 from spare_engine.files.reader import Reader
 from spare_engine.level import describe_offsets, offsets, peak, to_db
+from spare_engine.steps.finding import Verdict, regions_data
+from spare_engine.steps.kinds import KINDS, diagnose, tasks_with
+from spare_engine.steps.registry import AUTOMATIC
 
 
 def run(parsed: argparse.Namespace) -> int:

@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from spare_engine.audio import Audio
-from spare_engine.chain.steps import (
+from spare_engine.cli.arguments import flag_of
+from spare_engine.errors import InputError, SpareError
+from spare_engine.files.disk_audio import DiskAudio
+from spare_engine.files.pattern_file import read_patterns
+from spare_engine.files.reader import Reader
+from spare_engine.level import peak
+from spare_engine.presets.preset_file import read_preset
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.registry import (
     AUTOMATIC,
     OPTIONS,
     Steps,
@@ -16,14 +24,6 @@ from spare_engine.chain.steps import (
     takes,
     with_options,
 )
-from spare_engine.cli.arguments import flag_of
-from spare_engine.damage.kinds import KINDS
-from spare_engine.errors import InputError, SpareError
-from spare_engine.files.disk_audio import DiskAudio
-from spare_engine.files.pattern_file import read_patterns
-from spare_engine.files.reader import Reader
-from spare_engine.level import peak
-from spare_engine.presets.preset_file import read_preset
 
 
 def steps_from(parsed: argparse.Namespace) -> Steps:

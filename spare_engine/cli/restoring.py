@@ -10,16 +10,16 @@ from spare_engine.batch.inputs import AUDIO_SUFFIXES, find_items
 from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
 from spare_engine.batch.recipe import Recipe
 from spare_engine.batch.runner import Batch, make_folder
-from spare_engine.chain.report import Report
-from spare_engine.chain.steps import Steps
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
 from spare_engine.cli.options import files_read, idle_flags, refused_flags, steps_flag, steps_from
+from spare_engine.edits.report import Report
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.delivery import Delivery
 from spare_engine.files.messages import describe_export, describe_new_name
 from spare_engine.files.writer import check_delivery, check_target, choose_subtype
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
+from spare_engine.steps.registry import Steps
 
 
 def run(parsed: argparse.Namespace) -> int:

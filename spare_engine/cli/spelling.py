@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from spare_engine.chain.steps import Steps, takes
 from spare_engine.cli.arguments import flag_of
+from spare_engine.steps.registry import Steps, takes
 
 
 def flags_for(steps: Steps) -> list[str] | None:

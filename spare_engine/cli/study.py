@@ -7,11 +7,11 @@ from pathlib import Path
 
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, complain, progress_bar
 from spare_engine.cli.options import patterns_from
-from spare_engine.damage.degradation import DegradationSpec
-from spare_engine.damage.degradations import DEGRADATIONS, TASK_OF
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.writer import check_target
+from spare_engine.steps.degradation import DegradationSpec
+from spare_engine.steps.degradations import DEGRADATIONS, TASK_OF
+from spare_engine.steps.kinds import KINDS
 from spare_engine.study.curves import curves
 from spare_engine.study.design import Excerpt, Study, parse_levels
 from spare_engine.study.quality import METRICS

@@ -1,4 +1,4 @@
-"""What `chain/pieces.py` asks of a method.
+"""What `edits/pieces.py` asks of a method.
 
 A recording is restored in pieces that do not depend on each other. They lie on a fixed grid and
 overlap-add to the whole, so neither the number of threads, nor the way in which the audio is

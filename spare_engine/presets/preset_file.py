@@ -8,11 +8,11 @@ from typing import Any
 
 import platformdirs
 
-from spare_engine.chain.steps import AUTOMATIC, Steps
 from spare_engine.errors import InputError
 from spare_engine.files.fields import check_keys
 from spare_engine.files.json_file import JsonFormat
 from spare_engine.presets.steps_data import step_data, step_from, steps_from
+from spare_engine.steps.registry import AUTOMATIC, Steps
 
 _FORMAT = JsonFormat("preset", "spare-preset", 2)
 _BUILT_IN_FOLDER = Path(__file__).with_name("built_in")

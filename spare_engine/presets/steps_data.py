@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from spare_engine.chain.steps import OPTIONS, Steps, chained, step_named, with_options
-from spare_engine.damage.kind import Step
 from spare_engine.errors import InputError
 from spare_engine.files.fields import check_keys
 from spare_engine.files.pattern_file import entries_from, rows_of
 from spare_engine.framework.patterns import Pattern
+from spare_engine.steps.registry import OPTIONS, Steps, chained, step_named, with_options
+from spare_engine.steps.step import Step
 
 _MESSAGE_LETTERS = 120
 

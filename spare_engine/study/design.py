@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spare_engine.audio import check_limits
-from spare_engine.chain.steps import step_named, with_options
-from spare_engine.damage.degradations import TASK_OF, Degradation, degradation_spec
-from spare_engine.damage.kind import Step
 from spare_engine.errors import InputError
 from spare_engine.methods.settings import Settings
+from spare_engine.steps.degradations import TASK_OF, Degradation, degradation_spec
+from spare_engine.steps.registry import step_named, with_options
+from spare_engine.steps.step import Step
 from spare_engine.study.quality import METRICS
 
 

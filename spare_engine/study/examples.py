@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.damage.degradations import Degradation
-from spare_engine.damage.noise.simulation import Recording
+from spare_engine.steps.degradations import Degradation
+from spare_engine.steps.noise.simulation import Recording
 
 RATE = 22050
 _SECONDS = 4

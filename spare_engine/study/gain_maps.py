@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.audio import Audio, read_mirrored
-from spare_engine.damage.noise.options import Denoise
-from spare_engine.damage.noise.profile import Noise
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Floats
 from spare_engine.learned.cells import frame_length
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.noise.profile import Noise
 
 _SECONDS = 4
 

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.chain.pieces import mend
-from spare_engine.chain.warming import warm_up
-from spare_engine.damage.degradation import ChunkProcessor
-from spare_engine.damage.degradations import Degradation
-from spare_engine.damage.kind import MethodStep, Step
+from spare_engine.edits.pieces import mend
+from spare_engine.edits.warming import warm_up
 from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.files.reader import Reader
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.degradation import ChunkProcessor
+from spare_engine.steps.degradations import Degradation
+from spare_engine.steps.step import MethodStep, Step
 from spare_engine.study import quality
 from spare_engine.study.design import Case, Excerpt, Study
 from spare_engine.study.metrics import sdr

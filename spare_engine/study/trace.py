@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, mirrored_frames
-from spare_engine.damage.kind import MethodStep
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.methods.settings import ITERATIVE
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.step import MethodStep
 from spare_engine.study.iterations import Trace
 
 

@@ -7,9 +7,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from spare_engine.batch.recipe import Recipe
-from spare_engine.chain.steps import Steps
-from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.presets.preset_file import Preset
+from spare_engine.steps.registry import Steps
+from spare_engine.steps.step import MethodStep, Step
 from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.document.repairing import title_of
 from spare_gui.look.scales import WIDE

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from spare_engine.audio import Samples
-from spare_engine.damage.degradations import Degradation
 from spare_engine.files.format import Format
 from spare_engine.monitor import Monitor
+from spare_engine.steps.degradations import Degradation
 from spare_engine.study import examples, sweep
 from spare_engine.study.design import Case
 from spare_gui.document.making import Draft, degrade_take, diagnosed

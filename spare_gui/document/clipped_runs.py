@@ -3,9 +3,9 @@
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.damage.clipping.overloads import Clipping
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.region import touched
+from spare_engine.steps.clipping.overloads import Clipping
 from spare_gui.document.peak_cache import BUCKET
 from spare_gui.document.take import Take
 

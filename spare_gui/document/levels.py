@@ -6,8 +6,8 @@ A side is −1 for the lower level and +1 for the upper one.
 import math
 from collections.abc import Sequence
 
-from spare_engine.damage.clipping.overloads import Clipping
 from spare_engine.framework.bounds import Levels
+from spare_engine.steps.clipping.overloads import Clipping
 
 SIDES = (-1, 1)
 ChannelLevels = tuple[Levels, ...]

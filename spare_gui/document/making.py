@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spare_engine.audio import Samples
-from spare_engine.damage.degradations import Degradation
-from spare_engine.damage.kinds import KINDS, diagnose
 from spare_engine.errors import InputError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.format import Format
 from spare_engine.files.reader import Reader
 from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
+from spare_engine.steps.degradations import Degradation
+from spare_engine.steps.kinds import KINDS, diagnose
 from spare_gui.document.aligning import align
 from spare_gui.document.peak_cache import PeakCache
 from spare_gui.document.take import Take

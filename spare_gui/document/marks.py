@@ -6,12 +6,12 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.damage.clipping.detection import completed, counted, detect_clipping
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.clipping.overloads import Clipping
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
+from spare_engine.steps.clipping.detection import completed, counted, detect_clipping
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.clipping.overloads import Clipping
 from spare_gui.document.document import Document
 from spare_gui.document.plan import Plan
 from spare_gui.document.take import Take

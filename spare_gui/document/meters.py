@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.chain.splice import Cropped
+from spare_engine.edits.splice import Cropped
 from spare_engine.metering import Readings, measure
 from spare_gui.document.document import Document
 from spare_gui.document.take import Take

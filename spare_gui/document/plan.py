@@ -6,11 +6,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.chain.steps import Steps
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kind import MethodStep, Step
-from spare_engine.damage.kinds import KINDS, METHOD_TASKS, Findings
 from spare_engine.region import Regions, within
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS, METHOD_TASKS, Findings
+from spare_engine.steps.registry import Steps
+from spare_engine.steps.step import MethodStep, Step
 from spare_gui.document.take import Take
 
 

@@ -9,11 +9,11 @@ import numpy as np
 import platformdirs
 
 from spare_engine.batch.runner import make_folder
-from spare_engine.chain.steps import Steps
 from spare_engine.cli.spelling import command_line, flags_for, span_text
-from spare_engine.damage.kinds import KINDS
 from spare_engine.presets.preset_file import Preset, write_preset
 from spare_engine.presets.steps_data import step_data
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.registry import Steps
 from spare_gui.document.take import Take
 
 

@@ -5,17 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from spare_engine.audio import Audio, chunks
-from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR, Report
-from spare_engine.chain.running import run_chain
-from spare_engine.chain.sketching import sketch
-from spare_engine.chain.splice import Cropped, Difference, Spliced
-from spare_engine.chain.steps import Steps
-from spare_engine.damage.kind import MethodStep, Step
-from spare_engine.damage.kinds import KINDS
+from spare_engine.edits.report import NOTHING_SURE, NOTHING_TO_REPAIR, Report
+from spare_engine.edits.running import run_chain
+from spare_engine.edits.sketching import sketch
+from spare_engine.edits.splice import Cropped, Difference, Spliced
 from spare_engine.errors import InputError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.level import peak
 from spare_engine.monitor import Monitor
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.registry import Steps
+from spare_engine.steps.step import MethodStep, Step
 from spare_gui.document.choices import Choices
 from spare_gui.document.making import diagnosed
 from spare_gui.document.peak_cache import PeakCache

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from spare_engine.audio import Audio
-from spare_engine.chain.splice import Difference
-from spare_engine.chain.steps import Steps
-from spare_engine.damage.clipping.overloads import Clipping, Overloads
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kinds import KINDS, Findings
+from spare_engine.edits.splice import Difference
 from spare_engine.files.format import Format
+from spare_engine.steps.clipping.overloads import Clipping, Overloads
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS, Findings
+from spare_engine.steps.registry import Steps
 from spare_gui.document.choices import Choices
 from spare_gui.document.peak_cache import PeakCache
 

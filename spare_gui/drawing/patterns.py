@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.chain.splice import Spliced
+from spare_engine.edits.splice import Spliced
 from spare_engine.framework.patterns import Pattern
 from spare_engine.level import from_db
 from spare_engine.methods.settings import Settings

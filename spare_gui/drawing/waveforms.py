@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spare_engine.audio import Samples
-from spare_engine.damage.clipping.overloads import Overloads
 from spare_engine.monitor import Monitor
+from spare_engine.steps.clipping.overloads import Overloads
 from spare_gui.document.clipped_runs import in_regions, sample_marks
 from spare_gui.document.peak_cache import BUCKET, root_means
 from spare_gui.document.take import Take

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from spare_engine.audio import Audio
-from spare_engine.chain.splice import Cropped
+from spare_engine.edits.splice import Cropped
 from spare_engine.files.containers.markers import cut, remarked
 from spare_engine.files.format import Format
 from spare_gui.document.document import Document

@@ -8,14 +8,14 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
-from spare_engine.chain.sketching import sketch
-from spare_engine.chain.splice import Difference, Spliced
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kind import Step
+from spare_engine.edits.sketching import sketch
+from spare_engine.edits.splice import Difference, Spliced
 from spare_engine.errors import InputError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.monitor import Monitor
 from spare_engine.region import Regions
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.step import Step
 from spare_gui.document.take import Take
 from spare_gui.playback.player import Audition
 from spare_gui.repairs.card import Card

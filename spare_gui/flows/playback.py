@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from spare_engine.damage.kinds import KINDS
+from spare_engine.steps.kinds import KINDS
 from spare_gui.listen.abx import AbxDialog
 from spare_gui.playback.device_list import find
 from spare_gui.shell import dialogs

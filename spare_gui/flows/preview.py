@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from spare_engine.chain.steps import Steps
+from spare_engine.steps.registry import Steps
 from spare_gui.document.repairing import preview_take
 from spare_gui.document.take import Take
 from spare_gui.workspace import Workspace

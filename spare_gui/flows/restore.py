@@ -8,13 +8,13 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from spare_engine.chain.warming import warm_up
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kind import MethodStep
-from spare_engine.damage.kinds import KINDS
-from spare_engine.damage.noise.options import Denoise
+from spare_engine.edits.warming import warm_up
 from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_engine.methods.settings import ITERATIVE
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.step import MethodStep
 from spare_gui.document.comparison import SLOTS
 from spare_gui.document.making import Degraded, degrade_take
 from spare_gui.document.repairing import Unchanged, restore_take

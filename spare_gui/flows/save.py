@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from spare_engine.damage.kind import MethodStep
 from spare_engine.files.messages import describe_new_name
 from spare_engine.framework.patterns import BUILT_IN_NAMES
+from spare_engine.steps.step import MethodStep
 from spare_gui.document.project.container import SUFFIX
 from spare_gui.document.project.snapshot import Panel, Snapshot, View
 from spare_gui.document.project.storing import save_project

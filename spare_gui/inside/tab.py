@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 
-from spare_engine.damage.kind import MethodStep
-from spare_engine.damage.noise.options import Denoise
 from spare_engine.errors import SpareError
 from spare_engine.methods.settings import ITERATIVE
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.step import MethodStep
 from spare_engine.study.gain_maps import GainMaps
 from spare_engine.study.iterations import Trace
 from spare_gui.controls import ElidedLabel, button, tool_button

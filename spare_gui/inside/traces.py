@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from spare_engine.damage.clicks.events import Clicks
-from spare_engine.damage.clipping.overloads import Clipping, Overloads
-from spare_engine.damage.kind import MethodStep
-from spare_engine.damage.kinds import KINDS
-from spare_engine.damage.noise.options import Denoise
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
+from spare_engine.steps.clicks.events import Clicks
+from spare_engine.steps.clipping.overloads import Clipping, Overloads
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.step import MethodStep
 from spare_engine.study.gain_maps import GainMaps, gain_maps
 from spare_engine.study.iterations import Trace
 from spare_engine.study.trace import trace

@@ -6,12 +6,12 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from spare_engine.damage.kind import MethodStep
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import Cancelled
 from spare_engine.files.pattern_file import MAX_PATTERNS
 from spare_engine.framework.patterns import Pattern
 from spare_engine.monitor import Monitor
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.step import MethodStep
 from spare_engine.study.learning.result import SearchProgress, SearchResult
 from spare_engine.study.learning.search import learn_pattern
 from spare_gui.document.take import Take

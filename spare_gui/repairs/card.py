@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kind import Step
-from spare_engine.damage.kinds import KINDS
 from spare_engine.region import describe_regions
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.step import Step
 from spare_gui.controls import row_of
 from spare_gui.document.take import Take
 from spare_gui.look.scales import GAP, HAIR, SMALL

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
-from spare_engine.damage.kind import MethodStep, Step
 from spare_engine.options import Option
+from spare_engine.steps.step import MethodStep, Step
 from spare_gui.controls import row_of
 from spare_gui.look.scales import GAP, HAIR
 from spare_gui.repairs.editors import (

@@ -6,12 +6,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QGridLayout, QVBoxLayout, QWidget
 
-from spare_engine.chain.report import NOTHING_SURE, NOTHING_TO_REPAIR
-from spare_engine.chain.steps import Steps
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kind import Step
-from spare_engine.damage.kinds import KINDS
+from spare_engine.edits.report import NOTHING_SURE, NOTHING_TO_REPAIR
 from spare_engine.level import describe_offsets
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.registry import Steps
+from spare_engine.steps.step import Step
 from spare_gui.controls import ActionButton, heading, row_of
 from spare_gui.document.history import Exchange
 from spare_gui.document.take import Take

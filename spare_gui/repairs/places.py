@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, QRectF
 from PySide6.QtGui import QPainter
 
 from spare_engine.audio import runs_in
-from spare_engine.damage.finding import Verdict
-from spare_engine.damage.kinds import KINDS
 from spare_engine.region import Region, Regions, joined, touched
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS
 from spare_gui.look.theme import faded
 from spare_gui.repairs.card import Card
 from spare_gui.views.time_plot import TimePlot

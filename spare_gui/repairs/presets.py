@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from spare_engine.batch.runner import make_folder
-from spare_engine.chain.steps import Steps
 from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
 from spare_engine.presets.preset_file import Preset, saved_folder, title_of, write_preset
+from spare_engine.steps.registry import Steps
 from spare_gui.controls import row_of
 from spare_gui.repairs.preset_box import PRESETS, PresetBox
 from spare_gui.shell import dialogs

@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.chain.selection import diagnose_span
-from spare_engine.damage.kinds import Findings
+from spare_engine.edits.selection import diagnose_span
+from spare_engine.steps.kinds import Findings
 from spare_gui.document.plan import Selected
 from spare_gui.document.take import Take
 from spare_gui.jobs import Jobs, in_background

@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QSizePolicy, QWidget
 
-from spare_engine.damage.degradation import DegradationSpec
-from spare_engine.damage.degradations import DEGRADATIONS
+from spare_engine.steps.degradation import DegradationSpec
+from spare_engine.steps.degradations import DEGRADATIONS
 from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.shell import dialogs
 from spare_gui.text import plain_label, tooltip

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.chain.steps import OPTIONS, options_of
-from spare_engine.damage.degradations import TASK_OF
 from spare_engine.framework.patterns import Pattern
 from spare_engine.methods.settings import Settings
+from spare_engine.steps.degradations import TASK_OF
+from spare_engine.steps.registry import OPTIONS, options_of
 from spare_engine.study.design import Excerpt, Study, parse_levels
 from spare_engine.study.quality import METRICS, unavailable
 from spare_gui.controls import NumberBox, button, row_of

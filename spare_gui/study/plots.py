@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from spare_engine.damage.kind import Step
+from spare_engine.steps.step import Step
 from spare_engine.study.curves import curves, value_of
 from spare_engine.study.design import variant_name
 from spare_engine.study.sweep import Measurement

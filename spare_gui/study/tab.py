@@ -17,11 +17,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.damage.degradation import DegradationSpec
-from spare_engine.damage.degradations import DEGRADATIONS
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
+from spare_engine.steps.degradation import DegradationSpec
+from spare_engine.steps.degradations import DEGRADATIONS
 from spare_engine.study.design import Case, Study
 from spare_engine.study.quality import METRICS
 from spare_engine.study.sweep import FileIssue, Measurement, run_study

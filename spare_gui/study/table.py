@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from spare_engine.damage.degradation import DegradationSpec
+from spare_engine.steps.degradation import DegradationSpec
 from spare_engine.study.design import variant_name
 from spare_engine.study.quality import METRICS
 from spare_engine.study.sweep import Measurement

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_engine.damage.degradations import Degradation
 from spare_engine.level import to_db
+from spare_engine.steps.degradations import Degradation
 from spare_gui.shell.damage_chooser import DamageChooser
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.take_box import TakeBox

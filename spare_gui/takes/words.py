@@ -1,7 +1,7 @@
 """A take in words."""
 
-from spare_engine.damage.kind import Step
 from spare_engine.level import to_db
+from spare_engine.steps.step import Step
 from spare_gui.document.document import Document
 from spare_gui.document.repairing import title_of
 from spare_gui.document.take import Take

@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from spare_engine.damage.noise.detection import detect_noise
+from spare_engine.steps.noise.detection import detect_noise
 from tests.benchmarks.protocol import degrade, header, row, run_parts
 
 CASES = (

@@ -9,8 +9,8 @@ import numpy as np
 import soundfile
 
 import spare_engine
-from spare_engine.damage.kinds import KINDS
 from spare_engine.monitor import UNWATCHED
+from spare_engine.steps.kinds import KINDS
 from spare_engine.study.learning.search import learn_pattern
 from tests.benchmarks.protocol import degrade, header, mono, row, run_parts
 from tests.signals import gain

@@ -12,9 +12,9 @@ import soundfile
 from scipy.signal import correlate, resample_poly
 
 import spare_engine
-from spare_engine.chain.warming import warm_up
-from spare_engine.damage.clipping.simulation import level_for_sdr
+from spare_engine.edits.warming import warm_up
 from spare_engine.level import from_db, rms
+from spare_engine.steps.clipping.simulation import level_for_sdr
 from tests.signals import gain
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from spare_engine import denoise
-from spare_engine.damage.noise.detection import detect_noise
+from spare_engine.steps.noise.detection import detect_noise
 from spare_engine.study.quality import measure
 from tests.benchmarks.protocol import degrade, header, mono, row, run_parts
 from tests.signals import gain, sdr

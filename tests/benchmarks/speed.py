@@ -15,9 +15,6 @@ import soundfile
 from scipy.signal import resample_poly
 
 from spare_engine import declip, repair
-from spare_engine.damage.clipping.kind import ClippingKind
-from spare_engine.damage.hum.subtraction import HumSubtractor
-from spare_engine.damage.kinds import KINDS
 from spare_engine.files.reader import Reader
 from spare_engine.framework.pca import Pca
 from spare_engine.framework.stft import Stft
@@ -26,6 +23,9 @@ from spare_engine.methods.fusion.ensemble import Ensemble
 from spare_engine.methods.fusion.priors import NmfPrior, SocialPrior
 from spare_engine.methods.network import NetworkDenoiser
 from spare_engine.monitor import UNWATCHED
+from spare_engine.steps.clipping.kind import ClippingKind
+from spare_engine.steps.hum.subtraction import HumSubtractor
+from spare_engine.steps.kinds import KINDS
 from spare_gui.document.making import Draft, read_take
 from spare_gui.document.repairing import preview_take
 from tests.benchmarks.protocol import header, peak_memory, row, run_parts, timed

@@ -17,8 +17,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.noise.options import Denoise
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.noise.options import Denoise
 from spare_gui.application import start
 from spare_gui.playback.mixer import FADE_SECONDS
 from spare_gui.views.plot import Plot

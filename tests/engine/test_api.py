@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import Cancelled, InputError, Pattern, declip, denoise
-from spare_engine.chain.pieces import mend
-from spare_engine.chain.warming import warm_up
-from spare_engine.damage.noise.options import Denoise
-from spare_engine.damage.noise.profile import Noise, NoiseProfile
+from spare_engine.edits.pieces import mend
+from spare_engine.edits.warming import warm_up
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.noise.profile import Noise, NoiseProfile
 from tests.signals import RATE, gain, noisy, stereo, tones
 
 PAPERS = [{"method": m, "model": d} for m in ("plain", "social") for d in ("analysis", "synthesis")]

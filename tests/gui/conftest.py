@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication
 
 from spare_engine import SpareError
-from spare_engine.chain.warming import warm_up
-from spare_engine.damage.kinds import METHOD_TASKS
+from spare_engine.edits.warming import warm_up
+from spare_engine.steps.kinds import METHOD_TASKS
 from spare_gui.document import repairing
 from spare_gui.window import Window
 from tests.gui.fake_sound import FakeSound

@@ -8,19 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from spare_engine.chain.splice import Patched
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
-from spare_engine.damage.hum.lines import Hum, Line
-from spare_engine.damage.hum.options import Dehum
-from spare_engine.damage.noise.envelope import NoiseEnvelope
-from spare_engine.damage.noise.options import Denoise
-from spare_engine.damage.noise.profile import Noise, NoiseProfile
+from spare_engine.edits.splice import Patched
 from spare_engine.files.format import Format
 from spare_engine.files.metadata import Block, Marker, Metadata, Picture
 from spare_engine.files.pattern_file import Entry
 from spare_engine.framework.patterns import Pattern
 from spare_engine.methods.solution import Choice
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
+from spare_engine.steps.hum.lines import Hum, Line
+from spare_engine.steps.hum.options import Dehum
+from spare_engine.steps.noise.envelope import NoiseEnvelope
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.noise.profile import Noise, NoiseProfile
 from spare_gui.document.choices import Choices
 from spare_gui.document.document import State
 from spare_gui.document.making import Draft

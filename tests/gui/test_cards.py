@@ -8,9 +8,9 @@ from numpy.testing import assert_array_equal
 from PySide6.QtWidgets import QApplication
 
 from spare_engine import denoise, repair
-from spare_engine.damage.clipping.kind import ClippingKind
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.noise.options import Denoise
+from spare_engine.steps.clipping.kind import ClippingKind
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.noise.options import Denoise
 from spare_gui.document import repairing
 from spare_gui.takes.panel import STEPS
 from tests.gui.test_presets import check_remake, load

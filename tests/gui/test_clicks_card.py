@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from spare_engine import declick
-from tests.engine.damage.clicks.test_declick import CLEAN, PLACES, RATE, clicked, with_value
+from tests.engine.steps.clicks.test_declick import CLEAN, PLACES, RATE, clicked, with_value
 from tests.gui.test_inside import enter
 from tests.gui.test_presets import check_remake
 from tests.gui.test_projects import reopen

@@ -9,10 +9,10 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
 from spare_engine import declip, denoise
-from spare_engine.damage.clipping.detection import counted
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.noise.options import Denoise
 from spare_engine.level import from_db, to_db
+from spare_engine.steps.clipping.detection import counted
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.noise.options import Denoise
 from spare_gui.document import marks
 from spare_gui.views.overview import Overview
 from tests.gui.user import LEFT

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QDialog, QToolBar
 
 from spare_engine import denoise
-from spare_engine.damage.kinds import KINDS
+from spare_engine.steps.kinds import KINDS
 from tests.gui.test_views import pixels
 from tests.signals import RATE, melody, noisy, stereo
 

@@ -9,9 +9,9 @@ from numpy.testing import assert_array_equal
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
 
-from spare_engine.damage.clipping.kind import ClippingKind
-from spare_engine.damage.noise.kind import NoiseKind
 from spare_engine.region import Region
+from spare_engine.steps.clipping.kind import ClippingKind
+from spare_engine.steps.noise.kind import NoiseKind
 from spare_gui.repairs import selection_judge
 from tests.gui.test_projects import reopen, save
 from tests.signals import RATE, gain, melody, noisy, stereo

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
 
 from spare_engine import denoise
-from spare_engine.damage.noise import kind
+from spare_engine.steps.noise import kind
 from tests.gui.user import LEFT
 from tests.signals import RATE, melody, noisy, voice
 

@@ -8,11 +8,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QLineEdit
 
 from spare_engine import Pattern, declip
-from spare_engine.chain.pieces import mend
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.clipping.overloads import Clipping
+from spare_engine.edits.pieces import mend
 from spare_engine.framework.bounds import Levels
 from spare_engine.framework.patterns import BUILT_IN_NAMES, built_in
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.clipping.overloads import Clipping
 from spare_engine.study.shrinkage import shrink_once
 from spare_gui.listen.choice_strip import EntropyPopup
 from tests.gui.user import LEFT

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QApplication
 
 from spare_engine import Pattern
 from spare_engine.cli.commands import main
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.noise.detection import learn_noise
-from spare_engine.damage.noise.options import Denoise
 from spare_engine.presets.preset_file import Preset, read_preset, saved_folder, write_preset
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.noise.detection import learn_noise
+from spare_engine.steps.noise.options import Denoise
 from tests.signals import RATE, noisy, stereo, tones
 
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])

@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import Cancelled, FileError, SpareError
 from spare_engine.files.writer import export
 from spare_engine.monitor import Monitor
+from spare_engine.steps.kinds import KINDS
 from spare_gui.document.document import State
 from spare_gui.document.making import Draft
 from spare_gui.document.project.storing import open_project, save_project

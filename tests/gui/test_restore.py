@@ -8,8 +8,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 from spare_engine import declip, denoise, peaq
-from spare_engine.damage.clipping.options import Declip
 from spare_engine.methods.settings import Settings
+from spare_engine.steps.clipping.options import Declip
 from spare_engine.study.examples import EXAMPLES
 from spare_gui.takes.panel import GRADE
 from tests.signals import RATE, gain, melody, noisy, sdr, stereo, tones

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from spare_engine import declip
-from spare_engine.damage.clipping import classification
-from tests.engine.damage.clipping.test_sample_mask import CLIPPED, RATE, high_passed
+from spare_engine.steps.clipping import classification
+from tests.engine.steps.clipping.test_sample_mask import CLIPPED, RATE, high_passed
 from tests.gui.test_diagnosis import orange
 from tests.gui.test_presets import check_remake
 from tests.gui.test_projects import reopen

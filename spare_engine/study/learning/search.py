@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spare_engine.audio import Audio
-from spare_engine.damage.kind import MethodStep
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Mask, Power
 from spare_engine.framework.patterns import BUILT_IN_NAMES, Pattern
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.step import MethodStep
 from spare_engine.study.learning.result import SearchProgress, SearchResult
 from spare_engine.study.learning.shapes import blank, cropped, initial_shapes, neighbours, on_canvas
 from spare_engine.workers import each

@@ -8,9 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, mirrored_frames
-from spare_engine.damage.holdout import ObservedProblem
-from spare_engine.damage.kind import MethodStep
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.framing import OVERLAP
@@ -21,6 +18,9 @@ from spare_engine.methods import social
 from spare_engine.methods.framewise import Framewise
 from spare_engine.methods.problem import Problem
 from spare_engine.monitor import Monitor
+from spare_engine.steps.holdout import ObservedProblem
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.step import MethodStep
 
 _FRAMES = 24  # That a stretch keeps.
 _MOST_LOOKS = 192  # Stretches of one channel that are searched for damage.

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from spare_engine.audio import MAX_CHANNELS, MAX_RATE, MIN_RATE, Samples
-from spare_engine.chain.splice import Patched
-from spare_engine.damage.finding import finding_fields
-from spare_engine.damage.kinds import KINDS
+from spare_engine.edits.splice import Patched
 from spare_engine.files.fields import Field
 from spare_engine.files.format import Format
 from spare_engine.monitor import Monitor
+from spare_engine.steps.finding import finding_fields
+from spare_engine.steps.kinds import KINDS
 from spare_gui.document.comparison import SLOTS
 from spare_gui.document.document import State
 from spare_gui.document.making import Draft, diagnosed

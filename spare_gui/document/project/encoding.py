@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from spare_engine.damage.finding import finding_data
-from spare_engine.damage.kinds import KINDS
 from spare_engine.files.fields import past_limit
+from spare_engine.steps.finding import finding_data
+from spare_engine.steps.kinds import KINDS
 from spare_gui.document.project.choices_data import choices_data
 from spare_gui.document.project.format_data import format_data, markers_data
 from spare_gui.document.project.panel_data import panel_data, span_data, view_data

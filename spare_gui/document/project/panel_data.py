@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.fields import Field
 from spare_engine.files.pattern_file import entries_data, entries_from
+from spare_engine.steps.kinds import KINDS
 from spare_gui.document.project.parts import PartList, StoredParts
 from spare_gui.document.project.snapshot import Panel, View
 from spare_gui.document.project.steps_data import refused, step_data, step_from

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from spare_engine.damage.kind import Step
 from spare_engine.files.pattern_file import Entry
+from spare_engine.steps.step import Step
 from spare_gui.document.document import State
 from spare_gui.document.take import Take
 

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from spare_engine.chain.steps import step_named
-from spare_engine.damage.kind import Step
-from spare_engine.damage.kinds import KINDS
 from spare_engine.errors import InputError
 from spare_engine.files.fields import Field, damaged
 from spare_engine.options import Codec
 from spare_engine.presets import steps_data as preset
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.registry import step_named
+from spare_engine.steps.step import Step
 from spare_gui.document.project.parts import PartList, StoredParts
 
 

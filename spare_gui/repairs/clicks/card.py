@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from spare_engine.damage.clicks.detection import completed
-from spare_engine.damage.clicks.events import Clicks
-from spare_engine.damage.clicks.options import Declick
 from spare_engine.methods.settings import USUAL_SENSITIVITY
+from spare_engine.steps.clicks.detection import completed
+from spare_engine.steps.clicks.events import Clicks
+from spare_engine.steps.clicks.options import Declick
 from spare_gui.controls import ActionButton, row_of
 from spare_gui.document.take import Take
 from spare_gui.jobs import in_background

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from spare_engine.damage.clicks.events import Clicks
 from spare_engine.framework.arrays import Indices
+from spare_engine.steps.clicks.events import Clicks
 from spare_gui.look.theme import faded
 from spare_gui.repairs.card import Plots
 from spare_gui.views.time_plot import TimePlot

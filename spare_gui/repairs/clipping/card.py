@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QTimer
 
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.kind import Step
 from spare_engine.methods.settings import USUAL_SENSITIVITY
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.step import Step
 from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card
 from spare_gui.repairs.clipping.detector_editors import ListEditor, LowCutEditor

@@ -5,8 +5,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
-from spare_engine.damage.clipping.low_cut import HERTZ_LIMITS
 from spare_engine.options import Option
+from spare_engine.steps.clipping.low_cut import HERTZ_LIMITS
 from spare_gui.controls import row_of
 from spare_gui.repairs.editors import Editor, OverrideEditor
 

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from spare_engine.damage.clipping.options import Declip
 from spare_engine.level import from_db, to_db
+from spare_engine.steps.clipping.options import Declip
 from spare_gui.controls import ElidedLabel, button, row_of
 from spare_gui.document.levels import (
     SIDES,

@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from spare_engine.damage.hum.detection import lines_at
-from spare_engine.damage.hum.kind import is_among, selected_lines
-from spare_engine.damage.hum.lines import Hum
-from spare_engine.damage.hum.options import LOWEST_HZ, Dehum
-from spare_engine.damage.kind import Step
 from spare_engine.monitor import Monitor
+from spare_engine.steps.hum.detection import lines_at
+from spare_engine.steps.hum.kind import is_among, selected_lines
+from spare_engine.steps.hum.lines import Hum
+from spare_engine.steps.hum.options import LOWEST_HZ, Dehum
+from spare_engine.steps.step import Step
 from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card, Plots
 from spare_gui.repairs.editors import HeldEditor

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
 )
 
 from spare_engine.audio import MAX_RATE
-from spare_engine.damage.hum.lines import Line
-from spare_engine.damage.hum.options import LOWEST_HZ
 from spare_engine.level import to_db
+from spare_engine.steps.hum.lines import Line
+from spare_engine.steps.hum.options import LOWEST_HZ
 from spare_gui.controls import NumberBox, button, row_of
 from spare_gui.look.scales import SMALL
 from spare_gui.text import tooltip

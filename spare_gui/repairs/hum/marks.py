@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
-from spare_engine.damage.hum.lines import Hum, Line
 from spare_engine.region import touched
+from spare_engine.steps.hum.lines import Hum, Line
 from spare_gui.look.theme import faded
 from spare_gui.views.spectrogram import Spectrogram
 

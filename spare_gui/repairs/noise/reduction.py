@@ -5,8 +5,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QToolButton
 
-from spare_engine.damage.noise.options import USUAL_REDUCTION, Curve, Denoise
 from spare_engine.options import Option
+from spare_engine.steps.noise.options import USUAL_REDUCTION, Curve, Denoise
 from spare_gui.controls import Slider, row_of
 from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.repairs.editors import Editor

@@ -19,10 +19,10 @@ from spare_engine.batch.recipe import Recipe
 from spare_engine.batch.runner import Batch
 from spare_engine.cli.commands import main
 from spare_engine.cli.spelling import command_line
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.noise.options import Denoise
 from spare_engine.monitor import Monitor
 from spare_engine.presets.preset_file import Preset, write_preset
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.noise.options import Denoise
 from tests.signals import RATE, noisy, tones
 
 QUICK = ["--method", "plain"]

@@ -10,10 +10,10 @@ import pytest
 import soundfile
 
 from spare_engine.cli.commands import main
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.hum.options import Dehum
-from spare_engine.damage.noise.options import Denoise
 from spare_engine.presets.preset_file import Preset, write_preset
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.hum.options import Dehum
+from spare_engine.steps.noise.options import Denoise
 from tests.signals import RATE, melody, noisy
 
 TIME = np.arange(40 * RATE) / RATE

@@ -10,10 +10,10 @@ from numpy.testing import assert_array_equal
 
 from spare_engine import repair
 from spare_engine.cli.commands import main
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.kinds import KINDS
-from spare_engine.damage.noise.options import Denoise
 from spare_engine.presets.preset_file import Preset, write_preset
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.noise.options import Denoise
 from tests.signals import RATE, melody, noisy
 
 CLEAN = melody(2)

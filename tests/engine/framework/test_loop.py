@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spare_engine.damage.clipping.overloads import Overloads
 from spare_engine.framework.bounds import Levels
 from spare_engine.framework.framing import Framing
 from spare_engine.framework.loop import iterate
@@ -19,6 +18,7 @@ from spare_engine.methods.declipping import Declipping
 from spare_engine.methods.denoising import Denoising
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import UNWATCHED
+from spare_engine.steps.clipping.overloads import Overloads
 from tests.engine.framework import reference
 from tests.signals import noisy, tones
 

@@ -3,13 +3,13 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import declip, denoise
-from spare_engine.chain.pieces import mend
-from spare_engine.damage.clipping.overloads import Overloads
-from spare_engine.damage.kinds import KINDS
+from spare_engine.edits.pieces import mend
 from spare_engine.framework.bounds import Levels
 from spare_engine.methods.fusion.clipped_samples import ClippedSamples
 from spare_engine.methods.fusion.declipper import suitable_length
 from spare_engine.monitor import UNWATCHED
+from spare_engine.steps.clipping.overloads import Overloads
+from spare_engine.steps.kinds import KINDS
 from tests.signals import RATE, gain, melody, noisy, tones
 
 CLEAN = melody(2)

@@ -7,11 +7,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from spare_engine import Pattern, SpareError
-from spare_engine.chain.steps import AUTOMATIC, OPTIONS
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.kinds import METHOD_TASKS
-from spare_engine.damage.noise.options import Denoise
-from spare_engine.damage.noise.profile import NoiseProfile
 from spare_engine.presets.preset_file import (
     Preset,
     built_in_presets,
@@ -20,6 +15,11 @@ from spare_engine.presets.preset_file import (
     saved_folder,
     write_preset,
 )
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.kinds import METHOD_TASKS
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.noise.profile import NoiseProfile
+from spare_engine.steps.registry import AUTOMATIC, OPTIONS
 from tests.mangling import ROUNDS, mutated, scratched
 
 SAMPLES = Path(__file__).parents[2] / "samples"

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from spare_engine.chain.pieces import mend
-from spare_engine.damage.degradations import DEGRADATIONS
-from spare_engine.damage.kinds import KINDS
+from spare_engine.edits.pieces import mend
 from spare_engine.monitor import UNWATCHED
+from spare_engine.steps.degradations import DEGRADATIONS
+from spare_engine.steps.kinds import KINDS
 from spare_engine.study.examples import EXAMPLES, RATE
 from tests.signals import gain
 

@@ -5,9 +5,9 @@ import pytest
 
 import spare_engine
 from spare_engine import Cancelled, InputError
-from spare_engine.damage.kinds import KINDS
 from spare_engine.framework.patterns import BUILT_IN_NAMES, built_in
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.kinds import KINDS
 from spare_engine.study.learning import validation
 from spare_engine.study.learning.search import learn_pattern
 from spare_engine.study.learning.shapes import cropped, neighbours, on_canvas

@@ -7,8 +7,8 @@ import soundfile
 
 from spare_engine import Cancelled, declip
 from spare_engine.cli.commands import main
-from spare_engine.damage.clipping.simulation import level_for_sdr
 from spare_engine.monitor import Monitor
+from spare_engine.steps.clipping.simulation import level_for_sdr
 from spare_engine.study import quality
 from spare_engine.study.design import Study
 from spare_engine.study.sweep import run_study

@@ -3,16 +3,16 @@ import pytest
 from numpy.testing import assert_allclose
 
 from spare_engine import InputError
-from spare_engine.chain.pieces import mend
-from spare_engine.damage.clipping.options import Declip
-from spare_engine.damage.clipping.overloads import Clipping
-from spare_engine.damage.kinds import KINDS
-from spare_engine.damage.noise.options import Denoise
-from spare_engine.damage.noise.profile import Noise, NoiseProfile
+from spare_engine.edits.pieces import mend
 from spare_engine.framework.bounds import Levels
 from spare_engine.framework.patterns import built_in
 from spare_engine.methods.framewise import Framewise
 from spare_engine.methods.settings import Settings
+from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.clipping.overloads import Clipping
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.noise.profile import Noise, NoiseProfile
 from spare_engine.study.shrinkage import shrink_once
 from spare_engine.study.trace import trace
 from tests.signals import RATE, noisy, tones

@@ -1,0 +1,135 @@
+"""Declicking a recording, by Janssen's method or by the paper's."""
+
+from functools import partial
+
+import numpy as np
+
+from spare_engine.audio import Audio, Samples
+from spare_engine.framework.arrays import Floats, Indices, Mask
+from spare_engine.framework.bounds import Bounds, Levels
+from spare_engine.framework.channel_groups import related_channels
+from spare_engine.methods import janssen
+from spare_engine.methods.crossfade import CrossfadedRestorer
+from spare_engine.methods.framewise import Framewise
+from spare_engine.methods.inpainting import Inpainting
+from spare_engine.methods.problem import Problem
+from spare_engine.methods.restorer import Restored, Task
+from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.clicks.detection import events_in
+from spare_engine.steps.clicks.events import LONGEST_SECONDS, Clicks, Fault, mask_of, table_of
+from spare_engine.steps.clicks.options import Declick
+
+_SHORT_SECONDS = 0.0025  # A longer stretch is a gap.
+_BLOCK_SECONDS, _AROUND_SECONDS = 0.06, 0.022  # Clicks are mended in blocks with so much around.
+_ALIKE = 0.7  # The share of a channel's power that another must explain, to be of help.
+
+
+class JanssenDeclicker(CrossfadedRestorer):
+    context_seconds = LONGEST_SECONDS + janssen.CONTEXT_SECONDS
+    piece_seconds = 4.0
+
+    def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
+        super().__init__(rate, audio.shape[0])
+        self._quality, self._damage, self._audio = step.quality, damage, audio
+
+    def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
+        if self._damage.whole and not len(self._damage.near(*self.writes(piece), self._rate)):
+            return []
+        groups = related_channels(excerpt[:: 8 if excerpt.shape[1] > 1 else len(excerpt)])
+        return [partial(self._restore, piece, group, excerpt[:, group]) for group in groups]
+
+    def _restore(
+        self, piece: range, group: list[int], excerpt: Samples, monitor: Monitor
+    ) -> Restored:
+        (start, stop), margin = self.reads(piece), round(_AROUND_SECONDS * self._rate)
+        real = range(max(start, 0), min(stop, self._length))
+        written = range(self.writes(piece)[0] - margin, self.writes(piece)[1] + margin)
+        own = slice(real.start - start, real.stop - start)
+        scale = float(np.abs(excerpt).max()) or 1
+        signals = np.ascontiguousarray(excerpt[own].T, np.float64) / scale
+        recorded, tables = signals.copy(), []
+        for channel in group:
+            table = table_of(
+                events_in(self._audio, self._rate, self._damage, channel, written, monitor)
+            )
+            table[:, :2] = table[:, :2].clip(real.start, real.stop) - real.start
+            tables.append(table)
+        for helped in (False, True)[: len(group)]:
+            alone = signals.copy()
+            for row, table in enumerate(tables):
+                others = np.delete(alone, row, axis=0)[: helped * len(group)]
+                self._mend(signals[row], recorded[row], table, others, monitor)
+        removed = np.zeros(excerpt.shape)
+        removed[own] = (recorded - signals).T * scale
+        return Restored(group, self._crossfaded(piece, removed))
+
+    def _mend(
+        self, signal: Samples, recorded: Samples, table: Indices, others: Samples, monitor: Monitor
+    ) -> None:
+        """With `others`, it mends anew wherever they help: only the difference is guessed."""
+        rate, long = self._rate, table[:, 1] - table[:, 0] > _SHORT_SECONDS * self._rate
+        long &= table[:, 3] != Fault.CLICK
+        places = np.flatnonzero(mask_of(table[~long], 0, len(signal)))
+        added = ~mask_of(table[table[:, 3] != Fault.CLICK], 0, len(signal))
+        step, around = round(_BLOCK_SECONDS * rate), round(_AROUND_SECONDS * rate)
+        for block in np.unique(places // step) * step:
+            monitor.check()
+            near = slice(max(block - around, 0), block + step + around)
+            if (shared := _shared(signal[near], others[:, near])) is not None:
+                unknown = places[slice(*np.searchsorted(places, [near.start, near.stop]))]
+                part = signal[near] - shared
+                part[unknown - near.start] += recorded[unknown] - signal[unknown]
+                janssen.interpolate_clicks(part, unknown - near.start, added[unknown], rate)
+                kept = unknown[(unknown >= block) & (unknown < block + step)]
+                signal[kept] = (part + shared)[kept - near.start]
+        reach = round(janssen.CONTEXT_SECONDS * rate)
+        for start, stop in table[long, :2].tolist():
+            near = slice(max(start - reach, 0), stop + reach)
+            gap = range(start - near.start, stop - near.start)
+            if (shared := _shared(signal[near], others[:, near])) is not None:
+                rest = janssen.interpolate_gap(
+                    signal[near] - shared, gap, rate, self._quality, monitor
+                )
+                signal[start:stop] = rest + shared[gap.start : gap.stop]
+
+
+def _shared(signal: Samples, others: Samples) -> Samples | None:
+    """The part of `signal` that the `others` hold as well, or `None` if that is too little."""
+    if not len(others):
+        return np.zeros(len(signal))
+    weights = np.linalg.lstsq(others @ others.T, others @ signal, rcond=1e-6)[0]
+    shared = weights @ others
+    bright = (np.diff(signal - shared) ** 2).sum() < (1 - _ALIKE) * (np.diff(signal) ** 2).sum()
+    return shared if bright and shared @ shared > _ALIKE * (signal @ signal) else None
+
+
+class FramewiseDeclicker(Framewise):
+    fault = "missing"
+
+    def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
+        super().__init__(step, rate)
+        self._rate, self._damage, self._audio = rate, damage, audio
+
+    def is_damaged(self, signal: Samples, frames: Indices, channel: int) -> bool:
+        return not self._damage.whole or bool(self._missing(frames, channel).any())
+
+    def known(self, signal: Samples, frames: Indices, channel: int) -> Bounds:
+        missing = self._missing(frames, channel)
+        return Bounds(np.where(missing, -np.inf, signal), np.where(missing, np.inf, signal))
+
+    def levels_at(self, sample: int, channel: int) -> Levels:
+        return Levels(None, None)
+
+    def problem(self, signal: Samples, frames: Indices, channel: int) -> Problem:
+        split, missing = self.framing.split, self._missing(frames, channel)
+        return Inpainting(split(signal), split(missing.astype(float)) > 0, self.framing.window)
+
+    def segment(self, problem: Problem, restored: Floats, signal: Samples, channel: int) -> Samples:
+        assert isinstance(problem, Inpainting)
+        recorded = self.framing.split(signal) / problem.scale * self.framing.window
+        return self._joined((problem.missing * (recorded - restored)).astype(np.float32), problem)
+
+    def _missing(self, frames: Indices, channel: int) -> Mask:
+        span = range(int(frames.min()), int(frames.max()) + 1)
+        events = events_in(self._audio, self._rate, self._damage, channel, span, UNWATCHED)
+        return mask_of(table_of(events), span.start, span.stop)[frames - span.start]

@@ -1,0 +1,128 @@
+"""Hum, as the chain sees it: which lines a step takes out, and how a project stores them."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from spare_engine.audio import MAX_RATE, Audio
+from spare_engine.errors import InputError
+from spare_engine.files.fields import Field, PartReader, PartWriter
+from spare_engine.methods.restorer import Restorer
+from spare_engine.monitor import Monitor
+from spare_engine.steps.hum.detection import detect_hum, lines_at
+from spare_engine.steps.hum.lines import Extent, Hum, Line, describe_hum
+from spare_engine.steps.hum.options import MOST_LINES, Dehum
+from spare_engine.steps.hum.simulation import DEGRADATIONS
+from spare_engine.steps.hum.subtraction import HumSubtractor
+from spare_engine.steps.kind import Change, Kind
+
+# A line is measured a little differently each time, and people round its frequency.
+_SLACK_HZ, _SLACK_SHARE = 1.0, 0.003
+
+_LEAST_SHARE = 0.01  # Of the lines' power.
+
+
+def is_among(hertz: float, others: Iterable[float] | None) -> bool:
+    return any(abs(hertz - one) <= max(_SLACK_HZ, _SLACK_SHARE * one) for one in others or ())
+
+
+def selected_lines(found: Hum, audio: Audio, rate: float, step: Dehum, monitor: Monitor) -> Hum:
+    """Those that were `found` and those that `step` names, but none that it keeps."""
+    if found.doubtful and step.if_found and step.damage_given:
+        found = Hum()  # It runs for the sake of its options, and nobody asked for these.
+    lines, named = list(found.lines), set()
+    for given, harmonics in ((step.fundamentals, True), (step.lines, False)):
+        for hertz in given or ():
+            if hertz >= rate / 2:
+                raise InputError(
+                    f"There can be no line at {hertz:g} Hz at this sample rate. "
+                    f"Give one under {rate / 2:g} Hz."
+                )
+            known = [line.hertz for line in lines]
+            added = lines_at(audio, rate, hertz, harmonics=harmonics, monitor=monitor)
+            lines += [line for line in added if not is_among(line.hertz, known)]
+            asked = [line.hertz for line in added]
+            named |= {line.fundamental for line in lines if is_among(line.hertz, asked)}
+    going = tuple(sorted(line for line in lines if not is_among(line.hertz, step.keep)))
+    if not (going and named):
+        return replace(found, lines=going) if going else Hum()
+    # A named series goes on between the places where it was found.
+    length, extents = audio.shape[0], [one for one in found.extents if one.fundamental not in named]
+    for fundamental in sorted(named):
+        ends = {end for span in found.spans(fundamental, length) for end in (span.start, span.stop)}
+        extents += [
+            Extent(fundamental, range(*own)) for own in pairwise(sorted({0, length, *ends}))
+        ]
+    return Hum(going, tuple(extents))
+
+
+def hum_data(hum: Hum, parts: PartWriter) -> dict[str, Any]:
+    rows = [(line.hertz, line.fundamental, *line.levels) for line in hum.lines]
+    extents = [{"series": series, "span": [span.start, span.stop]} for series, span in hum.extents]
+    return {"lines": parts.array(rows, "<f8") if rows else None, "extents": extents}
+
+
+def hum_from(field: Field, channels: int, parts: PartReader) -> Hum:
+    if not field["lines"]:
+        return Hum()
+    rows = parts.rows(field["lines"], "<f8", 2 + channels)
+    pitches, levels = rows[:, :2], rows[:, 2:]
+    sound = np.all((pitches >= 1) & (pitches < MAX_RATE)) and np.all(
+        (levels >= 0) & (levels < np.inf)
+    )
+    field["lines"].require(sound and len(rows) <= 10 * MOST_LINES, "is no list of lines")
+    lines = (Line(hertz, tuple(own), series) for hertz, series, *own in rows.tolist())
+    extents = (
+        Extent(one["series"].number(1, MAX_RATE), one["span"].span(sys.maxsize))
+        for one in (field["extents"].each() if field["extents"] else ())
+    )
+    return Hum(tuple(lines), tuple(extents))
+
+
+class HumKind(Kind[Dehum, Hum]):
+    step = Dehum
+    summary = "take out hum, buzz and whine"
+    cost = 0.01
+    degradations = DEGRADATIONS
+    confounds_detectors = True
+
+    describe = staticmethod(describe_hum)
+    to_project = staticmethod(hum_data)
+    from_project = staticmethod(hum_from)
+
+    def detect(
+        self, audio: Audio, rate: float, step: Dehum, monitor: Monitor, known: Hum | None = None
+    ) -> Hum:
+        found = known or detect_hum(audio, rate, monitor)
+        return selected_lines(found, audio, rate, step, monitor.part(1, 1))
+
+    def redetect(
+        self, audio: Audio, rate: float, step: Dehum, monitor: Monitor, earlier: Hum | None
+    ) -> Hum:
+        found = detect_hum(audio, rate, monitor, survey=earlier is None or bool(earlier.lines))
+        return self.detect(audio, rate, step, monitor.part(1, 1), found)
+
+    def is_present(self, damage: Hum) -> bool:
+        return bool(damage.lines)
+
+    def facts(self, damage: Hum) -> dict[str, Any]:
+        return {"lines": tuple(line.hertz for line in damage.lines)}
+
+    def restorer(self, step: Dehum, rate: float, damage: Hum, audio: Audio) -> Restorer:
+        return HumSubtractor(rate, damage, audio.shape[0])
+
+    def shortfall(self, step: Dehum, damage: Hum, change: Change) -> str:
+        power = sum(np.mean(np.square(line.levels)) / 2 for line in damage.lines)
+        # A brief hum has little power in a long recording, however well it is taken out.
+        level = max((max(line.levels) for line in damage.lines), default=0)
+        brief = len(damage.extents) > 1 or damage.regions
+        if change.power > _LEAST_SHARE * power or (brief and change.peak > level / 2):
+            return ""
+        return "Dehum took out next to nothing. The lines are too unsteady; try Denoise."
+
+    def oracle_options(self, damage: Hum) -> dict[str, Any]:
+        return {"fundamentals": tuple({line.fundamental for line in damage.lines})}

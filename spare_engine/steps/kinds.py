@@ -1,0 +1,46 @@
+"""The kinds of damage, in the order in which they are repaired."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from spare_engine.audio import Audio
+from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.clicks.kind import ClicksKind
+from spare_engine.steps.clipping.kind import ClippingKind
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.hum.kind import HumKind
+from spare_engine.steps.kind import Kind
+from spare_engine.steps.noise.kind import NoiseKind
+from spare_engine.steps.step import MethodStep
+
+_KINDS: tuple[Kind[Any, Any], ...] = (ClippingKind(), ClicksKind(), HumKind(), NoiseKind())
+
+KINDS = {kind.step.task: kind for kind in _KINDS}
+METHOD_TASKS = tuple(task for task, kind in KINDS.items() if issubclass(kind.step, MethodStep))
+
+Findings = dict[str, Any]  # By task.
+
+
+def diagnose(
+    audio: Audio,
+    rate: float,
+    monitor: Monitor = UNWATCHED,
+    tasks: Iterable[str] = KINDS,
+    gaps: Sequence[range] = (),
+) -> Findings:
+    """What each of the `tasks` finds by itself. The `gaps` could not be read."""
+    tasks, found = list(tasks), {}
+    for index, task in enumerate(tasks):
+        part = monitor.part(index / len(tasks), (index + 1) / len(tasks))
+        damage = KINDS[task].detect(audio, rate, KINDS[task].step(), part)
+        found[task] = KINDS[task].with_gaps(damage, gaps, audio.shape, rate)
+    return found
+
+
+def tasks_with(verdict: Verdict, found: Findings, span: range | None = None) -> tuple[str, ...]:
+    """Those whose damage has this `verdict`, in the whole recording or in a `span`."""
+    return tuple(
+        task
+        for task, kind in KINDS.items()
+        if task in found and kind.verdict(found[task], span) is verdict
+    )
