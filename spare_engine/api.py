@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -12,16 +12,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spare_engine.audio import Samples, check_limits, chunks
-from spare_engine.edits.running import run_chain
+from spare_engine.edits.blocks import BlockAudio
+from spare_engine.edits.edit import AUTOMATIC, Edit, Edits, listed, steps_of, with_shared_options
+from spare_engine.edits.renderer import render
 from spare_engine.errors import InputError
 from spare_engine.files.non_finite import count_missing, describe_missing, filled
+from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
-from spare_engine.steps.registry import AUTOMATIC, OPTIONS, Steps, chained, step_named, with_options
+from spare_engine.region import check_region, region_given
+from spare_engine.steps.registry import OPTIONS, Steps, step_named, with_options
 from spare_engine.study.peaq import measurement
+from spare_engine.workers import thread_count
 
 Progress = Callable[[float], object]
 Cancel = threading.Event | Callable[[], bool]
+
+_PLACE = ("span", "channels")  # Every step takes them, beside its own options.
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +78,10 @@ def repair(
 ) -> Result:
     """Repair the damage that is sure, where it lies. `Result.possible` names what is in doubt.
 
-    steps    to take in place of those found, in this order: names, or pairs of a name and options
-    options  for each step that has them, unless its own say otherwise
+    steps    to take in place of those found, in this order: names, or pairs of a name and options.
+             One may recur. Beside the repairs there are "gain" and "fade".
+    options  for each step that has them, unless its own say otherwise. Every step has `span`, a
+             start and a stop in frames, and `channels`, a list that counts from 0.
 
     The other arguments are those of `declip`.
     """
@@ -186,19 +195,6 @@ def peaq(clean: ArrayLike, other: ArrayLike, rate: float) -> float:
     return measurement.peaq(first, second, round(rate))
 
 
-class _InMemory:
-    def __init__(self, like: Samples, frames: int) -> None:
-        self._samples, self._filled = np.empty((frames, like.shape[1]), like.dtype), 0
-        self.shape: tuple[int, ...] = self._samples.shape
-
-    def append(self, chunk: Samples) -> None:
-        self._samples[self._filled : self._filled + len(chunk)] = chunk
-        self._filled += len(chunk)
-
-    def __getitem__(self, frames: slice, /) -> Samples:
-        return self._samples[frames]
-
-
 def _run(
     given: ArrayLike,
     rate: float,
@@ -209,32 +205,36 @@ def _run(
 ) -> Result:
     samples = _samples(given, "audio")
     audio = _checked(samples, rate)
-    steps = _steps(named, options, partial(_learnt, rate=rate, channels=audio.shape[1]))
-    if idle := _idle(steps):
+    edits = _edits(named, options, partial(_learnt, rate=rate, channels=audio.shape[1]))
+    for edit in edits:
+        check_region(edit.region, audio.shape)
+    if idle := _idle(steps_of(edits)):
         warnings.warn(idle, stacklevel=3)
     if missing := sum(map(count_missing, chunks(audio))):
         warnings.warn(describe_missing(missing), stacklevel=3)
         audio = filled(audio)
-    store = partial(_InMemory, audio)
-    output, report = run_chain(audio, float(rate), steps, store, monitor=monitor, threads=threads)
+    monitor = replace(monitor, threads=thread_count(threads))
+    output, _, _, report = render(BlockAudio.of_array(audio), float(rate), edits, monitor=monitor)
     return Result(
-        audio=(output[:] if report.stages else audio.copy()).reshape(samples.shape),
+        audio=output[:].reshape(samples.shape),
         **{"levels": None, "clipped": 0, "sigma": None, **report.facts},
-        iterations=sum(stage.work.iterations for stage in report.stages),
+        iterations=sum(layer.iterations for layer in report.layers),
         seconds=report.seconds,
         missing=missing,
         steps=report.tasks,
         unmended=report.problems,
-        offset=report.offsets,
+        offset=offsets(audio),
         possible=report.possible,
     )
 
 
-def _steps(
+def _edits(
     named: Any, shared: Mapping[str, Any], learnt: Callable[[Mapping[str, Any]], dict[str, Any]]
-) -> Steps:
+) -> Edits:
+    place = {key: shared.get(key) for key in _PLACE}
+    shared, region = learnt(_without_place(shared)), region_given(**place)
     if named is None:
-        return with_options(AUTOMATIC, learnt(shared))
+        return with_shared_options(tuple(Edit(one.step, region) for one in AUTOMATIC), shared)
     wrong = InputError(
         'steps must be a list of names, or of pairs such as ("denoise", {"reduction": 12}).'
     )
@@ -246,9 +246,18 @@ def _steps(
         if not (isinstance(pair, tuple | list) and len(pair) == 2 and isinstance(pair[1], Mapping)):
             raise wrong
         pairs.append(pair)
-    steps = with_options(chained(step_named(name) for name, _ in pairs), learnt(shared))
-    own = (learnt(options) for _, options in pairs)
-    return tuple(with_options([step], one)[0] for step, one in zip(steps, own, strict=True))
+    steps = with_options([step_named(name) for name, _ in pairs], shared)
+    return listed(
+        Edit(
+            with_options([step], learnt(_without_place(own)))[0],
+            region_given(**{key: own.get(key, place[key]) for key in _PLACE}),
+        )
+        for step, (_, own) in zip(steps, pairs, strict=True)
+    )
+
+
+def _without_place(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in _PLACE}
 
 
 def _idle(steps: Steps) -> str:

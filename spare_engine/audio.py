@@ -1,6 +1,7 @@
 """What the engine asks of audio, wherever it is kept, and the limits that it must meet."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -23,6 +24,37 @@ class Audio(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
     def __getitem__(self, frames: slice, /) -> Samples: ...
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`first` − `second`, such as what a restoration removed. It is worked out as it is read."""
+
+    first: Audio
+    second: Audio
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.first.shape
+
+    def __getitem__(self, frames: slice, /) -> Samples:
+        return self.first[frames] - self.second[frames]
+
+
+@dataclass(frozen=True)
+class Cropped:
+    """The frames of `audio` within `span`."""
+
+    audio: Audio
+    span: range
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.span), self.audio.shape[1]
+
+    def __getitem__(self, frames: slice, /) -> Samples:
+        wanted = self.span[frames]
+        return self.audio[wanted.start : wanted.stop]
 
 
 def check_limits(rate: float, channels: int) -> None:

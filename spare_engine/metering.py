@@ -14,7 +14,8 @@ from spare_engine.monitor import UNWATCHED, Monitor
 REACH = 16  # The samples on each side from which the wave between two is worked out.
 _OVERSAMPLING = 8
 _MOST_OVERSHOOT = 2  # Of the wave over the sample next to it.
-_STEP_SECONDS, _BLOCK_STEPS, _SHORT_TERM_STEPS = 0.1, 4, 30
+STEP_SECONDS = 0.1
+_BLOCK_STEPS, _SHORT_TERM_STEPS = 4, 30
 _RANGE_GATE_DB, _RANGE_PERCENTILES = -20, (10, 95)
 _OFFSET_DB, _ABSOLUTE_GATE, _RELATIVE_GATE_DB = -0.691, -70, -10
 _WEIGHTS = {"LFE": 0, "Ls": 1.41, "Rs": 1.41}
@@ -62,7 +63,7 @@ class LoudnessAnalysis(NamedTuple):
         if len(loud := _gated(short, _RANGE_GATE_DB)):
             spread = float(np.ptp(np.percentile(10 * np.log10(loud), _RANGE_PERCENTILES)))
         return ProgrammeLoudness(
-            _integrated(powers),
+            integrated_loudness(powers),
             spread,
             20 * math.log10(top) if top > 0 else None,
             *(_lufs(float(blocks.max(initial=0))) for blocks in (momentary, short)),
@@ -74,7 +75,7 @@ def measure(
 ) -> Readings:
     """`speakers` names the channels, since they do not all count alike."""
     peak, true_peak, powers = analyse_loudness(audio, rate, speakers, monitor)
-    return Readings(peak, true_peak, _integrated(powers))
+    return Readings(peak, true_peak, integrated_loudness(powers))
 
 
 def analyse_loudness(
@@ -82,7 +83,7 @@ def analyse_loudness(
 ) -> LoudnessAnalysis:
     from scipy.signal import sosfilt  # noqa: PLC0415  Slow to load.
 
-    (frames, channels), step = audio.shape, round(_STEP_SECONDS * rate)
+    (frames, channels), step = audio.shape, round(STEP_SECONDS * rate)
     length = step * max(CHUNK_SAMPLES // channels // step, 1)
     weights = channel_weights(speakers)
     sections, state = k_weighting(rate), np.zeros((2, channels, 2))
@@ -173,7 +174,8 @@ def _interpolation() -> Samples:
     return np.asarray(np.sinc(distances) * window)
 
 
-def _integrated(powers: Samples) -> float | None:
+def integrated_loudness(powers: Samples) -> float | None:
+    """From the weighted power of each step."""
     loud = _gated(_blocks(powers, _BLOCK_STEPS), _RELATIVE_GATE_DB)
     return _lufs(float(loud.mean())) if len(loud) else None
 

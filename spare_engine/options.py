@@ -24,6 +24,15 @@ class Codec(NamedTuple):
     from_project: Callable[..., Any]
 
 
+class Quantity(NamedTuple):
+    """A number's `unit` and `limits`. A slider spans the `usual` values."""
+
+    unit: str
+    limits: tuple[float, float]
+    usual: tuple[float, float]
+    decimals: int = 0
+
+
 @dataclass(frozen=True)
 class Option:
     """How an option is offered.
@@ -35,6 +44,7 @@ class Option:
     learn    makes the value from a recording and its rate, which is what the user gives
     instead  the option that it stands in for; both cannot be given
     own      whether a value belongs to one recording, as its clip levels do
+    quantity what it measures, if it is a plain number
     """
 
     label: str
@@ -49,11 +59,27 @@ class Option:
     instead: str = ""
     own: bool = False
     codec: Codec | None = None
+    quantity: Quantity | None = None
 
 
 def option(default: Any, label: str, help: str, *choices: Any, **more: Any) -> Any:
     """A field of `Options`."""
     return field(default=default, metadata={"option": Option(label, help, choices, **more)})
+
+
+def number_option(default: float, label: str, help: str, quantity: Quantity, **more: Any) -> Any:
+    """Its check, its flag and its control all follow from the `quantity`."""
+    (low, high), unit = quantity.limits, quantity.unit
+
+    def check(value: Any) -> float:
+        if not (is_number(value) and low <= value <= high):
+            raise InputError(
+                f"The {label.lower()} cannot be {value!r}. Give {low:g} to {high:g} {unit}."
+            )
+        return float(value)
+
+    more = {"words": f"{label.lower()} {{:g}} {unit}".format, "form": unit.upper() or "N"} | more
+    return option(default, label, help, check=check, quantity=quantity, **more)
 
 
 @dataclass(frozen=True, kw_only=True)

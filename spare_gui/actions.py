@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from spare_engine.steps.registry import EFFECTS
 from spare_gui.look.icons import icon
 from spare_gui.text import tooltip
 
@@ -22,6 +23,7 @@ class _Entry:
 
 
 _RULE = None
+_EFFECT_KEYS = {"gain": "Shift+G", "fade": "Shift+D"}
 _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&File": (
         _Entry(
@@ -37,7 +39,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "load_original",
             "Load clean ori&ginal…",
             tip="If you also have this recording undamaged, load it to score each take in dB.",
-            short="Load original…",
+            short="Original…",
         ),
         _RULE,
         _Entry("save_project", "&Save project", "Ctrl+S", "Keep all takes and settings in a file."),
@@ -52,6 +54,9 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&Edit": (
         _Entry("undo", "&Undo", "Ctrl+Z"),
         _Entry("redo", "&Redo", "Ctrl+Shift+Z; Ctrl+Y"),
+        _Entry("rename", "Rename what has the f&ocus", "F2"),
+        # A Mac's keyboard has no Del.
+        _Entry("delete", "&Delete what has the focus", "Del; Ctrl+Backspace"),
         _RULE,
         _Entry("select_all", "Select &all", "Ctrl+A"),
         _Entry("select_none", "Select &none", "Ctrl+Shift+A"),
@@ -66,8 +71,14 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     ),
     "&Takes": (
         _Entry("numbered", "&Switch to", submenu=True),
-        _Entry("rename", "Re&name", "F2"),
-        _Entry("delete", "&Delete", "Del; Ctrl+Backspace"),  # A Mac's keyboard has no Del.
+        _Entry(
+            "new_take",
+            "Ne&w take",
+            "Ctrl+N",
+            "Copy the take that you hear, with its edits, to try something else beside it.",
+        ),
+        _Entry("rename_take", "Re&name"),
+        _Entry("delete_take", "&Delete"),
         _Entry("reuse", "Re&use its settings", "Ctrl+U"),
         _Entry("copy_command", "&Copy as command line", "Ctrl+Shift+C"),
         _RULE,
@@ -79,8 +90,46 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             short="Degrade…",
         ),
     ),
+    "Edit &list": (
+        *(
+            _Entry(
+                task,
+                f"&{task.capitalize()}",
+                _EFFECT_KEYS.get(task, ""),
+                f"Select a stretch, and press this to {effect.summary}.",
+            )
+            for task, effect in EFFECTS.items()
+        ),
+        _RULE,
+        _Entry("switch_edit", "&Switch on or off", "E"),
+        _Entry("go_to_edit", "Go &to", "Shift+Z", "Zoom to the edit's region."),
+        _Entry(
+            "hear_edit",
+            "&Hear what it removed",
+            "Shift+R",
+            "Play only what this edit took out.",
+            short="Hear removed",
+            toggle=True,
+        ),
+        _Entry(
+            "measure_again",
+            "&Measure again",
+            tip="An edit keeps the damage that it measured. Look for that anew, in the audio as "
+            "the edits before it now leave it.",
+        ),
+        _Entry("rename_edit", "Re&name"),
+        _Entry("move_up", "Move &up", "Alt+Up"),
+        _Entry("move_down", "Move do&wn", "Alt+Down"),
+        _Entry("delete_edit", "&Delete"),
+        _Entry("leave_edit", "&Back to the cards", tip="Keep the edit as it is.", short="Done"),
+    ),
     "&Restore": (
-        _Entry("restore", "&Restore", "Ctrl+R", "Run the ticked cards, to make a new take."),
+        _Entry(
+            "restore",
+            "&Restore",
+            "Ctrl+R",
+            "Put the ticked cards at the head of the list of edits, in place of the last Restore.",
+        ),
         _Entry(
             "restore_selection",
             "Restore &selection",
@@ -92,6 +141,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "Re&build selection",
             "B",
             "Replace the selection, up to 250 ms, by what the sound around it foretells.",
+            short="Rebuild",
         ),
         _Entry(
             "preview",
@@ -151,11 +201,10 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "removed",
             "Hear what was &removed",
             "R",
-            "Hear only the difference between this take and the one that it was made from.",
+            "Hear only what this take's edits took out, or what the chosen edit did.",
             short="Removed",
             toggle=True,
         ),
-        _Entry("shares", "Removed b&y", submenu=True),
         _Entry(
             "match",
             "&Match loudness",

@@ -126,6 +126,17 @@ class JobQueue(QObject):
             self._running.cancelled.set()
         self.changed.emit()
 
+    def holds(self, job: Job) -> bool:
+        """Whether `job` is still to be answered."""
+        return job in (self._running, self._waiting) and not job.stale
+
+    def withdraw(self, job: Job) -> None:
+        """Like `drop`, for this one alone."""
+        job.stale = True
+        job.cancelled.set()
+        self._waiting = None if self._waiting is job else self._waiting
+        self.changed.emit()
+
     def wait(self) -> None:
         if self._running:
             self._running.wait()

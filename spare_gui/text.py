@@ -6,6 +6,8 @@ import re
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
+from spare_engine.edits.edit import Edit
+from spare_engine.edits.take import Take
 from spare_engine.level import to_db
 from spare_engine.metering import Readings
 
@@ -18,6 +20,15 @@ def clock(seconds: float, decimals: int = 3) -> str:
     hours, minute = divmod(minutes, 60)
     text = f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
     return f"{text}.{fraction:0{decimals}}" if decimals else text
+
+
+def edit_span(take: Take, edit: Edit) -> str:
+    """Such as "0:41.200 to 0:41.650, in L"."""
+    (span, channels), format = edit.region.inside(take.audio.shape), take.format
+    times = " to ".join(clock(end / format.rate) for end in (span.start, span.stop))
+    names = ", ".join(format.speakers[channel] for channel in channels)
+    words = times if len(span) < take.length else "The whole recording"
+    return f"{words}, in {names}" if len(channels) < format.channels else words
 
 
 def hertz(frequency: float) -> str:

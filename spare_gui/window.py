@@ -10,6 +10,7 @@ from spare_gui.batch.flow import BatchFlow
 from spare_gui.flows.appearance import AppearanceFlow
 from spare_gui.flows.command_line import CommandLineFlow
 from spare_gui.flows.edit import EditFlow
+from spare_gui.flows.edit_list import EditListFlow
 from spare_gui.flows.errors import ErrorReporter
 from spare_gui.flows.export import ExportFlow
 from spare_gui.flows.hear import HearFlow
@@ -32,6 +33,7 @@ from spare_gui.shell.focus import order_tabs
 from spare_gui.shell.status import StatusBar
 from spare_gui.shell.welcome import Welcome
 from spare_gui.stage import Stage
+from spare_gui.takes.edit_marks import EditMarks
 from spare_gui.takes.panel import TakesPanel
 from spare_gui.workspace import Workspace
 
@@ -53,25 +55,27 @@ class Window(QMainWindow):
         for card in self.panel.cards.values():
             card.mark(Plots(self.stage.overview, listen.waveform, listen.spectrogram))
         Places(workspace, self.stage.overview, self.panel.cards)
+        EditMarks(workspace, self.stage.overview)
         self.status = StatusBar(workspace)
         self._pages = QStackedWidget()
         self._lay_out()
 
-        self.saving = SaveFlow(workspace, self, self.panel)
+        self.saving = SaveFlow(workspace, self)
         self.opening = OpenFlow(workspace, self, self.saving)
         self.recovering = RecoveryFlow(workspace, self, self.saving, self.opening)
         ExportFlow(workspace, self, self.stage)
         self.batching = BatchFlow(workspace, self)
         self.opening.several.connect(self.batching.offer)
         workspace.offered.connect(self.banner.offer)
-        CommandLineFlow(workspace, self)
+        CommandLineFlow(workspace, self, self.saving)
         RestoreFlow(workspace, self, self.panel.cards)
         PreviewFlow(workspace)
         HearFlow(workspace, self.panel.cards)
         PatternStorage(workspace)
         PlaybackFlow(workspace, self)
         NavigationFlow(workspace)
-        EditFlow(workspace)
+        EditFlow(workspace, self.takes, self.stage)
+        EditListFlow(workspace)
         HelpFlow(workspace, self)
         workspace.actions["quit"].triggered.connect(self.close)
         workspace.document.opened.connect(self._show_recording)

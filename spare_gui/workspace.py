@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
+from spare_engine.edits.edit import Edit
 from spare_engine.edits.report import NOTHING_SURE, NOTHING_TO_REPAIR
 from spare_engine.monitor import Monitor
 from spare_engine.steps.finding import Verdict
@@ -16,6 +17,7 @@ from spare_gui.actions import Actions
 from spare_gui.document.comparison import Comparison
 from spare_gui.document.display import Display, Style
 from spare_gui.document.document import Document
+from spare_gui.document.editing import Editing
 from spare_gui.document.marks import Marks
 from spare_gui.document.meters import Meters
 from spare_gui.document.pattern_set import PatternSet
@@ -51,7 +53,10 @@ class Workspace(QObject):
         self.document = Document()
         self.timeline = Timeline()
         self.display = Display(Style(**{name: preferences[name] for name in _REMEMBERED}))
-        self.plan, self.patterns = Plan(), PatternSet()
+        self.patterns = PatternSet()
+        self.editing = Editing(self.document, self.work, self.start)
+        self.editing.failed.connect(self.jobs.report)
+        self.plan = Plan(self.document, self.editing, self.timeline, self.patterns, self.jobs)
         self.marks = Marks(self.document, self.plan, self.jobs.queue())
         self.preset_library = PresetLibrary()
         self.comparison = Comparison(self.document)
@@ -87,6 +92,17 @@ class Workspace(QObject):
         known = [path for path in paths if path]
         return known[0].parent if known else Path()
 
+    def choose_edit(self, edit: Edit) -> None:
+        """Show its controls, and select its region."""
+        timeline, span = self.timeline, edit.region.span
+        self.document.choose_edit(edit)
+        span = timeline.span(span.start, span.stop)
+        if len(span) == timeline.length:
+            timeline.select(None)
+        elif span != timeline.selection:
+            timeline.select(span)
+            timeline.seek(span.start)
+
     def can_run(self, steps: Iterable[Step]) -> bool:
         """Whether the patterns allow the `steps` to run. If not, the user is told why."""
         problem = self.patterns.problem if any(step.uses("patterns") for step in steps) else ""
@@ -99,7 +115,9 @@ class Workspace(QObject):
         plan, source = self.plan, self.plan.source
         steps = plan.ticked_steps if selected else plan.steps
         if source and not steps:
-            verdict = max(map(plan.verdict if selected else source.verdict, KINDS))
+            verdict = max(
+                map(source.verdict if plan.selection and not selected else plan.verdict, KINDS)
+            )
             if verdict is Verdict.SURE:
                 self.tell("No card is ticked. Tick the repairs that you want.")
             elif plan.ticked_steps:

@@ -32,6 +32,17 @@ def scenes(user):
     """Sets the window up for each picture in turn, and yields its name."""
     _example(user, "Worn")
     user.run()
+    rate, length = user.timeline.rate, user.timeline.length
+    for span, action in (
+        (range(rate, rate + rate // 100), "rebuild"),
+        (range(length - rate // 2, length), "fade"),
+    ):
+        user.timeline.select(span)
+        user.click(user.window.stage.selection.buttons[action])
+        user.wait()
+    user.run("leave_edit")
+    user.timeline.select(None)
+    user.timeline.seek(0)
     yield "listen"
 
     _example(user, "Mixed")

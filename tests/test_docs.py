@@ -7,6 +7,7 @@ import pytest
 import soundfile
 
 from spare_engine.cli.commands import main
+from spare_engine.edits.edit import steps_of
 from spare_engine.files.pattern_file import read_patterns
 from spare_engine.presets.preset_file import read_preset
 from tests.signals import RATE, tones
@@ -39,7 +40,7 @@ def test_the_pattern_file_example_opens(tmp_path):
 def test_the_preset_example_opens(tmp_path):
     page = (ROOT / "docs/batch.md").read_text("utf-8")
     (tmp_path / "p.json").write_text(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
-    settings = read_preset(tmp_path / "p.json").steps[-1]
+    settings = steps_of(read_preset(tmp_path / "p.json").edits)[-1]
     assert [pattern.name for pattern in settings.pattern_set] == ["tonal", "glide"]
 
 

@@ -1,29 +1,31 @@
 """Restoring one open file into another."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from spare_engine.audio import Audio
+from spare_engine.audio import Audio, Cropped, Difference
+from spare_engine.edits.blocks import BlockAudio, DiskStore
+from spare_engine.edits.edit import Edit, Edits
+from spare_engine.edits.renderer import render
 from spare_engine.edits.report import Report, places_of
-from spare_engine.edits.running import run_chain
-from spare_engine.edits.splice import Cropped, Difference, Spliced
 from spare_engine.errors import FileError, InputError
 from spare_engine.files.containers.markers import cut
 from spare_engine.files.delivery import AS_IT_IS, Delivery
-from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.reader import Reader
 from spare_engine.files.writer import Export, check_delivery, choose_subtype, export
+from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
-from spare_engine.steps.registry import Steps
+from spare_engine.region import EVERYWHERE, Pasted, Region, check_region
+from spare_engine.workers import thread_count
 
 
 @dataclass(frozen=True)
 class Recipe:
     """What is done to each file."""
 
-    steps: Steps
+    edits: Edits
     subtype: str | None = None  # By default, as the input.
     span: tuple[float, float] | None = None  # The seconds to restore, if not all.
     onto: Path | None = None  # Gives the audio around the span, in place of the input.
@@ -41,28 +43,31 @@ def restore_file(
     format = reader.format
     subtype = choose_subtype(target, recipe.subtype, format.subtype)
     check_delivery(target, recipe.delivery)
-    channel = None if recipe.channel is None else _channel(recipe.channel, format.speakers)
+    region = EVERYWHERE
+    if recipe.channel is not None:
+        region = region._replace(channels=(_channel(recipe.channel, format.speakers),))
     with ExitStack() as stack:
         recorded = around = _stored(reader, stack, monitor.part(0, 0.01))
-        span = _frames(recipe.span, format.rate, recorded.shape[0]) if recipe.span else None
+        span = span_in_frames(recipe.span, format.rate, recorded.shape[0]) if recipe.span else None
+        region = region._replace(span=span or region.span)
         if recipe.onto:
             around = _twin(
                 recipe.onto, recorded.shape, format.rate, stack, monitor.part(0.01, 0.01)
             )
-        restored, report = run_chain(
+        rendering = render(
             recorded,
             format.rate,
-            recipe.steps,
-            lambda _: stack.enter_context(DiskAudio(format.channels, format.dtype)),
-            span=span,
+            list(_confined(recipe.edits, region, recorded.shape)),
             gaps=reader.format.gaps,
-            monitor=monitor.part(0.01, 0.99),
-            threads=recipe.threads,
+            monitor=replace(monitor.part(0.01, 0.99), threads=thread_count(recipe.threads)),
         )
-        places = places_of(report.found, recorded.shape[0], format.rate, format.speakers, span)
-        report = replace(report, places=places)
-        if span or channel is not None:
-            restored = Spliced(around, restored, span.start if span else 0, format.rate, channel)
+        restored: Audio = rendering.audio
+        found = rendering.report.found
+        places = places_of(found, recorded.shape[0], format.rate, format.speakers, span)
+        report = replace(rendering.report.without_audio(), places=places, offsets=offsets(recorded))
+        if span and recipe.onto:
+            patch = Cropped(restored, span)
+            restored = Pasted(around, patch, region.inside(around.shape), format.rate)
         if recipe.removed:
             restored = Difference(around, restored)
         if span and recipe.trim:
@@ -75,6 +80,14 @@ def restore_file(
         )
 
 
+def _confined(edits: Edits, region: Region, shape: Sequence[int]) -> Iterator[Edit]:
+    for edit in edits:
+        check_region(edit.region, shape)
+        own = edit.region.shared_with(region)
+        if own.span and own.channels:
+            yield Edit(edit.step, own)
+
+
 def _channel(given: str, speakers: list[str]) -> int:
     for index, name in enumerate(speakers):
         if given.lower() in (name.lower(), str(index + 1)):
@@ -82,14 +95,12 @@ def _channel(given: str, speakers: list[str]) -> int:
     raise InputError(f"It has no channel {given}. Give one of: {', '.join(speakers)}.")
 
 
-def _stored(reader: Reader, stack: ExitStack, monitor: Monitor) -> Audio:
-    audio = stack.enter_context(DiskAudio(reader.format.channels, reader.format.dtype))
-    for chunk in reader.chunks(monitor):
-        audio.append(chunk)
-    return audio
+def _stored(reader: Reader, stack: ExitStack, monitor: Monitor) -> BlockAudio:
+    store = stack.enter_context(closing(DiskStore(reader.format.channels, reader.format.dtype)))
+    return BlockAudio.of_chunks(store, reader.chunks(monitor))
 
 
-def _frames(seconds: tuple[float, float], rate: int, length: int) -> range:
+def span_in_frames(seconds: tuple[float, float], rate: int, length: int) -> range:
     start, stop = (round(min(end * rate, length)) for end in seconds)
     if start >= stop:
         raise InputError(
@@ -98,7 +109,9 @@ def _frames(seconds: tuple[float, float], rate: int, length: int) -> range:
     return range(start, stop)
 
 
-def _twin(path: Path, shape: Sequence[int], rate: int, stack: ExitStack, monitor: Monitor) -> Audio:
+def _twin(
+    path: Path, shape: Sequence[int], rate: int, stack: ExitStack, monitor: Monitor
+) -> BlockAudio:
     """Another version of the same recording."""
     try:
         reader = stack.enter_context(Reader(path))

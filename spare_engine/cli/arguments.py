@@ -16,7 +16,7 @@ from spare_engine.methods.settings import Settings
 from spare_engine.presets.preset_file import built_in_presets, find_preset
 from spare_engine.steps.degradations import DEGRADATIONS
 from spare_engine.steps.kinds import KINDS
-from spare_engine.steps.registry import OPTIONS, options_of
+from spare_engine.steps.registry import OPTIONS, STEPS, options_of
 from spare_engine.study.design import Study
 from spare_engine.study.quality import METRICS
 from spare_engine.version import __version__
@@ -24,6 +24,7 @@ from spare_engine.version import __version__
 COMMANDS = {
     "repair": "find what is wrong, and repair that",
     **{task: kind.summary for task, kind in KINDS.items()},
+    "render": "export a take of a project, without the window",
     "inspect": "tell the format of files, the damage in them, and what repair would do",
     "study": "damage clean files, restore them, and tabulate the gains",
 }
@@ -55,6 +56,9 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
         if name == "study":
             _add_study(command)
+        elif name == "render":
+            _add_project(command)
+            _add_export(command)
         elif name == "inspect":
             command.add_argument("inputs", metavar="FILE", nargs="+", type=Path, help="recordings")
             command.add_argument(
@@ -90,6 +94,16 @@ def _add_files(command: argparse.ArgumentParser) -> None:
     add("--preset", type=_preset, metavar="FILE", help=f"{text} Other flags override it.")
 
 
+def _add_project(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("inputs", metavar="PROJECT", nargs=1, type=Path, help="a .spare file")
+    add("-o", "--output", metavar="OUT", required=True, help="an audio file")
+    add("--take", metavar="NAME", help="its name, or its number in the list; by default, B")
+    add("--span", type=_span, metavar="START,STOP", help="with --trim, write only these seconds")
+    add("--overwrite", action="store_true", help="replace an output that exists")
+    add("--json", action="store_true", help="print one line of JSON")
+
+
 def _add_export(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("export").add_argument
     add("--format", choices=FORMATS, help="of the files in a folder; by default, as the input")
@@ -105,14 +119,12 @@ def _add_export(command: argparse.ArgumentParser) -> None:
 
 
 def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
-    tasks = [task] if task in KINDS else list(KINDS)
+    tasks = [task] if task in KINDS else list(STEPS)
     add = partial(command.add_argument, default=argparse.SUPPRESS)
     if task not in KINDS:
-        text = f"From {', '.join(KINDS)}, in the order to take them. By default, those found."
+        text = f"From {', '.join(STEPS)}, in the order to take them. By default, those found."
         add("--steps", type=_names, metavar="STEP,...", help=text)
-    defaults = {
-        name: v for one in list(tasks)[::-1] for name, v in KINDS[one].step().values.items()
-    }
+    defaults = {name: v for one in list(tasks)[::-1] for name, v in STEPS[one]().values.items()}
     for name, option in options_of(tasks).items():
         flag, default = flag_of(name), defaults[name]
         if option.choices:

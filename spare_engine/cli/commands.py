@@ -6,14 +6,14 @@ import os
 import sys
 from pathlib import Path
 
-from spare_engine.cli import inspecting, restoring, study
+from spare_engine.cli import inspecting, rendering, restoring, study
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, WRONG_CALL, complain
 from spare_engine.errors import InputError, SpareError
 from spare_engine.files import paths
 from spare_engine.log import log_unforeseen
 
-_COMMANDS = {"inspect": inspecting.run, "study": study.run}
+_COMMANDS = {"inspect": inspecting.run, "render": rendering.run, "study": study.run}
 
 
 def main(arguments: list[str]) -> int:

@@ -14,7 +14,7 @@ from spare_engine.files.reader import Reader
 from spare_engine.level import describe_offsets, offsets, peak, to_db
 from spare_engine.steps.finding import Verdict, regions_data
 from spare_engine.steps.kinds import KINDS, diagnose, tasks_with
-from spare_engine.steps.registry import AUTOMATIC
+from spare_engine.steps.registry import AUTOMATIC_STEPS
 
 
 def run(parsed: argparse.Namespace) -> int:
@@ -75,7 +75,7 @@ def _inspect(path: Path, *, as_json: bool) -> str:
         ),
         *filter(None, [describe_offsets(offset)]),
         f"Repair would {', then '.join(steps)}" if steps else nothing,
-        *[offer + steps_flag(AUTOMATIC, steps + possible)] * bool(possible),
+        *[offer + steps_flag(AUTOMATIC_STEPS, steps + possible)] * bool(possible),
         *reader.warnings,
     ]
     return "\n  ".join([str(path), *lines])

@@ -1,4 +1,4 @@
-"""From a command, its preset and its flags to a list of steps."""
+"""From a command, its preset and its flags to a list of edits."""
 
 import argparse
 from collections.abc import Callable, Collection
@@ -8,30 +8,25 @@ from typing import Any
 
 from spare_engine.audio import Audio
 from spare_engine.cli.arguments import flag_of
+from spare_engine.edits.edit import AUTOMATIC, Edit, Edits, listed, steps_of, with_shared_options
 from spare_engine.errors import InputError, SpareError
+from spare_engine.files.delivery import Delivery
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.pattern_file import read_patterns
 from spare_engine.files.reader import Reader
 from spare_engine.level import peak
 from spare_engine.presets.preset_file import read_preset
 from spare_engine.steps.kinds import KINDS
-from spare_engine.steps.registry import (
-    AUTOMATIC,
-    OPTIONS,
-    Steps,
-    chained,
-    step_named,
-    takes,
-    with_options,
-)
+from spare_engine.steps.registry import OPTIONS, STEPS, Steps, step_named, takes
 
 
-def steps_from(parsed: argparse.Namespace) -> Steps:
+def edits_from(parsed: argparse.Namespace) -> Edits:
     """A flag that was not given is absent from `parsed`, so it leaves the preset's value alone."""
     given = {name: value for name, value in vars(parsed).items() if name in OPTIONS}
     if (patterns := patterns_from(parsed)) is not None:
         given["patterns"] = patterns
-    steps = _chosen(parsed)
+    edits = _chosen(parsed)
+    steps = steps_of(edits)
     for name, value in given.items():
         if not any(name in step.declared() for step in steps):
             tasks = " or ".join(step.task for step in steps) or "an empty list of steps"
@@ -40,7 +35,15 @@ def steps_from(parsed: argparse.Namespace) -> Steps:
             given[name] = _learnt(value, learn)
     # Even `auto` stands in for whichever of two such options the preset has.
     rivals = (one.instead for step in steps for n, one in step.declared().items() if n in given)
-    return with_options(steps, dict.fromkeys(filter(None, rivals)) | given)
+    return with_shared_options(edits, dict.fromkeys(filter(None, rivals)) | given)
+
+
+def delivery_from(parsed: argparse.Namespace) -> Delivery:
+    peaks, ceiling = parsed.peaks, parsed.ceiling
+    if ceiling is not None and peaks not in (None, "limit"):
+        raise InputError(f"--ceiling is the limiter's. Leave it out, or --peaks {peaks}.")
+    delivery = Delivery(peaks, loudness=parsed.loudness, dither=parsed.dither)
+    return delivery if ceiling is None else replace(delivery, peaks="limit", ceiling=ceiling)
 
 
 def patterns_from(parsed: argparse.Namespace) -> Any:
@@ -59,7 +62,7 @@ def idle_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:
 
 def steps_flag(steps: Steps, tasks: Collection[str]) -> str:
     """The flag that takes these `tasks`, whatever is found, in the order of `steps`."""
-    return f"--steps {','.join(step.task for step in steps if step.task in tasks)}"
+    return f"--steps {','.join(dict.fromkeys(step.task for step in steps if step.task in tasks))}"
 
 
 def refused_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:
@@ -78,18 +81,20 @@ def files_read(parsed: argparse.Namespace) -> list[Path]:
     return [path for name in names if (path := getattr(parsed, name, None))]
 
 
-def _chosen(parsed: argparse.Namespace) -> Steps:
+def _chosen(parsed: argparse.Namespace) -> Edits:
     """Steps that are named run whatever is found, with the preset's options if it has any."""
     single = parsed.command in KINDS
     names = [parsed.command] if single else getattr(parsed, "steps", None)
     offered = AUTOMATIC
     if parsed.preset:
-        offered = read_preset(parsed.preset, *([parsed.command] if single else [])).steps
+        offered = read_preset(parsed.preset, *([parsed.command] if single else [])).edits
     if names is None:
         return offered
     if not names:
-        raise InputError(f"--steps names no step. Use one or more of: {', '.join(KINDS)}.")
-    by_task = {step.task: step for step in offered}
+        raise InputError(f"--steps names no step. Use one or more of: {', '.join(STEPS)}.")
+    by_task: dict[str, list[Edit]] = {}
+    for edit in offered:
+        by_task.setdefault(edit.step.task, []).append(edit)
     if single and parsed.command not in by_task:
         made = " and ".join(by_task) or "do nothing"
         raise InputError(
@@ -97,7 +102,8 @@ def _chosen(parsed: argparse.Namespace) -> Steps:
             f"{made if made in KINDS else 'repair'}` with it, or choose one that is made to "
             f"{parsed.command}."
         )
-    return chained(replace(by_task.get(name) or step_named(name), if_found=False) for name in names)
+    named = (edit for name in names for edit in by_task.get(name) or [Edit(step_named(name))])
+    return listed(Edit(replace(edit.step, if_found=False), edit.region) for edit in named)
 
 
 def _learnt(path: Path, learn: Callable[[Audio, float], Any]) -> Any:

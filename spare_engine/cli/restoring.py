@@ -11,10 +11,17 @@ from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
 from spare_engine.batch.recipe import Recipe
 from spare_engine.batch.runner import Batch, make_folder
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
-from spare_engine.cli.options import files_read, idle_flags, refused_flags, steps_flag, steps_from
+from spare_engine.cli.options import (
+    delivery_from,
+    edits_from,
+    files_read,
+    idle_flags,
+    refused_flags,
+    steps_flag,
+)
+from spare_engine.edits.edit import steps_of
 from spare_engine.edits.report import Report
 from spare_engine.errors import FileError, InputError
-from spare_engine.files.delivery import Delivery
 from spare_engine.files.messages import describe_export, describe_new_name
 from spare_engine.files.writer import check_delivery, check_target, choose_subtype
 from spare_engine.methods.settings import Settings
@@ -26,7 +33,8 @@ def run(parsed: argparse.Namespace) -> int:
     output, as_file = Path(parsed.output), _names_a_file(parsed)
     _check_call(parsed)
     recipe = _recipe(parsed)
-    if (method := _method(recipe.steps)) and (idle := idle_flags(parsed, recipe.steps)):
+    steps = steps_of(recipe.edits)
+    if (method := _method(steps)) and (idle := idle_flags(parsed, steps)):
         complain(f"The method {method} ignores {', '.join(idle)}. Choose another with --method.")
     items, others = find_items(parsed.inputs, output), files_read(parsed)
     if not as_file:
@@ -41,7 +49,7 @@ def run(parsed: argparse.Namespace) -> int:
         watched = Monitor(bar.progress, lambda: bool(stop.status))
         for outcome in batch.run(watched, lambda item: progress_bar(item.source.name)):
             outcomes.append(outcome)
-            _tell(outcome, recipe.steps, parsed)
+            _tell(outcome, steps, parsed)
     # A script that goes on to use a name must learn that another file has it.
     renamed = any(outcome.written and outcome.written.taken for outcome in outcomes)
     if parsed.summary:
@@ -60,12 +68,7 @@ def run(parsed: argparse.Namespace) -> int:
 
 
 def _recipe(parsed: argparse.Namespace) -> Recipe:
-    peaks, ceiling = parsed.peaks, parsed.ceiling
-    if ceiling is not None and peaks not in (None, "limit"):
-        raise InputError(f"--ceiling is the limiter's. Leave it out, or --peaks {peaks}.")
-    delivery = Delivery(peaks, loudness=parsed.loudness, dither=parsed.dither)
-    if ceiling is not None:
-        delivery = replace(delivery, peaks="limit", ceiling=ceiling)
+    delivery = delivery_from(parsed)
     if _names_a_file(parsed):
         check_delivery(Path(parsed.output), delivery)
         if parsed.format and Path(parsed.output).suffix.lower() != f".{parsed.format}":
@@ -74,7 +77,7 @@ def _recipe(parsed: argparse.Namespace) -> Recipe:
         choose_subtype(example := Path(f"*.{parsed.format}"), parsed.subtype)
         check_delivery(example, delivery)
     names = ("subtype", "span", "onto", "threads", "channel", "format", "removed", "trim")
-    return Recipe(steps_from(parsed), delivery=delivery, **{n: getattr(parsed, n) for n in names})
+    return Recipe(edits_from(parsed), delivery=delivery, **{n: getattr(parsed, n) for n in names})
 
 
 def _names_a_file(parsed: argparse.Namespace) -> bool:

@@ -40,10 +40,10 @@ def span_text(span: range, rate: int) -> str:
     return f"{seconds(span.start)},{seconds(span.stop)}"
 
 
-def command_line(commands: Sequence[Sequence[str]], windows: bool = os.name == "nt") -> str:
-    """One line that runs each command if the last went well, for sh or for cmd.exe."""
+def command_line(words: Sequence[str], windows: bool = os.name == "nt") -> str:
+    """For sh, or for cmd.exe."""
     quote = _quoted_for_cmd if windows else shlex.quote
-    return " && ".join(" ".join(map(quote, command)) for command in commands)
+    return " ".join(map(quote, words))
 
 
 def _text(value: Any) -> str:

@@ -1,1 +1,1 @@
-"""Running steps in order, over pieces and threads."""
+"""Edits, and the renderer that turns a list of them into blocks of audio."""

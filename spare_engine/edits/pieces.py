@@ -1,25 +1,28 @@
-"""Running one step over a recording: channels, pieces, threads and progress."""
+"""Running one edit over audio: its pieces, the threads, and the fades at its region's edges."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, mirrored_frames
+from spare_engine.edits.edit import Edit
 from spare_engine.framework.arrays import Indices
 from spare_engine.methods.restorer import Restored, Restorer, Task
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.region import Region, Regions, weights
+from spare_engine.region import FADE_SECONDS, crossfaded, overlap, united, weights
 from spare_engine.steps.kinds import KINDS
-from spare_engine.steps.step import Step
+from spare_engine.steps.step import Effect, Step
 from spare_engine.workers import Workers
 
 _QUEUED_PER_THREAD = 4  # Enough that no thread idles behind a slow piece.
 _MAX_PIECES_AHEAD = 256
+_EFFECT_FRAMES = 1 << 15
 
 
 @dataclass
@@ -30,6 +33,113 @@ class Work:
     choices: list[list[Choice]]
 
 
+class Pass:
+    """A resolved `edit`, going over `audio`.
+
+    spans  the frames that it may change: those of its region, in which its damage lies
+    """
+
+    def __init__(self, audio: Audio, rate: float, edit: Edit, workers: Workers) -> None:
+        self._audio, self._rate, self._workers = audio, rate, workers
+        self._region, self._edge = edit.region.inside(audio.shape), edit.step.edge_seconds * rate
+        self._found = edit.damage.regions if edit.damage else ()
+        shared = (one.shared_with(self._region) for one in self._found or [self._region])
+        self.spans = united(one.span for one in shared if one.channels)
+        self.work = Work(0, [[] for _ in range(audio.shape[1])])
+        # It may have to compile kernels, and only a worker can be left in the middle of that.
+        self._restorer = workers.result(workers.submit(lambda _: self._make_restorer(edit)))
+
+    def pieces(self, spans: Sequence[range], *, draft: bool = False) -> list[range]:
+        """Those that add to the `spans`. The `draft` ones leave the grid, to hold little else."""
+        length = self._audio.shape[0]
+        if draft and spans:
+            return self._restorer.draft_pieces(length, range(spans[0].start, spans[-1].stop))
+        each = (piece for span in spans for piece in self._restorer.pieces(length, span))
+        return list(dict.fromkeys(each))
+
+    def context(self, piece: range) -> range:
+        """The frames on which a piece depends. Past an end of the audio it reads a mirror image."""
+        (start, stop), more = self._restorer.reads(piece), self._restorer.overreach
+        start, stop, length = start - more, stop + more, self._audio.shape[0]
+        return range(max(min(start, 2 * length - stop - 2), 0), min(max(stop, 1 - start), length))
+
+    def writes(self, piece: range) -> range:
+        return overlap(range(*self._restorer.writes(piece)), range(self._audio.shape[0]))
+
+    def output(
+        self, spans: Sequence[range], monitor: Monitor, *, draft: bool = False
+    ) -> Iterator[tuple[int, Samples]]:
+        """Chunks that fill the `spans`, in order, each with its first frame."""
+        waiting = deque(spans)
+        for done, summed in self._overlap_add(self.pieces(spans, draft=draft), monitor):
+            while waiting and waiting[0].start < done.stop:
+                if own := overlap(waiting[0], done):
+                    yield own.start, self._finished(own, summed[own.start - done.start :])
+                if waiting[0].stop > done.stop:
+                    break
+                waiting.popleft()
+
+    def _make_restorer(self, edit: Edit) -> Restorer:
+        if isinstance(edit.step, Effect):
+            return _EffectRestorer(edit.step, self._rate, self._region.span)
+        return KINDS[edit.step.task].restorer(edit.step, self._rate, edit.damage, self._audio)
+
+    def _finished(self, span: range, summed: Samples) -> Samples:
+        recorded, shape = self._audio[span.start : span.stop], self._audio.shape
+        frames = np.arange(span.start, span.stop, dtype=np.int64)
+        restored = self._restorer.finish(recorded, summed[: len(span)], frames)
+        weight = weights([self._region], span, shape, self._edge)
+        if self._found:
+            found = weights(self._found, span, shape, FADE_SECONDS * self._rate)
+            weight = np.minimum(weight, found)
+        return crossfaded(recorded, restored, weight)
+
+    def _overlap_add(
+        self, pieces: list[range], monitor: Monitor
+    ) -> Iterator[tuple[range, Samples]]:
+        """Add the pieces up in order, and yield each stretch to which no later one adds."""
+        restorer, channels = self._restorer, self._audio.shape[1]
+        carried: Samples = np.zeros((0, channels))
+        for index, (piece, futures) in enumerate(self._queued(pieces, monitor)):
+            start, stop = restorer.writes(piece)
+            summed = np.zeros((stop - start, channels))
+            summed[: len(carried)] = carried
+            own = monitor.part(index / len(pieces), (index + 1) / len(pieces))
+            for number, future in enumerate(futures):
+                part = own.part(number / len(futures), (number + 1) / len(futures))
+                restored = self._workers.result(future, part)
+                if restored.segment is not None:
+                    for channel, added in zip(restored.channels, restored.segment.T, strict=True):
+                        summed[:, channel] += added
+                self.work.iterations += restored.iterations
+                self.work.choices[restored.channels[0]] += restored.choices
+                part.report(1)
+            if index + 1 < len(pieces):
+                stop = min(stop, restorer.writes(pieces[index + 1])[0])
+            carried = summed[stop - start :]
+            yield range(start, stop), summed
+            own.report(1)
+
+    def _queued(
+        self, pieces: list[range], monitor: Monitor
+    ) -> Iterator[tuple[range, list[Future[Restored]]]]:
+        """Each piece with its tasks, while later pieces are under way."""
+        audio, restorer, workers = self._audio, self._restorer, self._workers
+        queue: deque[tuple[range, list[Future[Restored]]]] = deque()
+        for piece in pieces:
+            reads = restorer.reads(piece)
+            excerpt = restorer.excerpt(audio, *reads, Monitor(cancelled=monitor.cancelled))
+            tasks = restorer.tasks(piece, excerpt, mirrored_frames(audio.shape[0], *reads))
+            queue.append((piece, list(map(workers.submit, tasks))))
+            while queue and (
+                not queue[0][1]
+                or len(queue) > _MAX_PIECES_AHEAD
+                or sum(len(each) for _, each in queue) > _QUEUED_PER_THREAD * workers.threads
+            ):
+                yield queue.popleft()
+        yield from queue
+
+
 def mend(
     audio: Audio,
     rate: float,
@@ -38,119 +148,43 @@ def mend(
     write: Callable[[Samples], object],
     *,
     span: range | None = None,
-    hasty: bool = False,
     monitor: Monitor = UNWATCHED,
     threads: int | None = None,
 ) -> Work:
-    """Mend known `damage`, and hand the result to `write` in chunks of (frames, channels).
-
-    With a `span`, only those frames are worked on and written. They equal those of a whole run,
-    unless it is `hasty`. Nothing changes outside the regions of the damage.
-    """
-    length, channels = audio.shape
-    span = range(length) if span is None else span
-    work = Work(0, [[] for _ in range(channels)])
+    """A pass that keeps no blocks: `write` gets all frames in chunks, or those of a `span`."""
+    span = range(audio.shape[0]) if span is None else span
     with Workers(threads, monitor) as workers:
-        making = workers.submit(lambda _: KINDS[step.task].restorer(step, rate, damage, audio))
-        restorer = workers.result(making)
-        pieces = (restorer.draft_pieces if hasty else restorer.pieces)(length, span)
-        if damage.regions:
-            restorer = _Confined(restorer, damage.regions, audio.shape, rate)
-        for chunk in _overlap_add(audio, span, pieces, restorer, workers, work, monitor):
-            write(chunk)
+        going = Pass(audio, rate, Edit(step, damage=damage), workers)
+        done, spans = span.start, [own for one in going.spans if (own := overlap(one, span))]
+        for start, chunk in going.output(spans, monitor):
+            write(np.concatenate([audio[done:start], chunk]))
+            done = start + len(chunk)
+        write(audio[done : span.stop])
     monitor.report(1)
-    return work
+    return going.work
 
 
-class _Confined(Restorer):
-    """A `restorer` that works only in `regions`."""
+class _EffectRestorer(Restorer):
+    """Its segments are the output itself."""
 
-    def __init__(
-        self, restorer: Restorer, regions: Regions, shape: tuple[int, ...], rate: float
-    ) -> None:
-        self._restorer, self._regions, self._shape, self._rate = restorer, regions, shape, rate
-        self._ends = np.array([(span.start, span.stop) for span, _ in regions]).T
+    def __init__(self, effect: Effect, rate: float, span: range) -> None:
+        self._apply = partial(effect.apply, span=span, rate=rate)
+        self._context = round(effect.context_seconds * rate)
 
     def pieces(self, length: int, span: range) -> list[range]:
-        return self._restorer.pieces(length, span)
+        starts = range(span.start - span.start % _EFFECT_FRAMES, span.stop, _EFFECT_FRAMES)
+        return [range(start, min(start + _EFFECT_FRAMES, length)) for start in starts]
 
     def reads(self, piece: range) -> tuple[int, int]:
-        return self._restorer.reads(piece) if self._near(*self.writes(piece)) else (0, 0)
+        return piece.start - self._context, piece.stop + self._context
 
     def writes(self, piece: range) -> tuple[int, int]:
-        return self._restorer.writes(piece)
-
-    def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
-        return self._restorer.excerpt(audio, start, stop, monitor) if start < stop else audio[:0]
+        return piece.start, piece.stop
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
-        return self._restorer.tasks(piece, excerpt, frames) if len(frames) else []
+        own, channels = slice(self._context, self._context + len(piece)), range(excerpt.shape[1])
+        return [lambda _: Restored(channels, self._apply(excerpt, frames)[own])]
 
     def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
-        span = range(frames[0], frames[-1] + 1) if len(frames) else range(0)
-        if not (near := self._near(span.start, span.stop)):
-            return recorded
-        restored = self._restorer.finish(recorded, summed, frames)
-        weight = weights(near, span, self._shape, self._rate)
-        faded = (recorded + weight * (restored - recorded)).astype(recorded.dtype)
-        return np.where(weight == 1, restored, np.where(weight > 0, faded, recorded))
-
-    def _near(self, start: int, stop: int) -> list[Region]:
-        touching = (self._ends[0] < stop) & (self._ends[1] > start) & (start < stop)
-        return [self._regions[index] for index in np.flatnonzero(touching)]
-
-
-def _overlap_add(
-    audio: Audio,
-    span: range,
-    pieces: list[range],
-    restorer: Restorer,
-    workers: Workers,
-    work: Work,
-    monitor: Monitor,
-) -> Iterator[Samples]:
-    """Add the pieces up in order, and yield each finished stretch. The `work` is kept count of."""
-    length, channels = audio.shape
-    carried: Samples = np.zeros((0, channels))
-    for index, (piece, futures) in enumerate(_queued(audio, pieces, restorer, workers, monitor)):
-        start, stop = restorer.writes(piece)
-        summed = np.zeros((stop - start, channels))
-        summed[: len(carried)] = carried
-        own = monitor.part(index / len(pieces), (index + 1) / len(pieces))
-        for number, future in enumerate(futures):
-            part = own.part(number / len(futures), (number + 1) / len(futures))
-            restored = workers.result(future, part)
-            if restored.segment is not None:
-                for channel, added in zip(restored.channels, restored.segment.T, strict=True):
-                    summed[:, channel] += added
-            work.iterations += restored.iterations
-            work.choices[restored.channels[0]] += restored.choices
-            part.report(1)
-
-        # Later pieces add nothing before the start of the next one.
-        settled = restorer.writes(pieces[index + 1])[0] if index + 1 < len(pieces) else length
-        carried = summed[settled - start :]
-        first = max(start, span.start)
-        frames = np.arange(first, min(settled, span.stop), dtype=np.int64)
-        recorded = audio[first : first + len(frames)]
-        yield restorer.finish(recorded, summed[first - start :][: len(frames)], frames)
-        own.report(1)
-
-
-def _queued(
-    audio: Audio, pieces: list[range], restorer: Restorer, workers: Workers, monitor: Monitor
-) -> Iterator[tuple[range, list[Future[Restored]]]]:
-    """Each piece with its tasks, while later pieces are under way."""
-    queue: deque[tuple[range, list[Future[Restored]]]] = deque()
-    for piece in pieces:
-        reads = restorer.reads(piece)
-        excerpt = restorer.excerpt(audio, *reads, Monitor(cancelled=monitor.cancelled))
-        frames = mirrored_frames(audio.shape[0], *reads)
-        queue.append((piece, list(map(workers.submit, restorer.tasks(piece, excerpt, frames)))))
-        while queue and (
-            not queue[0][1]
-            or len(queue) > _MAX_PIECES_AHEAD
-            or sum(len(each) for _, each in queue) > _QUEUED_PER_THREAD * workers.threads
-        ):
-            yield queue.popleft()
-    yield from queue
+        most = np.finfo(np.float32).max / 4  # Gain upon gain must not reach infinity.
+        return summed.clip(-most, most).astype(recorded.dtype)

@@ -18,7 +18,7 @@ from spare_engine.files.run_folder import RunFolder, scratch_folder
 
 
 class DiskAudio:
-    """Interleaved floats that one thread appends to, while any thread reads slices of frames.
+    """Interleaved floats that any thread may write and read, by frames.
 
     While the process has a `run_folder`, the file is in it, at `path`, and outlasts a crash.
     Otherwise it has no name, so the system frees it however the process ends. It is read with plain
@@ -47,20 +47,28 @@ class DiskAudio:
 
     def append(self, chunk: Samples) -> None:
         """Add frames of shape (frames, channels) at the end."""
+        self.write(self.shape[0], chunk)
+
+    def write(self, start: int, chunk: Samples) -> None:
         data = np.ascontiguousarray(chunk, self.dtype).reshape(-1).view(np.uint8).data
         with self._lock:
             try:
-                self._file.seek(self.shape[0] * self._frame_bytes)
+                self._file.seek(start * self._frame_bytes)
                 while data:
                     data = data[self._file.write(data) :]
             except OSError as error:
                 raise self._no_room(error) from error
-            self.shape = (self.shape[0] + len(chunk), self.shape[1])
+            self.shape = (max(self.shape[0], start + len(chunk)), self.shape[1])
 
     def __getitem__(self, frames: slice, /) -> Samples:
         start, stop, _ = frames.indices(self.shape[0])
         chunk = np.empty((max(stop - start, 0), self.shape[1]), self.dtype)
-        space = chunk.reshape(-1).view(np.uint8).data
+        self.read(start, chunk)
+        return chunk
+
+    def read(self, start: int, out: Samples) -> None:
+        """Fill `out`, which is contiguous, with the frames from `start` on."""
+        space = out.reshape(-1).view(np.uint8).data
         with self._lock:
             self._file.seek(start * self._frame_bytes)
             while space:
@@ -70,7 +78,6 @@ class DiskAudio:
                         "The working copy of the audio is damaged. Open the file again."
                     )
                 space = space[count:]
-        return chunk
 
     def __enter__(self) -> Self:
         return self

@@ -45,7 +45,12 @@ def digital_silence(signal: Samples) -> Mask:
 
 
 class Restorer(ABC):
-    """A method, for a recording whose damage is known."""
+    """A method, for a recording whose damage is known.
+
+    Reading the recording by itself, it goes at most `overreach` frames past what a piece `reads`.
+    """
+
+    overreach = 0
 
     @abstractmethod
     def pieces(self, length: int, span: range) -> list[range]:

@@ -8,24 +8,24 @@ from typing import Any
 
 import platformdirs
 
+from spare_engine.edits.edit import AUTOMATIC, Edit, Edits
 from spare_engine.errors import InputError
 from spare_engine.files.fields import check_keys
 from spare_engine.files.json_file import JsonFormat
-from spare_engine.presets.steps_data import step_data, step_from, steps_from
-from spare_engine.steps.registry import AUTOMATIC, Steps
+from spare_engine.presets.steps_data import edit_data, edits_from, step_from
 
-_FORMAT = JsonFormat("preset", "spare-preset", 2)
+_FORMAT = JsonFormat("preset", "spare-preset", 3)
 _BUILT_IN_FOLDER = Path(__file__).with_name("built_in")
 
 
 @dataclass(frozen=True)
 class Preset:
-    steps: Steps
+    edits: Edits
     description: str = ""
 
 
 def write_preset(path: Path, preset: Preset) -> None:
-    steps = list(map(step_data, preset.steps))
+    steps = list(map(edit_data, preset.edits))
     _FORMAT.write(path, {"description": preset.description, "steps": steps})
 
 
@@ -43,10 +43,10 @@ def read_preset(path: Path, task: str = "declip") -> Preset:
         if not isinstance(description, str):
             raise InputError('"description" must be text. Put it in quotes.')
         if first:
-            steps: Steps = (step_from(content.get("settings", {}), '"settings"', task),)
+            edits: Edits = (Edit(step_from(content.get("settings", {}), '"settings"', task)),)
         else:
-            steps = steps_from(content["steps"]) if "steps" in content else AUTOMATIC
-        return Preset(steps, " ".join(description.split()))
+            edits = edits_from(content["steps"]) if "steps" in content else AUTOMATIC
+        return Preset(edits, " ".join(description.split()))
 
     return _FORMAT.read(path, parse)
 

@@ -3,11 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+from spare_engine.edits.edit import Edit, Edits, listed
 from spare_engine.errors import InputError
 from spare_engine.files.fields import check_keys
 from spare_engine.files.pattern_file import entries_from, rows_of
 from spare_engine.framework.patterns import Pattern
-from spare_engine.steps.registry import OPTIONS, Steps, chained, step_named, with_options
+from spare_engine.region import EVERYWHERE, region_given
+from spare_engine.steps.registry import OPTIONS, step_named, with_options
 from spare_engine.steps.step import Step
 
 _MESSAGE_LETTERS = 120
@@ -23,10 +25,28 @@ def step_data(step: Step) -> dict[str, Any]:
     return data
 
 
-def steps_from(data: Any) -> Steps:
+def edit_data(edit: Edit) -> dict[str, Any]:
+    (span, channels), data = edit.region, step_data(edit.step)
+    if span != EVERYWHERE.span:
+        data["span"] = [span.start, span.stop]
+    return data if channels == EVERYWHERE.channels else data | {"channels": list(channels)}
+
+
+def edits_from(data: Any) -> Edits:
     if not isinstance(data, list):
         raise InputError('"steps" must be a list, as in [{"task": "declip"}].')
-    return chained(step_from(one, f"Step {number}") for number, one in enumerate(data, 1))
+    return listed(_edit_from(one, f"Step {number}") for number, one in enumerate(data, 1))
+
+
+def _edit_from(data: Any, place: str) -> Edit:
+    if not isinstance(data, dict):
+        return Edit(step_from(data, place))
+    data = dict(data)
+    try:
+        region = region_given(data.pop("span", None), data.pop("channels", None))
+    except InputError as error:
+        raise InputError(f"{place}: {_shortened(str(error))}") from error
+    return Edit(step_from(data, place), region)
 
 
 def step_from(data: Any, place: str, task: str | None = None) -> Step:

@@ -1,1 +1,1 @@
-"""A folder for each kind of damage. `kind.py` says what each offers, and `kinds.py` lists them."""
+"""Steps, each in a folder of its own: the kinds of damage, and the effects."""

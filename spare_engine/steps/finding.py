@@ -28,6 +28,19 @@ class Finding:
     doubtful: bool = False
     regions: Regions = ()
 
+    def regions_in(self, region: Region) -> Regions:
+        """The parts of `region` in which it may lie."""
+        shared = (one.shared_with(region) for one in self.regions or [region])
+        return tuple(one for one in shared if one.span and one.channels)
+
+    def share_in(self, region: Region, shape: tuple[int, ...]) -> float:
+        """How much of the place where it may lie is in `region`."""
+        sizes = (
+            sum(len(span) * len(channels) for span, channels in self.regions_in(one))
+            for one in (region, Region.whole(shape))
+        )
+        return next(sizes) / max(next(sizes), 1)
+
     def shifted(self, span: range, length: int) -> Self:
         """From the frames of `span`, in which it was found, to a recording of `length`."""
         regions = (Region(moved(own, span, length), channels) for own, channels in self.regions)

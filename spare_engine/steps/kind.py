@@ -32,7 +32,7 @@ class Kind(ABC, Generic[_Step, _Damage]):
     summary              what its step does, for the command's help
     cost                 its seconds per second of audio, roughly, for the progress bar
     degradations         the ways to simulate it. The first is the usual one, and counts in dB.
-    repaired_once        never twice: another try starts from the audio that still has the damage
+    repaired_once        never twice: another try on the same region takes the place of the last
     confounds_detectors  later detectors would take it for their own, so must not see it unmended
     fills_unreadable     it interpolates the frames that could not be read
     """
@@ -77,6 +77,10 @@ class Kind(ABC, Generic[_Step, _Damage]):
     def where(self, damage: _Damage, shape: tuple[int, ...]) -> Regions:
         """Where it is or may be, in audio of this `shape`."""
         return (damage.regions or (Region.whole(shape),)) if self.is_present(damage) else ()
+
+    @abstractmethod
+    def in_region(self, damage: _Damage, region: Region, audio: Audio) -> _Damage:
+        """The part of `damage` that lies in a `region` of `audio`, to be told of."""
 
     @abstractmethod
     def describe(self, damage: _Damage, /) -> str:

@@ -1,4 +1,4 @@
-"""From the names and options that a user gives to a list of steps."""
+"""All the steps, and the way to one from the name and the options that a user gives."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -6,19 +6,23 @@ from typing import Any
 
 from spare_engine.errors import InputError
 from spare_engine.options import Option
+from spare_engine.steps.fade.step import Fade
+from spare_engine.steps.gain.step import Gain
 from spare_engine.steps.kinds import KINDS
-from spare_engine.steps.step import Step
+from spare_engine.steps.step import Effect, Step
 
 Steps = tuple[Step, ...]
 
-AUTOMATIC: Steps = tuple(kind.step(if_found=True) for kind in KINDS.values())
+EFFECTS: dict[str, type[Effect]] = {effect.task: effect for effect in (Gain, Fade)}
+STEPS: dict[str, type[Step]] = {**{task: kind.step for task, kind in KINDS.items()}, **EFFECTS}
+AUTOMATIC_STEPS: Steps = tuple(kind.step(if_found=True) for kind in KINDS.values())
 
 
-def options_of(tasks: Iterable[str] = KINDS) -> dict[str, Option]:
+def options_of(tasks: Iterable[str] = STEPS) -> dict[str, Option]:
     """The options that any of the `tasks` has, each with all the choices that they offer."""
     options: dict[str, Option] = {}
     for task in tasks:
-        for name, one in KINDS[task].step.declared().items():
+        for name, one in STEPS[task].declared().items():
             first = options.setdefault(name, one)
             options[name] = replace(
                 first, choices=tuple(dict.fromkeys(first.choices + one.choices))
@@ -31,19 +35,9 @@ OPTIONS = options_of()
 
 def step_named(task: Any) -> Step:
     """With its defaults."""
-    if not isinstance(task, str) or task not in KINDS:
-        raise InputError(f"There is no step {task!r}. Use one of: {', '.join(KINDS)}.")
-    step: Step = KINDS[task].step()
-    return step
-
-
-def chained(steps: Iterable[Step]) -> Steps:
-    steps = tuple(steps)
-    tasks = [step.task for step in steps]
-    for task in tasks:
-        if tasks.count(task) > 1:
-            raise InputError(f"The step {task} is named twice. Name each step once.")
-    return steps
+    if not isinstance(task, str) or task not in STEPS:
+        raise InputError(f"There is no step {task!r}. Use one of: {', '.join(STEPS)}.")
+    return STEPS[task]()
 
 
 def with_options(steps: Sequence[Step], options: Mapping[str, Any]) -> Steps:

@@ -1,23 +1,41 @@
-"""What each step offers."""
+"""What each step offers. One that repairs damage also has a `Kind`; any other is an `Effect`."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
+from spare_engine.audio import Samples
+from spare_engine.framework.arrays import Indices
 from spare_engine.methods.settings import Settings
 from spare_engine.options import Options
+from spare_engine.region import EDGE_SECONDS
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step(Options):
-    """A repair with its options. With `if_found` it runs only if its damage is sure."""
+    """Something to do, with its options. With `if_found` it runs only if its damage is sure."""
 
     task: ClassVar[str]
     if_found: bool = False
 
     @property
+    def title(self) -> str:
+        return self.task.capitalize()
+
+    @property
+    def edge_seconds(self) -> float:
+        """How long it takes to come in and to go out, inside a span that it is confined to."""
+        return EDGE_SECONDS
+
+    @property
     def by_hand(self) -> bool:
-        """Whether it mends only the places that the user points at, so that others add to it."""
+        """Whether it mends only the places that the user points at, and so searches nothing."""
         return False
+
+    @property
+    def damage_options(self) -> dict[str, Any]:
+        """Those that its detector heeds. The others only say how the damage is mended."""
+        return {name: value for name, value in self.altered.items() if self.declared()[name].own}
 
     @property
     def damage_given(self) -> bool:
@@ -29,7 +47,52 @@ class Step(Options):
         """Whether the detector decides if it runs."""
         return self.if_found and not self.damage_given
 
+    @property
+    def acting(self) -> Self:
+        """With the defaults for the options that have no effect."""
+        return type(self)(if_found=self.if_found, **self.altered)
+
+    @property
+    def words(self) -> str:
+        """Each choice and quantity that acts, and each other option that is not at its default."""
+        parts = [
+            option.words(self.values[name])
+            for name, option in self.declared().items()
+            if name != "method" and self.uses(name)
+            if name in self.altered or option.choices or option.quantity
+        ]
+        return ", ".join(filter(None, parts))
+
 
 @dataclass(frozen=True, kw_only=True)
 class MethodStep(Step, Settings):
     """A step that the paper's methods can take."""
+
+    @property
+    def title(self) -> str:
+        return "Rebuilt" if self.by_hand else f"{self.method.capitalize()} {self.task}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effect(Step, ABC):
+    """A step that has nothing to detect.
+
+    summary          what it does, for a tooltip
+    context_seconds  how much it reads on either side of the frames that it makes
+    """
+
+    summary: ClassVar[str]
+    context_seconds: ClassVar[float] = 0
+
+    @property
+    def awaits_verdict(self) -> bool:
+        return False
+
+    @classmethod
+    def suited_to(cls, span: range, length: int) -> Self:
+        """The options to start from, for a `span` of a recording of this `length`."""
+        return cls()
+
+    @abstractmethod
+    def apply(self, excerpt: Samples, frames: Indices, span: range, rate: float) -> Samples:
+        """The new samples for an `excerpt`, which holds these `frames`. The edit covers `span`."""

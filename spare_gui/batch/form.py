@@ -7,11 +7,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from spare_engine.batch.recipe import Recipe
+from spare_engine.edits.edit import Edit, Edits, steps_of
 from spare_engine.presets.preset_file import Preset
 from spare_engine.steps.registry import Steps
 from spare_engine.steps.step import MethodStep, Step
 from spare_gui.controls import ElidedLabel, button, row_of
-from spare_gui.document.repairing import title_of
 from spare_gui.look.scales import WIDE
 from spare_gui.repairs.preset_box import PresetBox
 from spare_gui.shell import dialogs
@@ -63,14 +63,23 @@ class BatchForm(QWidget):
             self.box.load(workspace.preset_library.paths[0])
 
     @property
+    def edits(self) -> Edits:
+        """Without a preset, those of the cards that are ticked, in the channel that is chosen."""
+        plan = self._workspace.plan
+        if self._preset:
+            return self._preset.edits
+        steps = plan.ticked_steps if plan.source else plan.recipe
+        return tuple(Edit(step, plan.region(None)) for step in steps)
+
+    @property
     def steps(self) -> Steps:
-        return self._preset.steps if self._preset else self._workspace.plan.recipe
+        return steps_of(self.edits)
 
     @property
     def recipe(self) -> Recipe:
         choices, delivery = self.choices, self.choices.delivery
         how = {"format": choices.format.currentData(), "removed": self.removed.isChecked()}
-        return Recipe(self.steps, choices.subtype, delivery=delivery, **how)
+        return Recipe(self.edits, choices.subtype, delivery=delivery, **how)
 
     @property
     def output(self) -> Path | None:
@@ -97,6 +106,8 @@ class BatchForm(QWidget):
 
     def _describe(self) -> None:
         text = f"{self._preset.description if self._preset else ''} {_in_words(self.steps)}"
+        if not self._preset and (channel := self._workspace.plan.channel) is not None:
+            text += f" Only in {self._workspace.speakers[channel]}."
         self.description.setText(text.strip())
         self.description.setToolTip(tooltip(text))
 
@@ -110,7 +121,7 @@ def _in_words(steps: Steps) -> str:
         if name in step.altered and not option.choices
     ]
     always = [_basics(step) for step in steps if step.damage_given or not step.if_found]
-    needed = [title_of(step) for step in steps if step.if_found and not step.damage_given]
+    needed = [step.title for step in steps if step.if_found and not step.damage_given]
     parts = [
         *always,
         *[f"Where needed: {', '.join(needed)}."] * bool(needed),
@@ -121,7 +132,7 @@ def _in_words(steps: Steps) -> str:
 
 def _basics(step: Step) -> str:
     if not isinstance(step, MethodStep):
-        return f"{title_of(step)}."
+        return f"{step.title}."
     how = [f"for {step.content}"] * (step.uses("content") and step.content != "auto")
     how += [f"{step.quality} quality"] * step.uses("quality")
-    return f"{', '.join([title_of(step), *how])}."
+    return f"{', '.join([step.title, *how])}."

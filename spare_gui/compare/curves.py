@@ -8,8 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QMouseEvent
 
-from spare_engine.audio import Samples
-from spare_engine.edits.splice import Difference
+from spare_engine.audio import Difference, Samples
 from spare_gui.drawing import spectra
 from spare_gui.text import hertz
 from spare_gui.views.axes import frequency_ticks

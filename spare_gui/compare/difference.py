@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from spare_engine.edits.splice import Difference
+from spare_engine.audio import Difference
 from spare_gui.drawing.spectra import DIFFERENCE_DB, difference_palette
 from spare_gui.look.scales import HAIR, SMALL
 from spare_gui.text import plain_label, tooltip

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from spare_engine.project.snapshot import SLOTS
 from spare_gui.compare.curves import ErrorOverTime, MeanSpectra
 from spare_gui.compare.difference import DifferenceView
-from spare_gui.document.comparison import SLOTS
 from spare_gui.look.icons import swatch
 from spare_gui.look.scales import SMALL
 from spare_gui.look.theme import method_colours

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, read_padded
+from spare_engine.edits.peak_cache import COARSE
+from spare_engine.edits.take import Take
 from spare_engine.errors import InputError
 from spare_engine.level import to_db
 from spare_engine.monitor import Monitor
-from spare_gui.document.peak_cache import BUCKET
-from spare_gui.document.take import Take
+from spare_gui.document.clipped_runs import clipping_of
 
 _MOST_SECONDS = 5
 _EXCERPT_SAMPLES = 1 << 20
@@ -49,7 +50,9 @@ def align(original: Audio, damaged: Take) -> Alignment:
     from scipy.signal import fftconvolve  # noqa: PLC0415  Slow to load.
 
     length = min(_EXCERPT_SAMPLES // original.shape[1], damaged.length)
-    loudest = BUCKET * int(damaged.peak_cache.figures[2].max(axis=0).argmax())
+    loudest = COARSE * int(
+        damaged.audio.peaks(range(damaged.length), COARSE)[2].max(axis=0).argmax()
+    )
     start = min(max(loudest - length // 2, 0), damaged.length - length)
     reach = min(_MOST_SECONDS * damaged.format.rate, 2 * length)
     recorded = damaged.audio[start : start + length]
@@ -65,7 +68,7 @@ def align(original: Audio, damaged: Take) -> Alignment:
             f"It does not sound like the open recording, even moved by up to {_MOST_SECONDS} s. "
             "Choose the undamaged version of this one."
         )
-    sound = ~damaged.clipping.marks(recorded, start)
+    sound = ~clipping_of(damaged).marks(recorded, start)
     sound |= sound.mean() < 0.01
     return Alignment(reach - best, _gain(around[best : best + length][sound], recorded[sound]))
 

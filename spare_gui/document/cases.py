@@ -5,14 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from spare_engine.audio import Samples
+from spare_engine.edits.edit import Edit
+from spare_engine.edits.take import Take
 from spare_engine.files.format import Format
 from spare_engine.monitor import Monitor
 from spare_engine.steps.degradations import Degradation
 from spare_engine.study import examples, sweep
 from spare_engine.study.design import Case
-from spare_gui.document.making import Draft, degrade_take, diagnosed
-from spare_gui.document.repairing import restore_take
-from spare_gui.document.take import Take
+from spare_gui.document.editing import edited_take
+from spare_gui.document.recordings import Draft, degrade_take, diagnosed
 
 
 def example_takes(example: examples.Example, monitor: Monitor) -> list[Take]:
@@ -24,7 +25,8 @@ def case_takes(case: Case, monitor: Monitor) -> list[Take]:
     """The original, the damaged copy and the restoration that a study measured."""
     audio, rate, _ = sweep.load(case.path, case.excerpt, monitor.part(0, 0.05))
     pair = _pair(audio, rate, case.path, [case.damage], monitor.part(0.05, 0.1))
-    return [*pair, restore_take(pair[1], (case.settings,), None, monitor.part(0.1, 1))]
+    edits = (Edit(case.settings, by_restore=True),)
+    return [*pair, edited_take(pair[1], edits, monitor.part(0.1, 1))[0]]
 
 
 def _pair(
@@ -39,6 +41,6 @@ def _pair(
     take, notes = original, []
     for damage in faults:
         take, coloured = degrade_take(take, original, damage, monitor.part(0.3, 1))
-        original = replace(coloured, source=None, path=path) if coloured else original
+        original = replace(coloured, origin=None, path=path) if coloured else original
         notes.append(take.note)
-    return [original, replace(take, source=original, note=". ".join(notes))]
+    return [original, replace(take, origin=original, note=". ".join(notes))]

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QObject, Signal
 
+from spare_engine.edits.take import Take
+from spare_engine.project.snapshot import SLOTS
 from spare_gui.document.document import Document
-from spare_gui.document.take import Take
-
-SLOTS = 4
 
 
 class Comparison(QObject):
@@ -41,9 +40,10 @@ class Comparison(QObject):
     def _follow(self) -> None:
         takes = self._document.takes if self._document.ready else ()
         if takes != self._seen:
-            self.slots = [take if take in takes else None for take in self.slots]
+            present, seen = {take.key: take for take in takes}, {take.key for take in self._seen}
+            self.slots = [present.get(take.key) if take else None for take in self.slots]
             for take in takes:
-                if take not in self._seen:
+                if take.key not in seen:
                     self.slots[self.slots.index(None) if None in self.slots else -1] = take
             self._seen = takes
             self.changed.emit()

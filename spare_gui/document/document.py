@@ -1,27 +1,25 @@
-"""The takes of the open recording, which of them is heard, and undo."""
+"""The takes of the open recording, which of them is heard, the cards' options, and undo."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from weakref import WeakSet
 
 from PySide6.QtCore import QObject, Signal
 
 from spare_engine.audio import Audio
+from spare_engine.edits.edit import Edit
+from spare_engine.edits.take import Take
 from spare_engine.files.metadata import Marker
-from spare_gui.document.history import Exchange, History
-from spare_gui.document.take import Take
+from spare_engine.project.snapshot import State
+from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.step import Step
+from spare_gui.document.history import History
 
+Options = Mapping[str, Step]  # Each card's, by its task.
 
-@dataclass(frozen=True)
-class State:
-    """All that undo brings back. `names` holds the takes, in their order."""
-
-    names: Mapping[Take, str] = field(default_factory=dict)
-    original: Take | None = None
-    pair: tuple[Take, ...] = ()  # A and B.
-    side: int = 0
-    markers: tuple[Marker, ...] = ()
+DEFAULT_OPTIONS: Options = {task: kind.step() for task, kind in KINDS.items()}
 
 
 class Document(QObject):
@@ -29,7 +27,6 @@ class Document(QObject):
 
     opened = Signal()
     changed = Signal()
-    noted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -38,12 +35,15 @@ class Document(QObject):
         self.inputs: tuple[Path, ...] = ()  # The files that were read, and so are never written.
         self.preview: Take | None = None  # While there is one, it stands in for B.
         self.loading: Take | None = None  # While a file is read, it hides the takes.
-        self.history = History[State]()
+        self.history = History[tuple[State, Options]]()
+        self.options = DEFAULT_OPTIONS
+        self.edit_key: object = None  # Of the chosen edit.
         self._state = State()
         self._before_preview = State()
         self._kept = State()  # As it was opened or last saved.
         self._removed = False
-        self._share: str | None = None
+        self._removal: tuple[Take | None, object, Audio | None] = (None, None, None)
+        self._against: Take | None = None
         self._exported: WeakSet[Take] = WeakSet()
         self._exported_markers: tuple[Marker, ...] | None = None
 
@@ -108,52 +108,47 @@ class Document(QObject):
         return take if take in self.takes else self._state.pair[0]
 
     @property
-    def removed(self) -> Audio | None:
-        """What the current take lacks of its source, if that is what the user wants to hear."""
-        return self.current.removed(self.share) if self._removed and self.current else None
+    def working(self) -> Take | None:
+        """The take that edits go to. Switching A and B does not change it."""
+        return None if self.loading else self._state.working
 
     @property
-    def share(self) -> str | None:
-        """The one step of the current take whose work is heard as `removed`, if not all."""
-        tasks = self.current.tasks if self.current else ()
-        return self._share if self._share in tasks and len(tasks) > 1 else None
+    def removed(self) -> Audio | None:
+        """What the current take's edits took out, if that is what the user wants to hear."""
+        return self.removal() if self._removed else None
+
+    @property
+    def removed_by(self) -> Edit | None:
+        """The chosen edit, if it sounds in the current take. Else `removed` is of all."""
+        edits = self.current.active if self.current and self.edit_key else ()
+        return next((edit for edit in edits if edit.key is self.edit_key), None)
+
+    def removal(self) -> Audio | None:
+        """The same object while nothing changes, so that it is not drawn or cued anew."""
+        take, key = self.current, self.edit_key
+        if self._removal[:2] != (take, key):
+            self._removal = (take, key, take.removed(self.removed_by) if take else None)
+        return self._removal[2]
 
     @property
     def peak(self) -> float:
-        return max((take.peak_cache.peak for take in (*self.takes, *self.pair)), default=0.0)
+        return max((take.audio.peak for take in (*self.takes, *self.pair)), default=0.0)
 
     @property
     def speakers(self) -> list[str]:
         """The name of each channel."""
-        return self.takes[-1].damaged.format.speakers if self.takes else ["1"]
+        return self.takes[-1].recording.format.speakers if self.takes else ["1"]
 
     @property
     def unexported(self) -> list[Take]:
-        return [take for take in self._state.names if take.source and take not in self._exported]
+        return [
+            take
+            for take in self._state.names
+            if (take.source or take.origin) and take not in self._exported
+        ]
 
     def name(self, take: Take) -> str:
         return self._state.names.get(take, take.name)
-
-    def likely_source(
-        self, unticked: Collection[str], selection: range | None, channel: int | None = None
-    ) -> Take | None:
-        """The take that the user means to restore.
-
-        After a result they want another try on its source, unless they have `unticked` all of its
-        steps or moved on to another selection or channel. They never mean the clean original.
-        """
-        take = self.chosen
-        if take is None:
-            return None
-        if take.steps and take.source in self.takes:
-            moved_on = take.steps[0].by_hand or (take.span and selection and take.span != selection)
-            moved_on = moved_on or (channel is not None and take.channel not in (None, channel))
-            if not (moved_on or set(take.tasks) <= set(unticked)):
-                return take.source
-        if take is self.original:
-            damaged = [one for one in self.takes if one is not take and not one.steps]
-            return damaged[-1] if damaged else take
-        return take
 
     def show_loading(self, take: Take | None) -> None:
         """Show a file as it is read. With `None`, go back to the takes that were there."""
@@ -167,10 +162,11 @@ class Document(QObject):
         Those can be made again at any time, so they do not count as work to lose.
         """
         self._exported.update(takes)
-        pair, several = (takes[-1].source or takes[0], takes[-1]), len(takes) > 1
+        last, several = takes[-1], len(takes) > 1
+        pair = (last.source or last.origin or takes[0], last)
         names = {take: take.name for take in takes}
         markers = takes[0].format.metadata.markers
-        state = State(names, takes[0] if several else None, pair, int(several), markers)
+        state = State(names, takes[0] if several else None, pair, int(several), markers, last)
         self._start(path, tuple(take.path for take in takes if take.path), state, None, kept=state)
 
     def reopen(
@@ -184,20 +180,43 @@ class Document(QObject):
         self.changed.emit()
 
     def add(self, take: Take, *, against: Take | None = None, original: Take | None = None) -> None:
-        """Add a result and any new `original`, and put it on B, `against` its source on A."""
+        """Add a take and any new `original`. It goes on B, `against` what it came from on A."""
         names = dict(self._state.names)
         if original:
             names[original] = _unused(original.name, names.values())
         original = original or self.original
-        if take.source and not take.steps and original is None:  # It was degraded.
-            original = take.source
+        if take.origin and original is None:  # It was degraded.
+            original = take.origin
             if original.path and names.get(original) == original.name:
                 names[original] = "Original"
         names[take] = _unused(take.name, names.values())
-        other = next(one for one in (against, take.source, *names) if one and one in names)
-        self._commit(
-            f"add {names[take]}", State(names, original, (other, take), 1, self._state.markers)
-        )
+        other = next(one for one in (against, take.source, take.origin, *names) if one in names)
+        assert other
+        state = State(names, original, (other, take), 1, self._state.markers, take)
+        self._commit(f"add {names[take]}", state)
+
+    def copy_take(self) -> None:
+        """Add a take with the list of the one that is heard, to try something else beside it."""
+        if (take := self.chosen) and take.source:
+            self.add(replace(take, name=self.name(take), key=object()), against=take)
+        elif take:
+            self.add(take.without_edits(), against=take)
+
+    def put(self, label: str, old: Take, new: Take, run: object = None) -> None:
+        """`new` is `old` with another list. A recording stays, and gets `new` beside it."""
+        if old.source is None:
+            self.add(new)
+            return
+        state, name = self._state, self.name(old)
+        if new.name != old.name and re.fullmatch(rf"{re.escape(old.name)}( \d+)?", name):
+            name = _unused(new.name, state.names.values())  # The user has not named it.
+        names = dict((new, name) if one is old else (one, own) for one, own in state.names.items())
+        pair = tuple(new if one is old else one for one in state.pair)
+        original = new if state.original is old else state.original
+        state = replace(state, names=names, pair=pair, original=original)
+        if state.working is old:
+            state = _hearing(replace(state, working=new), new)
+        self._commit(label, state, run)
 
     def add_original(self, take: Take) -> None:
         self.inputs += (take.path,) if take.path else ()
@@ -219,10 +238,13 @@ class Document(QObject):
             return
         neighbour = list(names)[max(self.takes.index(take) - 1, 0)]
         pair = tuple(neighbour if one is take else one for one in self._state.pair)
-        original = None if take is self.original else self.original
+        original, working = None if take is self.original else self.original, self.working
+        if working is take:
+            others = [one for one in (neighbour, *reversed(names)) if one is not original]
+            working = others[0] if others else neighbour
         self._commit(
             f"delete {self.name(take)}",
-            replace(self._state, names=names, original=original, pair=pair),
+            replace(self._state, names=names, original=original, pair=pair, working=working),
         )
 
     def set_markers(self, label: str, markers: Iterable[Marker]) -> None:
@@ -230,46 +252,62 @@ class Document(QObject):
         if self.ready and ordered != self._state.markers:
             self._commit(label, replace(self._state, markers=ordered))
 
-    def note(self, label: str, change: Exchange) -> None:
-        """Let undo reach a change that lies outside the document."""
-        self.history.record(label, change)
-        self.noted.emit()
+    def set_options(self, options: Options, label: str = "", run: object = None) -> None:
+        """With a `label`, it is a step to undo."""
+        if options != self.options:
+            if label and self.ready:
+                self.history.record(label, (self._state, self.options), run)
+            self.options = options
+            self.changed.emit()
 
     def undo(self) -> None:
-        self._set(self.history.undo(self._state))
+        state, self.options = self.history.undo((self._state, self.options))
+        self._set(state)
 
     def redo(self) -> None:
-        self._set(self.history.redo(self._state))
+        state, self.options = self.history.redo((self._state, self.options))
+        self._set(state)
 
     def pick(self, take: Take) -> None:
-        """Hear `take`: on the side that has it already, or else in place of the one now heard."""
-        pair, side = list(self._state.pair), self.side
-        if not self.ready or take is self.current:
+        """Hear `take`, and work on it, unless it is there to be compared with."""
+        working = self.working
+        if not (self.ready and working):
             return
-        if take in self.pair:
-            side = self.pair.index(take)
+        reference = take in (self.original, working.source)
+        state = replace(self._state, working=working if reference else take)
+        if self.preview and take in self.pair:
+            state = replace(state, side=self.pair.index(take))
+        elif self.preview:
+            state = replace(state, pair=(take, state.pair[1]), side=0)
         else:
-            side = 0 if self.preview else side
-            side = 1 if pair[0] is pair[1] and not self.preview else side
-            pair[side] = take
-        self._set(replace(self._state, pair=tuple(pair), side=side))
+            state = _hearing(state, take)
+        self._set(state)
+
+    def work_on(self, take: Take | None) -> None:
+        if self.ready and take in self.takes:
+            self._set(replace(self._state, working=take))
+
+    def choose_edit(self, edit: Edit | None) -> None:
+        if (key := edit.key if edit else None) is not self.edit_key:
+            self.edit_key = key
+            self.changed.emit()
 
     def pick_side(self, side: int) -> None:
         self._set(replace(self._state, side=side))
 
-    def hear_removed(self, removed: bool, share: str | None = None) -> None:
-        self._removed, self._share = removed, share
+    def hear_removed(self, removed: bool) -> None:
+        self._removed = removed
         self.changed.emit()
 
-    def show_preview(self, take: Take | None) -> None:
-        """Put a preview on B and its source on A. With `None`, go back to how they were."""
+    def show_preview(self, take: Take | None, against: Take | None = None) -> None:
+        """Put a preview on B, `against` a take on A. With `None`, go back to how they were."""
         state, last, before = self._state, self.preview, self._before_preview
         if take is None:
             state = self.state
-        elif take.source and (last is None or last.source is not take.source):
+        elif against and (last is None or against is not self._against):
             self._before_preview = before if last else state
-            state = replace(state, pair=(take.source, state.pair[1]), side=1)
-        self.preview = take
+            state = replace(state, pair=(against, state.pair[1]), side=1)
+        self.preview, self._against = take, against
         self._set(state)
 
     def mark_exported(self, take: Take, markers: tuple[Marker, ...] | None) -> None:
@@ -282,16 +320,30 @@ class Document(QObject):
     ) -> None:
         self.path, self.inputs, self.project, self.history = path, inputs, project, History()
         self._state, self._kept, self._exported_markers = state, kept, None
+        self.edit_key, self._removal = None, (None, None, None)
         self.show_loading(None)
 
-    def _commit(self, label: str, state: State) -> None:
-        self.history.record(label, self._state)
+    def _commit(self, label: str, state: State, run: object = None) -> None:
+        self.history.record(label, (self._state, self.options), run)
         self._set(state)
 
     def _set(self, state: State) -> None:
-        self._state = state
+        before, self._state = self._state.working, state
+        if before and before.source and state.working and before.key is not state.working.key:
+            self.edit_key = None
+        self._removal = (None, None, None) if self._removal[0] not in self.pair else self._removal
         self._removed = self.removed is not None
         self.changed.emit()
+
+
+def _hearing(state: State, take: Take) -> State:
+    """On the side that has it already, or else in place of the one now heard."""
+    if take in state.pair:
+        return (
+            state if state.pair[state.side] is take else replace(state, side=state.pair.index(take))
+        )
+    side = 1 if state.pair[0] is state.pair[1] else state.side
+    return replace(state, pair=(state.pair[0], take) if side else (take, state.pair[1]), side=side)
 
 
 def _unused(name: str, taken: Collection[str]) -> str:

@@ -6,15 +6,16 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from spare_engine.edits.take import Take
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
 from spare_engine.steps.clipping.detection import completed, counted, detect_clipping
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.clipping.overloads import Clipping
+from spare_gui.document.clipped_runs import Marked, clipping_of, marked
 from spare_gui.document.document import Document
 from spare_gui.document.plan import Plan
-from spare_gui.document.take import Take
 from spare_gui.jobs import JobQueue, in_background
 
 
@@ -35,17 +36,20 @@ class Marks(QObject):
         self.count: Clipping | None = None
         self._document, self._plan, self._queue = document, plan, queue
         self._asked: object = None
-        self._marked: dict[Take, Take] = {}
+        self._marked: dict[Take, Marked] = {}
         plan.changed.connect(self._follow)
-        document.changed.connect(self._mark)
+        document.changed.connect(self._forget)
 
-    def on(self, take: Take) -> Take:
+    def on(self, take: Take) -> Marked:
         """`take` as it is to be drawn. A result keeps the marks of what was repaired in it."""
-        return self._marked.get(take, take)
+        if take not in self._marked:
+            planned = take in (self.take, self._document.preview) and take.recording is self.take
+            self._marked[take] = marked(take, self.clipping if planned else None)
+        return self._marked[take]
 
     def _follow(self) -> None:
         source = self._plan.source
-        take = source.clipped_source if source and self._plan.in_view("declip") else None
+        take = source if self._plan.in_view("declip") else None
         given = self._plan.options["declip"].altered.items()
         step = Declip(**{name: value for name, value in given if name not in Settings.declared()})
         if take and step.levels and len(step.levels) not in (1, take.format.channels):
@@ -54,18 +58,18 @@ class Marks(QObject):
             return
         self._queue.drop()
         if take is not self.take or not step.overrides_detection:
-            self.clipping = take.clipping if take else None
+            self.clipping = clipping_of(take) if take else None
         self._asked, self.take, self.count = (take, step), take, None
         if take and step.overrides_detection:
             self._ask(partial(detect_clipping, take.audio, take.format.rate, step))
         elif take and step.levels:
             levels = per_channel("levels", step.levels, take.format.channels)
-            self.clipping = take.clipping.with_levels(levels)
+            self.clipping = clipping_of(take).with_levels(levels)
             self._ask(partial(counted, take.audio, self.clipping))
         elif take:
-            self.count = take.clipping
+            self.count = clipping_of(take)
             self._complete()
-        self._mark()
+        self._marked = {}
         self.moved.emit()
 
     def _ask(self, work: Callable[[Monitor], Clipping]) -> None:
@@ -75,18 +79,14 @@ class Marks(QObject):
         if self.take and self.count and not self.count.whole:
             self._ask(partial(completed, self.take.audio, self.take.format.rate, self.count))
 
-    def _mark(self) -> None:
-        take, clipping = self.take, self.clipping
-        self._marked = {
-            one: one.marked(clipping)
-            for one in (take, self._document.preview)
-            if one and clipping and one.clipped_source is take and one.clipping != clipping
-        }
+    def _forget(self) -> None:
+        present = (*self._document.takes, self._document.preview)
+        self._marked = {take: one for take, one in self._marked.items() if take in present}
 
     def _note(self, count: Clipping) -> None:
         moved, self.clipping, self.count = count != self.clipping, count, count
         if moved:
-            self._mark()
+            self._marked = {}
             self.moved.emit()
         self.counted.emit()
         self._complete()

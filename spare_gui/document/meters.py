@@ -1,17 +1,19 @@
 """Peak, true peak and loudness of the take that is heard, or of the selection in it."""
 
+from functools import partial
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from spare_engine.edits.splice import Cropped
+from spare_engine.audio import Cropped
+from spare_engine.edits.loudness import readings_of
+from spare_engine.edits.take import Take
 from spare_engine.metering import Readings, measure
 from spare_gui.document.document import Document
-from spare_gui.document.take import Take
 from spare_gui.document.timeline import Timeline
 from spare_gui.jobs import JobQueue, in_background
 
-_Part = tuple[range, str | None]  # And, for what was removed, the step or else nothing.
+_Part = tuple[range, object]  # And, for what was removed, the key of the edit or else "all".
 
 
 class Meters(QObject):
@@ -42,21 +44,20 @@ class Meters(QObject):
         usual = take.span if take is document.preview else None
         span = self._timeline.selection or usual or range(take.length)
         span = range(take.length)[span.start : span.stop] or range(take.length)
-        known = self._known.setdefault(take, {})
-        part = (span, (document.share or "") if document.removed else None)
+        known, edit = self._known.setdefault(take, {}), document.removed_by
+        part = (span, (edit.key if edit else "all") if document.removed else None)
         if self._asked and self._asked[0] is known and self._asked[1] == part:
             return
         self._asked = (known, part)
         self._queue.drop()
         self._show(known.get(part))
         if part not in known:
-            how = (
-                Cropped(document.removed or take.audio, span),
-                take.format.rate,
-                take.format.speakers,
-            )
+            how = (take.format.rate, take.format.speakers)
+            work = partial(measure, Cropped(document.removed or take.audio, span), *how)
+            if part == (range(take.length), None):
+                work = partial(readings_of, take.audio, *how)
             self._queue.submit(
-                in_background(lambda monitor: measure(*how, monitor)),
+                in_background(work),
                 lambda readings: self._show(known.setdefault(part, readings)),
             )
 

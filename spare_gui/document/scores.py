@@ -6,12 +6,12 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
 from spare_engine.study.metrics import sdr
 from spare_engine.study.peaq.measurement import peaq
 from spare_gui.document.document import Document
-from spare_gui.document.take import Take
 from spare_gui.jobs import JobQueue, in_background
 
 _Measure = Callable[[Take, Take, Monitor], float]
@@ -51,8 +51,8 @@ class Scores(QObject):
 
     def gain(self, take: Take) -> float | None:
         """A restored take's SDR over that of the damaged take that it comes from, in dB."""
-        after, before = self.sdr(take), self.sdr(take.damaged)
-        return None if after is None or before is None or not take.steps else after - before
+        after, before = self.sdr(take), self.sdr(take.recording)
+        return None if after is None or before is None or not take.source else after - before
 
     def _value(self, measure: _Measure, take: Take) -> float | None:
         value = self._known[measure].get(take, math.nan)
@@ -67,7 +67,7 @@ class Scores(QObject):
             self._queue.drop()
             self.changed.emit()
         takes = self._document.takes
-        wanted = [(_sdr, one) for take in takes for one in (take.damaged, take)]
+        wanted = [(_sdr, one) for take in takes for one in (take.recording, take)]
         wanted += [(_peaq, take) for take in takes]
         due = [(how, one) for how, one in wanted if one not in self._known[how]]
         due = [(how, one) for how, one in due if one is not original]

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.audio import Samples
-from spare_engine.edits.splice import Spliced
+from spare_engine.edits.choices import Choices
+from spare_engine.edits.take import Take
 from spare_engine.framework.patterns import Pattern
 from spare_engine.level import from_db
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
+from spare_engine.region import Pasted, Region
 from spare_engine.study.shrinkage import Shrunk, shrink_once
-from spare_gui.document.choices import Choices
 from spare_gui.document.display import Style
-from spare_gui.document.take import Take
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
 from spare_gui.drawing.spectra import FrequencyScale, coloured, level_palette
 from spare_gui.look.theme import Theme, pattern_colours
@@ -75,10 +75,12 @@ def shrunk_pictures(
     )
 
 
-def shrunk_audio(shrinking: ShrinkRequest, monitor: Monitor) -> Spliced:
+def shrunk_audio(shrinking: ShrinkRequest, monitor: Monitor) -> Pasted:
     """The take, with every channel of the stretch shrunk."""
     take, signals = shrinking.take, []
     for channel in range(take.format.channels):
         monitor.check()
         signals.append(shrinking.run(channel).signal)
-    return Spliced(take.audio, np.column_stack(signals), shrinking.span.start, take.format.rate)
+    patch, start = np.column_stack(signals), shrinking.span.start
+    region = Region(range(start, start + len(patch)), tuple(range(len(signals))))
+    return Pasted(take.audio, patch, region, take.format.rate)

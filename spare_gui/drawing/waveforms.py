@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spare_engine.audio import Samples
+from spare_engine.edits.blocks import BlockAudio
+from spare_engine.edits.peak_cache import BUCKET, COARSE, root_means
+from spare_engine.edits.take import Take
 from spare_engine.monitor import Monitor
 from spare_engine.steps.clipping.overloads import Overloads
-from spare_gui.document.clipped_runs import in_regions, sample_marks
-from spare_gui.document.peak_cache import BUCKET, root_means
-from spare_gui.document.take import Take
+from spare_gui.document.clipped_runs import Marked, in_regions, sample_marks
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
 from spare_gui.look.theme import Theme
 
@@ -51,37 +52,39 @@ class Excerpt:
     rebuilt: list[_Mask]
 
 
-def excerpt(takes: tuple[Take, ...], canvas: Canvas, monitor: Monitor) -> Excerpt:
+def excerpt(takes: tuple[Marked, ...], canvas: Canvas, monitor: Monitor) -> Excerpt:
     first, stop = math.floor(canvas.start), math.ceil(canvas.stop) + 1
-    chunks, lanes = [take.audio[first:stop] for take in takes], list(canvas.channels)
+    chunks, lanes = [one.take.audio[first:stop] for one in takes], list(canvas.channels)
     found = Excerpt(first + np.arange(len(chunks[0])), [chunk.T[lanes] for chunk in chunks], [], [])
-    for take, chunk in zip(takes, chunks, strict=True):
-        repaired = np.array([_repaired(take, found.frames, channel) for channel in lanes])
-        flat = take.clipped_source.audio[first:stop] if repaired.any() else chunk
-        marked = sample_marks(take.clipping, flat, first).T[lanes]
+    for shown, chunk in zip(takes, chunks, strict=True):
+        repaired = np.array([_repaired(shown, found.frames, channel) for channel in lanes])
+        flat = shown.flat[first:stop] if repaired.any() else chunk
+        marked = sample_marks(shown.clipping, flat, first).T[lanes]
         found.clipped.append(marked & ~repaired)
         found.rebuilt.append(marked & repaired)
     return found
 
 
 def waveform(
-    take: Take, canvas: Canvas, scale: AmplitudeScale, theme: Theme, monitor: Monitor
+    shown: Marked, canvas: Canvas, scale: AmplitudeScale, theme: Theme, monitor: Monitor
 ) -> Picture:
     """One take, with its flat tops marked and its rebuilt peaks in a colour of their own."""
-    frames, low, high = _extremes(take, canvas)
-    under, over = _touched(take, canvas, frames, low, high)
-    rows, rms = _Rows(canvas.lane_height, scale), _rms(take, canvas, frames)
+    frames, low, high = _extremes(shown.take.audio, canvas)
+    under, over = _touched(shown, canvas, frames, low, high)
+    rows, rms = _Rows(canvas.lane_height, scale), _rms(shown.take, canvas, frames)
     rms = np.minimum(rms, np.maximum(high, -low).clip(0))
     core = rows.within(-rms, rms)
     body = rows.between(low, high) | core
     indices = body.view(np.uint8) + core.view(np.uint8) * np.uint8(3)
     edges = np.append(frames, math.ceil(canvas.stop))
     for lane, channel in enumerate(canvas.channels):
-        repaired = _repaired(take, frames, channel)
-        inside = in_regions(take.clipping, edges, channel)
-        levels = take.clipping.channels[channel].levels_along(frames)
-        if sample_mask := take.clipping.channels[channel].sample_mask:  # Each top is its own level.
-            tops = np.array(_extremes(take.clipped_source, canvas)[1:])[:, lane]
+        repaired = _repaired(shown, frames, channel)
+        inside = in_regions(shown.clipping, edges, channel)
+        levels = shown.clipping.channels[channel].levels_along(frames)
+        if sample_mask := shown.clipping.channels[
+            channel
+        ].sample_mask:  # Each top is its own level.
+            tops = np.array(_extremes(shown.flat, canvas)[1:])[:, lane]
             marked = np.array([under[lane], over[lane]]) | (not sample_mask.whole)
             levels = np.where(marked & np.isfinite(tops), tops, levels)
         for level, past, sign in zip(levels, (under, over), (-1, 1), strict=True):
@@ -89,7 +92,7 @@ def waveform(
                 outside = sign * (rows.of(level) - rows.all)
                 indices[lane][body[lane] & past[lane] & ~repaired & (outside > -_MARK_PIXELS)] = 2
                 indices[lane][body[lane] & repaired & inside & (outside > 0)] = 3
-        if wraps := take.clipping.channels[channel].wraps:  # A wrap is a jump from rail to rail.
+        if wraps := shown.clipping.channels[channel].wraps:  # A wrap is a jump from rail to rail.
             wrapped, _ = Overloads(wraps=wraps).touched(low[lane], high[lane], edges)
             indices[lane][body[lane] & wrapped & inside & ~repaired] = 2
     return _picture(
@@ -97,11 +100,13 @@ def waveform(
     )
 
 
-def overview(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Monitor) -> Picture:
+def overview(
+    shown: Marked, canvas: Canvas, limit: float, theme: Theme, monitor: Monitor
+) -> Picture:
     """All channels in one lane, with a bar along the top wherever any is clipped."""
-    frames, low, high = _extremes(take, canvas)
-    clipped = np.any(_touched(take, canvas, frames, low, high), axis=(0, 1))
-    clipped &= ~_repaired(take, frames)
+    frames, low, high = _extremes(shown.take.audio, canvas)
+    clipped = np.any(_touched(shown, canvas, frames, low, high), axis=(0, 1))
+    clipped &= ~_repaired(shown, frames)
     body = _Rows(canvas.height, AmplitudeScale(limit)).between(low.min(0)[None], high.max(0)[None])
     indices = body.astype(np.uint8)
     indices[:, :_MARK_PIXELS, clipped] = 2
@@ -109,7 +114,7 @@ def overview(take: Take, canvas: Canvas, limit: float, theme: Theme, monitor: Mo
 
 
 def overlay(
-    takes: tuple[Take, ...],
+    takes: tuple[Marked, ...],
     colours: tuple[str, ...],
     canvas: Canvas,
     scale: AmplitudeScale,
@@ -119,8 +124,8 @@ def overlay(
     """Takes over each other. What all share is grey, so the colours show where they differ."""
     rows = _Rows(canvas.lane_height, scale)
     indices = np.zeros((len(canvas.channels), canvas.lane_height, canvas.width), np.uint8)
-    for bit, take in enumerate(takes):
-        indices |= rows.between(*_extremes(take, canvas)[1:]).view(np.uint8) << bit
+    for bit, shown in enumerate(takes):
+        indices |= rows.between(*_extremes(shown.take.audio, canvas)[1:]).view(np.uint8) << bit
     palette = rgb(*[theme.plot] * (1 << len(takes)))
     for index in range(1, len(palette)):
         palette[index] = rgb(*(c for bit, c in enumerate(colours) if index >> bit & 1)).mean(axis=0)
@@ -156,7 +161,7 @@ class _Rows:
         return np.asarray((self.all >= top[:, None]) & (self.all <= bottom[:, None]))
 
 
-def _extremes(take: Take, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, Samples]:
+def _extremes(audio: BlockAudio, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, Samples]:
     """Each column's first frame, and its lowest and highest sample as (channels, columns).
 
     A column that is not read yet has a low of +∞ and a high of −∞.
@@ -165,10 +170,11 @@ def _extremes(take: Take, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, S
     first, stop = int(frames[0]), math.ceil(canvas.stop)
     channels = list(canvas.channels)
     if stop - first >= BUCKET * canvas.width:
-        lows, highs = take.peak_cache.extremes[:, :, first // BUCKET : -(-stop // BUCKET)]
-        starts = frames // BUCKET - first // BUCKET
+        bucket = _bucket(canvas)
+        lows, highs, _ = audio.peaks(range(first, stop), bucket)
+        starts = frames // bucket - first // bucket
     else:
-        lows = highs = take.audio[first:stop].T
+        lows = highs = audio[first:stop].T
         starts = frames - first
     starts = starts[starts < lows.shape[1]]
     low = np.full((len(channels), canvas.width), np.inf, lows.dtype)
@@ -179,12 +185,17 @@ def _extremes(take: Take, canvas: Canvas) -> tuple[NDArray[np.int64], Samples, S
     return frames, low, high
 
 
+def _bucket(canvas: Canvas) -> int:
+    return COARSE if canvas.stop - canvas.start >= 2 * COARSE * canvas.width else BUCKET
+
+
 def _rms(take: Take, canvas: Canvas, frames: NDArray[np.int64]) -> Samples:
     """As (lanes, columns). There is none close up, where waves show, or around an offset."""
-    rms, first = np.zeros((len(canvas.channels), canvas.width)), int(frames[0]) // BUCKET
-    buckets = take.peak_cache.figures[2, :, first : -(-math.ceil(canvas.stop) // BUCKET)]
+    rms, bucket = np.zeros((len(canvas.channels), canvas.width)), _bucket(canvas)
+    first = int(frames[0]) // bucket
+    buckets = take.audio.peaks(range(int(frames[0]), math.ceil(canvas.stop)), bucket)[2]
     stride = max(buckets.shape[1] // (_RMS_VALUES * canvas.width), 1)
-    values, starts = buckets[list(canvas.channels), ::stride], (frames // BUCKET - first) // stride
+    values, starts = buckets[list(canvas.channels), ::stride], (frames // bucket - first) // stride
     starts = starts[starts < values.shape[1]]
     column = (canvas.stop - canvas.start) / canvas.width / take.format.rate
     if len(starts) and column >= _RMS_SECONDS / 30 and not any(take.offsets):
@@ -197,23 +208,24 @@ def _rms(take: Take, canvas: Canvas, frames: NDArray[np.int64]) -> Samples:
 
 
 def _touched(
-    take: Take, canvas: Canvas, frames: NDArray[np.int64], low: Samples, high: Samples
+    shown: Marked, canvas: Canvas, frames: NDArray[np.int64], low: Samples, high: Samples
 ) -> _Mask:
     """The columns that are clipped below and above, as (2, lanes, columns)."""
     edges = np.append(frames, math.ceil(canvas.stop))
     lanes = [
-        take.clipping.channels[channel].touched(low[lane], high[lane], edges)
-        & in_regions(take.clipping, edges, channel)
+        shown.clipping.channels[channel].touched(low[lane], high[lane], edges)
+        & in_regions(shown.clipping, edges, channel)
         for lane, channel in enumerate(canvas.channels)
     ]
     return np.stack(lanes, axis=1)
 
 
-def _repaired(take: Take, frames: NDArray[np.int64], channel: int | None = None) -> _Mask:
-    mask = np.zeros(len(frames), bool)
-    for span in take.mended("declip", channel):
-        mask |= (frames >= span.start) & (frames < span.stop)
-    return mask
+def _repaired(shown: Marked, frames: NDArray[np.int64], channel: int | None = None) -> _Mask:
+    """In one `channel`, or else in all."""
+    masks = np.zeros((shown.take.format.channels, len(frames)), bool)
+    for span, channels in shown.repaired:
+        masks[list(channels)] |= (frames >= span.start) & (frames < span.stop)
+    return np.asarray(masks.all(axis=0) if channel is None else masks[channel])
 
 
 def _picture(canvas: Canvas, indices: NDArray[np.uint8], palette: NDArray[np.uint8]) -> Picture:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import SpareError
 from spare_engine.files.delivery import FITTED_PEAK
 from spare_engine.files.writer import SUBTYPES, check_target, choose_subtype, default_suffix
 from spare_engine.level import to_db
 from spare_engine.metering import Readings, measure
 from spare_gui.controls import button, row_of
-from spare_gui.document.take import Take
 from spare_gui.export.parts import WHOLE, Part, parts_of
 from spare_gui.jobs import JobQueue
 from spare_gui.look.scales import GAP, WIDE

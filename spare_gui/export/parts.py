@@ -3,12 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from spare_engine.audio import Audio
-from spare_engine.edits.splice import Cropped
+from spare_engine.audio import Audio, Cropped
+from spare_engine.edits.take import Take
 from spare_engine.files.containers.markers import cut, remarked
 from spare_engine.files.format import Format
 from spare_gui.document.document import Document
-from spare_gui.document.take import Take
 from spare_gui.text import clock
 
 WHOLE = "The whole take"
@@ -26,9 +25,10 @@ def parts_of(document: Document, take: Take, selection: range | None) -> dict[st
     """By their words."""
     format = replace(take.format, metadata=remarked(take.format.metadata, document.markers))
     parts = {WHOLE: Part("", take.audio, format)}
-    removed = take.removed(document.share)
+    edit = document.removed_by
+    removed, by = take.removed(edit), f"“{edit.title}”" if edit else "was"
     if removed:
-        parts[f"What {document.share or 'was'} removed"] = Part("removed", removed, format)
+        parts[f"What {by} removed"] = Part("removed", removed, format)
     if selection:
         start, stop = (clock(end / format.rate) for end in (selection.start, selection.stop))
         format = replace(format, metadata=cut(format.metadata, selection))
@@ -36,5 +36,5 @@ def parts_of(document: Document, take: Take, selection: range | None) -> dict[st
         parts[words] = Part("selection", Cropped(take.audio, selection), format)
         if removed:
             part = Part("selection-removed", Cropped(removed, selection), format)
-            parts[f"What {document.share or 'was'} removed from the selection"] = part
+            parts[f"What {by} removed from the selection"] = part
     return parts

@@ -1,24 +1,33 @@
 """Copy as command line."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication, QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.files.writer import export
 from spare_engine.monitor import Monitor
-from spare_gui.document.remaking import Remake, file_of, float_subtype, remake
-from spare_gui.document.take import Take
+from spare_gui.document.command_line import (
+    Command,
+    file_of,
+    float_subtype,
+    needs_project,
+    render_command,
+    repair_command,
+)
+from spare_gui.flows.save import SaveFlow
 from spare_gui.shell import dialogs
 from spare_gui.text import file_label
 from spare_gui.workspace import Workspace
 
 
 class CommandLineFlow(QObject):
-    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+    def __init__(self, workspace: Workspace, window: QWidget, saving: SaveFlow) -> None:
         super().__init__(window)
-        self._workspace, self._window = workspace, window
+        self._workspace, self._window, self._saving = workspace, window, saving
         self._document = workspace.document
         self._queue = workspace.jobs.queue()
         workspace.actions["copy_command"].triggered.connect(self._begin)
@@ -26,7 +35,10 @@ class CommandLineFlow(QObject):
     def _begin(self) -> None:
         take, path = self._document.current, self._document.path
         assert take is not None and path is not None
-        origin = take.damaged
+        if needs_project(take):
+            self._from_project(take)
+            return
+        origin = take.recording
         if file := file_of(origin):
             self._copy(take, file)
             return
@@ -40,7 +52,7 @@ class CommandLineFlow(QObject):
         )
 
     def _save_origin(self, take: Take, path: Path) -> None:
-        origin, inputs = take.damaged, self._document.inputs
+        origin, inputs = take.recording, self._document.inputs
         overwrite = os.path.exists(path)  # If so, the dialog has just asked.
 
         def work(monitor: Monitor) -> Path:
@@ -53,18 +65,37 @@ class CommandLineFlow(QObject):
         origin = origin.absolute()
         target = _beside(origin, self._document.name(take))
 
-        def done(result: Remake) -> None:
-            QApplication.clipboard().setText(result.line)
-            what = (
-                "the command" if result.commands == 1 else f"{result.commands} commands as one line"
-            )
-            text = f"Copied {what}, to remake this take as {target.name}."
-            if result.presets:
-                kept = " and ".join(map(str, result.presets))
-                text += f" No flags can give its settings, so it reads them from {kept}."
-            self._workspace.tell(text)
+        self._queue.submit(
+            lambda _: repair_command(take, origin, target), partial(self._tell, target)
+        )
 
-        self._queue.submit(lambda _: remake(take, origin, target), done)
+    def _from_project(self, take: Take) -> None:
+        document, saving = self._document, self._saving
+
+        def copy() -> None:
+            if document.project and take in document.takes:
+                name, names = document.name(take), list(map(document.name, document.takes))
+                target = _beside(document.project, name)
+                name = name if names.count(name) == 1 else str(document.takes.index(take) + 1)
+                self._tell(target, render_command(take, name, document.project, target))
+
+        if document.project and not document.modified:
+            copy()
+            return
+        dialogs.confirm(
+            self._window,
+            "The command for this list of edits reads the project.",
+            "Save it, and the command is copied.",
+            "Save project",
+            partial(saving.choose, lambda path: saving.save(path, copy)),
+        )
+
+    def _tell(self, target: Path, command: Command) -> None:
+        QApplication.clipboard().setText(command.line)
+        text = f"Copied the command, to remake this take as {target.name}."
+        if command.preset:
+            text += f" No flags can give its settings, so it reads them from {command.preset}."
+        self._workspace.tell(text)
 
 
 def _beside(path: Path, name: str) -> Path:

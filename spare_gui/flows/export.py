@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage, QImageWriter
 from PySide6.QtWidgets import QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import FileError
 from spare_engine.files.atomic import replacing
 from spare_engine.files.messages import describe_export
 from spare_engine.files.writer import Export, check_target, export
 from spare_engine.monitor import Monitor
-from spare_gui.document.take import Take
 from spare_gui.export.dialog import ExportDialog
 from spare_gui.shell import dialogs
 from spare_gui.text import file_label

@@ -8,15 +8,16 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
-from spare_engine.edits.sketching import sketch
-from spare_engine.edits.splice import Difference, Spliced
+from spare_engine.audio import Difference
+from spare_engine.edits.edit import Edit
+from spare_engine.edits.renderer import render
+from spare_engine.edits.take import Take
 from spare_engine.errors import InputError
-from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.monitor import Monitor
-from spare_engine.region import Regions
+from spare_engine.region import Region, Regions
 from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.step import Step
-from spare_gui.document.take import Take
 from spare_gui.playback.player import Audition
 from spare_gui.repairs.card import Card
 from spare_gui.workspace import Workspace
@@ -81,7 +82,7 @@ class HearFlow(QObject):
         step = replace(plan.step(task), if_found=False)
         if plan.source is None or step.damage_given or plan.verdict(task) is not Verdict.POSSIBLE:
             self._end()
-        elif (asked := (plan.source, step, plan.channel, plan.selected)) != self._asked:
+        elif (asked := (plan.source, step, plan.channel, plan.judged)) != self._asked:
             self._asked = asked
             self._workspace.work.drop()
             if not self._workspace.can_run([step]):
@@ -90,7 +91,10 @@ class HearFlow(QObject):
             timeline = self._workspace.timeline
             bounds = timeline.selection or range(timeline.length)
             spans = _spans(plan.where(task), timeline.playhead, bounds, timeline.rate)
-            work = partial(_removed, plan.source, step, plan.found(task), spans, plan.channel)
+            take = plan.take if plan.take and plan.selection else plan.source
+            work = partial(
+                _removed, take, step, plan.found(task), spans, plan.region(None).channels
+            )
             self._workspace.start(_LABEL, work, self._play, self._failed)
 
     def _play(self, audition: Audition) -> None:
@@ -159,25 +163,15 @@ def _removed(
     step: Step,
     found: Any,
     spans: Iterator[range],
-    channel: int | None,
+    channels: tuple[int, ...],
     monitor: Monitor,
 ) -> Audition:
     """The first of the `spans` from which the step takes anything."""
-    format = take.format
+    rate = take.format.rate
+    damage = KINDS[step.task].detect(take.audio, rate, step, monitor.part(0, 0), found)
     for span in islice(spans, _MOST_TRIES):
-        output, report = sketch(
-            take.audio,
-            format.rate,
-            [step],
-            lambda _: DiskAudio(format.channels, format.dtype),
-            span=span,
-            selected=False,
-            known={step.task: found},
-            gaps=take.gaps,
-            keep=lambda _: None,
-            monitor=monitor,
-        )
-        if report.stages[0].changed:
-            restored = Spliced(take.audio, output, span.start, format.rate, channel)
-            return Audition(take, Difference(take.audio, restored), span)
+        edit = Edit(step, Region(span, channels), damage=damage)
+        output, _, _, report = render(take.audio, rate, [edit], draft=True, monitor=monitor)
+        if report.layers[0].outputs:
+            return Audition(take, Difference(take.audio, output), span)
     raise InputError(f"{step.task.capitalize()} would remove nothing here. Try other options.")

@@ -58,7 +58,7 @@ class NavigationFlow(QObject):
     def _jump_to_run(self, *, forward: bool) -> None:
         take, timeline = self._workspace.document.current, self._timeline
         assert take is not None
-        take, playhead = self._workspace.marks.on(take), timeline.playhead
+        shown, playhead = self._workspace.marks.on(take), timeline.playhead
 
         def found(frame: int | None) -> None:
             if frame is None:
@@ -68,4 +68,6 @@ class NavigationFlow(QObject):
                 timeline.seek(frame)
                 timeline.centre_on(frame, min(timeline.width, _RUN_SECONDS * timeline.rate))
 
-        self._queue.submit(lambda _: neighbouring_run(take, playhead, forward=forward), found)
+        self._queue.submit(
+            lambda _: neighbouring_run(shown.flat, shown.clipping, playhead, forward=forward), found
+        )

@@ -10,17 +10,17 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import Cancelled, SpareError
 from spare_engine.files.reader import Reader
 from spare_engine.monitor import Monitor
+from spare_engine.project.container import is_project
+from spare_engine.project.snapshot import Snapshot
+from spare_engine.project.storing import check_project, open_project
 from spare_engine.study.design import Case
 from spare_engine.study.examples import EXAMPLES
 from spare_gui.document.cases import case_takes, example_takes
-from spare_gui.document.making import Draft, read_original, read_take
-from spare_gui.document.project.container import is_project
-from spare_gui.document.project.snapshot import Snapshot
-from spare_gui.document.project.storing import check_project, open_project
-from spare_gui.document.take import Take
+from spare_gui.document.recordings import Draft, opened, read_original, read_take
 from spare_gui.flows.save import SaveFlow
 from spare_gui.shell import dialogs
 from spare_gui.text import menu_text
@@ -65,8 +65,8 @@ class OpenFlow(QObject):
             reader = Reader(path)
             return reader, Draft("Input", reader.format, path)
 
-        def go(opened: tuple[Reader, Draft]) -> None:
-            self.confirm_leaving("Discard and open", partial(self._read, path, *opened))
+        def go(peeked: tuple[Reader, Draft]) -> None:
+            self.confirm_leaving("Discard and open", partial(self._read, path, *peeked))
 
         self._queue.drop()
         failed = partial(self._complain, path)
@@ -144,10 +144,10 @@ class OpenFlow(QObject):
     def _open_made(self, path: Path, work: Callable[[Monitor], list[Take]]) -> None:
         def done(takes: list[Take]) -> None:
             self._timeline.reset(takes[0].length, takes[0].format.rate)
-            self._workspace.plan.reset_wanted.emit()
+            self._workspace.plan.reset()
             self._document.open(path, takes)
             if takes[-1].steps:
-                self._workspace.plan.wanted.emit(takes[-1].steps)
+                self._workspace.plan.adopt(takes[-1].steps, label="")
             self._leave_study()
 
         self.replace_work(path, work, done)
@@ -157,7 +157,7 @@ class OpenFlow(QObject):
             self._saving.show(snapshot, path, saved=True)
             self._remember(path)
 
-        self.replace_work(path, partial(open_project, path), done)
+        self.replace_work(path, partial(opened, partial(open_project, path)), done)
 
     def _abandon_work(self) -> None:
         self._workspace.work.drop()

@@ -1,10 +1,9 @@
 """Playing, switching between takes, and the output device."""
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from spare_engine.steps.kinds import KINDS
 from spare_gui.listen.abx import AbxDialog
 from spare_gui.playback.device_list import find
 from spare_gui.shell import dialogs
@@ -28,10 +27,7 @@ class PlaybackFlow(QObject):
         actions["stop"].triggered.connect(player.stop)
         actions["loop"].toggled.connect(player.set_looping)
         actions["match"].toggled.connect(player.set_matching)
-        actions["removed"].triggered.connect(
-            lambda: document.hear_removed(not document.removed, document.share)
-        )
-        self._shares = {task: self._share_action(task) for task in (None, *KINDS)}
+        actions["removed"].triggered.connect(lambda: document.hear_removed(not document.removed))
         actions["swap"].triggered.connect(lambda: document.pick_side(1 - document.side))
         actions["abx"].triggered.connect(lambda: dialogs.show(AbxDialog(window, workspace)))
         self._numbered = [actions.menus["numbered"].addAction("") for _ in range(_NUMBER_KEYS)]
@@ -46,20 +42,9 @@ class PlaybackFlow(QObject):
         player.find_devices()
         self._show_takes()
 
-    def _share_action(self, task: str | None) -> QAction:
-        action = self._actions.menus["shares"].addAction((task or "all steps").capitalize())
-        action.setCheckable(True)
-        action.triggered.connect(lambda: self._document.hear_removed(True, task))
-        return action
-
     def _show_takes(self) -> None:
         document = self._document
         self._actions["removed"].setChecked(document.removed is not None)
-        tasks = document.current.tasks if document.current else ()
-        self._actions.menus["shares"].setEnabled(bool(tasks))
-        for task, action in self._shares.items():
-            action.setVisible(task is None or task in tasks)
-            action.setChecked(task == document.share)
         self._actions.menus["numbered"].setEnabled(document.ready)
         for index, action in enumerate(self._numbered):
             action.setVisible(index < len(document.takes))

@@ -12,8 +12,9 @@ from spare_engine.errors import Cancelled, SpareError
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.run_folder import RunFolder
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_gui.document.project.journal import Journal, Leftover, leftovers
-from spare_gui.document.project.snapshot import Snapshot
+from spare_engine.project.journal import Journal, Leftover, leftovers
+from spare_engine.project.snapshot import Snapshot
+from spare_gui.document.recordings import opened
 from spare_gui.flows.open import OpenFlow
 from spare_gui.flows.save import SaveFlow
 from spare_gui.jobs import in_background
@@ -121,7 +122,7 @@ class RecoveryFlow(QObject):
             self._workspace.tell("Your work is back. It is not saved yet.")
 
         path = leftover.project or leftover.work.recording
-        self._opening.replace_work(path, leftover.load, done)
+        self._opening.replace_work(path, partial(opened, leftover.load), done)
 
     def _end(self) -> None:
         self._timer.stop()

@@ -1,4 +1,4 @@
-"""Making takes: Restore, Restore selection, Compare and Degrade."""
+"""Restore, Restore selection, Rebuild, Try each method and Degrade."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,23 +8,24 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from spare_engine.edits.edit import Edit, steps_of
+from spare_engine.edits.take import Take
 from spare_engine.edits.warming import warm_up
 from spare_engine.framework.patterns import BUILT_IN_NAMES
 from spare_engine.methods.settings import ITERATIVE
+from spare_engine.monitor import Monitor
+from spare_engine.project.snapshot import SLOTS
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.noise.options import Denoise
 from spare_engine.steps.step import MethodStep
-from spare_gui.document.comparison import SLOTS
-from spare_gui.document.making import Degraded, degrade_take
-from spare_gui.document.repairing import Unchanged, restore_take
-from spare_gui.document.take import Take
+from spare_gui.document.editing import Change, edited_take
+from spare_gui.document.recordings import Degraded, degrade_take
+from spare_gui.document.restoring import Restoration, Unchanged
 from spare_gui.repairs.card import Card
 from spare_gui.shell import dialogs
 from spare_gui.takes.degrade import DegradeDialog
 from spare_gui.workspace import Workspace
-
-_PAST_THE_FADES_SECONDS = 0.011
 
 
 class RestoreFlow(QObject):
@@ -56,76 +57,101 @@ class RestoreFlow(QObject):
             self._warming.submit(warm_up, lambda _: None)
 
     def _restore_selection(self) -> None:
+        self._document.choose_edit(None)
         self._awaited = self._workspace.timeline.selection
         self._go_on()
 
     def _go_on(self) -> None:
-        selected = self._plan.selected
-        if not (selected and selected.span == self._awaited):
+        span, judged = self._plan.selection, self._plan.judged
+        if not (judged and span and span == self._awaited):
             self._give_up()
-        elif not selected.pending:
+        elif not judged.pending:
             self._give_up()
-            self._restore(selected.span)
+            self._restore(span)
 
     def _give_up(self) -> None:
         self._awaited = None
 
     def _restore(self, span: range | None) -> None:
-        plan, source = self._plan, self._plan.source
-        if source and (steps := self._workspace.steps_to_run(selected=bool(span))):
-            verdict = plan.verdict if span else source.verdict
-            offered = [t for t in KINDS if verdict(t) is Verdict.POSSIBLE and t not in plan.ticks]
-            work = partial(restore_take, source, steps, span, channel=plan.channel)
-            self._workspace.start(
-                "Restoring", work, partial(self._add, offered=offered), self._failed
-            )
+        self._document.choose_edit(None)
+        plan, take = self._plan, self._plan.take
+        if not (take and (steps := self._workspace.steps_to_run(selected=bool(span)))):
+            return
+        verdict = take.verdict if plan.selection and not span else plan.verdict
+        offered = [t for t in KINDS if verdict(t) is Verdict.POSSIBLE and t not in plan.ticks]
+        restoration = Restoration(steps, plan.region(span))
+        if list(map(id, restoration.apply(take.edits))) == list(map(id, take.edits)):
+            self._workspace.actions["preview"].setChecked(False)
+            self._document.pick(take)
+            self._workspace.tell("The list has these repairs already. Change a card, or an edit.")
+        else:
+            self._submit("restore", "Restoring", restoration, offered)
 
     def _rebuild(self) -> None:
-        """Of the take that is heard, so that one repair by hand follows another."""
-        take, span = self._document.chosen, self._workspace.timeline.selection
-        if take and span:
+        if span := self._workspace.timeline.selection:
+            self._document.choose_edit(None)
             gap: dict[str, Any] = {"sensitivity": None, "gaps": [(span.start, span.stop)]}
             step = replace(self._plan.step("declick"), **gap)
-            margin = round(_PAST_THE_FADES_SECONDS * take.format.rate)
-            around = range(max(span.start - margin, 0), min(span.stop + margin, take.length))
             if self._workspace.can_run([step]):
-                work = partial(restore_take, take, (step,), around, channel=self._plan.channel)
-                self._workspace.start("Rebuilding", work, self._add, self._failed)
+                self._submit("rebuild", "Rebuilding", Restoration([step], self._plan.region(span)))
 
-    def _add(self, take: Take, offered: Sequence[str] = ()) -> None:
-        self._document.add(take)
-        left = " and ".join(task.capitalize() for task in offered if task not in take.tasks)
+    def _submit(
+        self, label: str, doing: str, restoration: Restoration, offered: Sequence[str] = ()
+    ) -> None:
+        doubled = restoration.doubled(self._workspace.editing.edits)
+        done = partial(self._tell_of, restoration, offered, len(doubled))
+        self._workspace.editing.submit(
+            Change(label, restoration.apply, doing, None, restoration.check, done, self._failed)
+        )
+
+    def _tell_of(
+        self, restoration: Restoration, offered: Sequence[str], doubled: int, take: Take
+    ) -> None:
+        edits = restoration.among(take)
+        tasks = {edit.step.task for edit in edits}
+        problems = [problem for edit in edits if (problem := take.layers[edit.key].problem)]
+        left = " and ".join(task.capitalize() for task in offered if task not in tasks)
         offer = f"Still only offered: {left}. Press Hear on a card, and tick it to take that too."
-        if take.problems:
-            self._workspace.warn(" ".join([*take.problems, *[offer] * bool(left)]))
-        elif left:
-            self._workspace.tell(offer)
+        which = "A selection's repair is" if doubled == 1 else f"{doubled} selections' repairs are"
+        notes = [f"{which} switched off, so that nothing is mended twice."] * bool(doubled)
+        notes += [offer] * bool(left)
+        if problems or notes:
+            (self._workspace.warn if problems else self._workspace.tell)(" ".join(problems + notes))
         else:
-            self._tell_of_idle_patterns(take)
+            self._tell_of_idle_patterns(edits)
 
-    def _tell_of_idle_patterns(self, take: Take) -> None:
+    def _tell_of_idle_patterns(self, edits: Sequence[Edit]) -> None:
         """Once for each choice of patterns."""
         patterns = self._workspace.patterns.patterns
-        steps = [step for step in take.steps if isinstance(step, MethodStep) and not step.by_hand]
+        steps = [s for s in steps_of(edits) if isinstance(s, MethodStep) and not s.by_hand]
         if patterns in (BUILT_IN_NAMES, self._told_of) or any(s.uses("patterns") for s in steps):
             return
         if steps:
             self._told_of = patterns
             text = f"Your patterns played no part: {steps[0].method.capitalize()} has none."
-            self._workspace.offered.emit(text, "Restore with Social", partial(self._socially, take))
+            self._workspace.offered.emit(
+                text, "Restore with Social", partial(self._socially, edits)
+            )
 
-    def _socially(self, take: Take) -> None:
-        for step in take.steps:
+    def _socially(self, edits: Sequence[Edit]) -> None:
+        for step in steps_of(edits):
             if isinstance(step, MethodStep):
-                self._plan.social_wanted.emit(step.task)
-        whole = take.span is None or len(take.span) == take.length
-        self._workspace.actions["restore" if whole else "restore_selection"].trigger()
+                self._plan.set_option(step.task, "method", "social")
+        if edits[0].by_restore:
+            self._workspace.actions["restore"].trigger()
+            return
+        for edit in edits:
+            if isinstance(edit.step, MethodStep):
+                patterns = self._workspace.patterns.patterns
+                social = replace(edit.step, method="social", patterns=patterns)
+                self._workspace.editing.retune(edit, social)
 
     def _failed(self, error: Exception) -> None:
-        if isinstance(error, Unchanged) and error.report.stages:
+        if isinstance(error, Unchanged) and error.layers:
+            edits = ((layer.problem, layer.edit) for layer in error.layers)
             reasons = (
-                stage.problem or self._cards[stage.step.task].nothing_done(stage.step, stage.damage)
-                for stage in error.report.stages
+                problem or self._cards[edit.step.task].nothing_done(edit.step, edit.damage)
+                for problem, edit in edits
             )
             self._workspace.warn(" ".join(reasons))
         else:
@@ -139,11 +165,12 @@ class RestoreFlow(QObject):
         methods = _rivals(self._plan.settings(), source)
         variants = [self._plan.settings(method=method) for method in methods]
         made: list[Take] = []
+        region = self._plan.region(None)
 
         def run_next() -> None:
             settings = variants[len(made)]
             label = f"{settings.method.capitalize()} ({len(made) + 1} of {len(variants)})"
-            work = partial(restore_take, source, (settings,), None, channel=self._plan.channel)
+            work = partial(_restored, source, Restoration([settings], region))
             self._workspace.start(label, work, done, self._failed)
 
         def done(take: Take) -> None:
@@ -164,7 +191,7 @@ class RestoreFlow(QObject):
         def accepted() -> None:
             assert dialog.source.take is not None
             damage = dialog.degradation()
-            self._plan.task_wanted.emit(damage.task)
+            self._plan.tick_only(damage.task)
             work = partial(degrade_take, dialog.source.take, self._document.original, damage)
             self._workspace.start("Degrading", work, done)
 
@@ -183,14 +210,20 @@ class RestoreFlow(QObject):
     def _reuse(self) -> None:
         take = self._document.current
         if take and take.steps:
-            self._plan.wanted.emit(take.steps)
+            self._plan.adopt([step for step in take.steps if not step.by_hand] or take.steps)
+
+
+def _restored(source: Take, restoration: Restoration, monitor: Monitor) -> Take:
+    take, report = edited_take(source, restoration.edits, monitor)
+    restoration.check(take, report)
+    return take
 
 
 def _rivals(step: MethodStep, source: Take) -> list[str]:
     """Plain, social, the network if it is speech, and the step's own method if that is another."""
     methods = [*ITERATIVE, step.method]
     if isinstance(step, Denoise):
-        heard = step.content == "auto" and source.base_for([step.task]).found[step.task].speech
+        heard = step.content == "auto" and source.found[step.task].speech
         if heard or step.content == "speech":
             the_same = step.method == "fusion" and not step.damage_given
             methods[len(ITERATIVE) :] = ["network", *[step.method] * (not the_same)]

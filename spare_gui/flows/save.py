@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,12 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.files.messages import describe_new_name
-from spare_engine.framework.patterns import BUILT_IN_NAMES
-from spare_engine.steps.step import MethodStep
-from spare_gui.document.project.container import SUFFIX
-from spare_gui.document.project.snapshot import Panel, Snapshot, View
-from spare_gui.document.project.storing import save_project
-from spare_gui.repairs.panel import RestorePanel
+from spare_engine.project.container import SUFFIX
+from spare_engine.project.snapshot import Panel, Snapshot, View
+from spare_engine.project.storing import save_project
 from spare_gui.shell import dialogs
 from spare_gui.workspace import Workspace
 
@@ -26,9 +22,9 @@ class SaveFlow(QObject):
     changed = Signal()  # Whether there are unsaved changes may have.
     saved = Signal(object)  # The project's path.
 
-    def __init__(self, workspace: Workspace, window: QWidget, panel: RestorePanel) -> None:
+    def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
-        self._workspace, self._window, self._panel = workspace, window, panel
+        self._workspace, self._window = workspace, window
         self._document = workspace.document
         self._saved_panel: Panel | None = None
         workspace.actions["save_project"].triggered.connect(lambda: self.choose(self.save))
@@ -87,13 +83,8 @@ class SaveFlow(QObject):
             style.ceiling_db,
         )
         state = document.state
-        source, *slots = (
-            take if take in state.names else None
-            for take in (workspace.plan.source, *workspace.comparison.slots)
-        )
-        return Snapshot(
-            document.path, document.inputs, state, tuple(slots), source, self._settings(), view
-        )
+        slots = tuple(take if take in state.names else None for take in workspace.comparison.slots)
+        return Snapshot(document.path, document.inputs, state, slots, self._settings(), view)
 
     def show(self, snapshot: Snapshot, project: Path | None, *, saved: bool) -> None:
         """Replace the open work."""
@@ -118,12 +109,10 @@ class SaveFlow(QObject):
 
     def _settings(self) -> Panel:
         plan, patterns = self._workspace.plan, self._workspace.patterns
-        options = {
-            task: replace(step, patterns=BUILT_IN_NAMES) if isinstance(step, MethodStep) else step
-            for task, step in plan.options.items()
-        }
         forced = patterns.row if patterns.forced else None
-        return Panel(options, plan.ticks, plan.opened, patterns.entries, forced)
+        return Panel(
+            self._document.options, plan.ticks, plan.card, patterns.entries, forced, plan.channel
+        )
 
     def _show_panel(self, snapshot: Snapshot) -> None:
         panel, patterns = snapshot.panel, self._workspace.patterns
@@ -131,7 +120,7 @@ class SaveFlow(QObject):
         if panel.forced is not None:
             patterns.select(panel.forced)
             patterns.force(True)
-        self._panel.show_plan(snapshot.source, panel.options, panel.ticks, panel.opened)
+        self._workspace.plan.put(panel.options, panel.ticks, panel.opened, panel.channel)
 
     def _show_view(self, view: View) -> None:
         timeline, display = self._workspace.timeline, self._workspace.display

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import SpareError
 from spare_engine.methods.settings import ITERATIVE
 from spare_engine.steps.noise.options import Denoise
@@ -13,7 +14,6 @@ from spare_engine.steps.step import MethodStep
 from spare_engine.study.gain_maps import GainMaps
 from spare_engine.study.iterations import Trace
 from spare_gui.controls import ElidedLabel, button, tool_button
-from spare_gui.document.take import Take
 from spare_gui.inside.column import TraceColumn
 from spare_gui.inside.maps import GainMapsView
 from spare_gui.inside.traces import map_take, trace_take

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
 from spare_engine.steps.clicks.events import Clicks
@@ -13,11 +14,10 @@ from spare_engine.study.gain_maps import GainMaps, gain_maps
 from spare_engine.study.iterations import Trace
 from spare_engine.study.trace import trace
 from spare_gui.document.clipped_runs import clipped_buckets, neighbouring_run
-from spare_gui.document.take import Take
 
 
 def trace_take(
-    source: Take,
+    take: Take,
     original: Take | None,
     variants: tuple[MethodStep, ...],
     sample: int,
@@ -29,16 +29,15 @@ def trace_take(
     Frames without an unknown sample are left alone, so it moves on to the nearest that has one.
     """
     task = variants[0].task
-    take = source.base_for([task])
     damage = KINDS[task].detect(
         take.audio, take.format.rate, variants[0], monitor, take.found[task]
     )
     channel = channels[0]
     if isinstance(damage, Clipping):
-        if not clipped_buckets(take, damage).any():
+        if not clipped_buckets(take.audio, damage).any():
             raise InputError("No clipping found. Set levels in the Declip card, or open another.")
         shown = (one if n in channels else Overloads() for n, one in enumerate(damage.channels))
-        sample, channel = _nearest_clipped(take.marked(Clipping(tuple(shown))), sample)
+        sample, channel = _nearest_clipped(take, Clipping(tuple(shown)), sample)
     elif isinstance(damage, Clicks):
         events = damage.events[np.isin(damage.events[:, 2], channels)]
         if not len(events):
@@ -61,18 +60,20 @@ def trace_take(
     ]
 
 
-def map_take(source: Take, step: Denoise, sample: int, channel: int, monitor: Monitor) -> GainMaps:
-    take, rate = source.base_for([step.task]), source.format.rate
+def map_take(take: Take, step: Denoise, sample: int, channel: int, monitor: Monitor) -> GainMaps:
+    rate = take.format.rate
     noise = KINDS[step.task].detect(take.audio, rate, step, monitor, take.found[step.task])
     return gain_maps(take.audio, rate, step, noise, sample=sample, channel=channel)
 
 
-def _nearest_clipped(take: Take, sample: int) -> tuple[int, int]:
+def _nearest_clipped(take: Take, clipping: Clipping, sample: int) -> tuple[int, int]:
     """A clipped sample and its channel."""
-    runs = (neighbouring_run(take, sample, forward=forward) for forward in (True, False))
+    runs = (
+        neighbouring_run(take.audio, clipping, sample, forward=forward) for forward in (True, False)
+    )
     nearest = sorted((run for run in runs if run is not None), key=lambda run: abs(run - sample))
     for place in (min(sample, take.length - 1), *nearest):
-        marks = take.clipping.marks(take.audio[place : place + 1], place)[0]
+        marks = clipping.marks(take.audio[place : place + 1], place)[0]
         if marks.any():
             return place, int(marks.argmax())
     raise InputError("This channel is not clipped. Choose another.")

@@ -4,8 +4,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
+from spare_engine.edits.choices import Choices
 from spare_engine.methods.solution import Choice
-from spare_gui.document.choices import Choices
 from spare_gui.drawing import patterns
 from spare_gui.look.icons import swatch
 from spare_gui.look.scales import HAIR

@@ -38,6 +38,7 @@ class ListenView(QSplitter):
         if document.current is None or document.loading:
             return "", ()
         if document.removed:
-            caption = f"Removed by {document.share}" if document.share else "Removed signal"
+            edit = document.removed_by
+            caption = f"Removed by {edit.title}" if edit else "Removed signal"
             return caption, (document.removed,)
         return "", (document.current.audio,)

@@ -39,13 +39,6 @@ class Transport(QToolBar):
         self.addWidget(self.sides[1])
         self.addSeparator()
         self._add("removed")
-        self.shares = QToolButton()
-        self.shares.setArrowType(Qt.ArrowType.DownArrow)
-        self.shares.setAccessibleName("Removed by one step")
-        self.shares.setToolTip(tooltip("Hear what one step removed."))
-        self.shares.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.shares.clicked.connect(self._offer_shares)
-        self.addWidget(self.shares)
         self._add("match")
         self.addSeparator()
         self.addWidget(self.meter)
@@ -72,17 +65,12 @@ class Transport(QToolBar):
         button.clicked.connect(lambda: self._workspace.document.pick_side(side))
         return button
 
-    def _offer_shares(self) -> None:
-        corner = self.buttons["removed"].mapToGlobal(self.buttons["removed"].rect().bottomLeft())
-        self._workspace.actions.menus["shares"].popup(corner)
-
     def _show_time(self) -> None:
         timeline = self._workspace.timeline
         self.clock.setText(clock(timeline.playhead / timeline.rate))
 
     def _show_pair(self) -> None:
         document = self._workspace.document
-        self.shares.setEnabled(document.current is not None and len(document.current.steps) > 1)
         two = len(set(document.pair)) == 2
         for side, button in enumerate(self.sides):
             text = "AB"[side]

@@ -6,6 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import Cancelled
 from spare_engine.files.pattern_file import MAX_PATTERNS
 from spare_engine.framework.patterns import Pattern
@@ -14,7 +15,6 @@ from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.step import MethodStep
 from spare_engine.study.learning.result import SearchProgress, SearchResult
 from spare_engine.study.learning.search import learn_pattern
-from spare_gui.document.take import Take
 from spare_gui.jobs import Job
 from spare_gui.patterns.words import verdict
 from spare_gui.workspace import Workspace
@@ -59,7 +59,7 @@ class Learner(QObject):
         step, self._latest = workspace.plan.settings(method="social"), deque(maxlen=1)
         work = partial(
             _learn,
-            source.base_for([step.task]),
+            source,
             workspace.document.original,
             step,
             workspace.timeline.selection,
@@ -109,7 +109,7 @@ class Learner(QObject):
         elif not self._add(found.pattern):
             return
         self._patterns.force(True)
-        self._workspace.plan.social_wanted.emit(task)
+        self._workspace.plan.set_option(task, "method", "social")
         self._workspace.tell("")
 
 

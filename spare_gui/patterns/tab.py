@@ -108,7 +108,7 @@ class PatternsTab(QWidget):
 
     def _use_social(self) -> None:
         plan = self._workspace.plan
-        plan.social_wanted.emit(plan.settings().task)
+        plan.set_option(plan.settings().task, "method", "social")
 
     def _suit_the_recording(self) -> None:
         self._moment, self._asked = 0, None

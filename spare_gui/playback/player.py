@@ -7,9 +7,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from spare_engine.audio import Audio
+from spare_engine.edits.take import Take
 from spare_engine.monitor import Monitor
 from spare_gui.document.document import Document
-from spare_gui.document.take import Take
 from spare_gui.document.timeline import Timeline
 from spare_gui.jobs import Jobs
 from spare_gui.playback import device
@@ -148,7 +148,7 @@ class Player(QObject):
         if take and document.ready:
             takes = tuple(dict.fromkeys((*document.pair, *document.takes)))
             gains = self._gains(takes)
-            self.headroom = 1 / max(1, *(one.peak_cache.peak * gains[one] for one in takes))
+            self.headroom = 1 / max(1, *(one.audio.peak * gains[one] for one in takes))
             self.cue = Cue(
                 audio=audition.audio if audition else document.removed or take.audio,
                 span=self.span,

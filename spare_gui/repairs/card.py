@@ -18,12 +18,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from spare_engine.edits.take import Take
 from spare_engine.region import describe_regions
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.step import Step
 from spare_gui.controls import row_of
-from spare_gui.document.take import Take
 from spare_gui.look.scales import GAP, HAIR, SMALL
 from spare_gui.repairs.editors import Editor
 from spare_gui.repairs.form import StepForm
@@ -189,6 +189,8 @@ class Card(QFrame):
         source, opened = None if reading else plan.source, plan.opened == self.task and not reading
         self.tick.setChecked(plan.ticked(self.task) and not reading)
         self.setEnabled(not reading)
+        self.form.show_step(plan.options[self.task])
+        self.arrow.setVisible(plan.edit is None)
         self.form.setVisible(opened)
         self.body.setVisible(opened)
         self.arrow.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
@@ -204,20 +206,24 @@ class Card(QFrame):
         plan, words = self.plan, self.words(take)
         if plan.options[self.task].damage_given:
             return words
-        if plan.is_local(self.task):
-            return self.kind.describe(plan.found(self.task))
-        elsewhere = take.verdict(self.task) and not plan.verdict(self.task)
-        return "None in the selection" if elsewhere else words
+        if plan.edit and plan.take:
+            layer = plan.take.layers.get(plan.edit.key)
+            return layer.words if layer and layer.words else words
+        if plan.judged is None or plan.judged.pending:
+            return words
+        if take.verdict(self.task) and not plan.verdict(self.task):
+            return f"None in {plan.place}"
+        return self.kind.describe(plan.found(self.task))
 
     def _show_details(self, take: Take | None) -> None:
         """What the user's options say of the damage is not in doubt, and holds everywhere."""
         plan = self.plan
-        take = None if plan.options[self.task].damage_given else take
-        if (take, plan.selected) == self._placed:
+        take = None if plan.edit or plan.options[self.task].damage_given else take
+        if (take, plan.judged) == self._placed:
             return
-        self._placed, place = (take, plan.selected), ""
+        self._placed, place = (take, plan.judged), ""
         if take:
-            length = len(plan.selected.span) if plan.selected else take.length
+            length = len(plan.selection or range(take.length))
             format = take.format
             place = describe_regions(plan.where(self.task), length, format.rate, format.speakers)
         possible = bool(take) and plan.verdict(self.task) is Verdict.POSSIBLE
@@ -229,7 +235,9 @@ class Card(QFrame):
         self._details.setVisible(possible or bool(place))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and self.found.geometry().contains(
-            event.position().toPoint()
+        if (
+            not self.plan.edit
+            and event.button() == Qt.MouseButton.LeftButton
+            and self.found.geometry().contains(event.position().toPoint())
         ):
             self.arrow.click()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -13,8 +13,9 @@ from PySide6.QtWidgets import (
 from spare_engine.framework.patterns import Pattern
 from spare_engine.methods.settings import FRAME_MS_LIMITS
 from spare_engine.options import Option
-from spare_gui.controls import ElidedLabel, NumberBox, button, row_of
+from spare_gui.controls import ElidedLabel, NumberBox, Slider, button, row_of
 from spare_gui.look.scales import HAIR
+from spare_gui.text import plain_label
 from spare_gui.workspace import Workspace
 
 DECIBEL_LIMITS = (-160, 100)
@@ -104,6 +105,38 @@ class SwitchEditor(Editor):
         self.box.setChecked(value)
 
 
+class NumberEditor(Editor):
+    """A slider over the usual values of an option's quantity, and a box for all of them."""
+
+    folded = False
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        assert option.quantity
+        unit, limits, usual, decimals = option.quantity
+        self.chart, self._steps = self, 10**decimals
+        self.box = NumberBox(option.label, unit, limits, decimals)
+        self.slider = Slider(Qt.Orientation.Horizontal)
+        self.slider.setAccessibleName(option.label)
+        self.slider.setRange(*(round(end * self._steps) for end in usual))
+        self.slider.setPageStep(self._steps)
+        self.slider.valueChanged.connect(lambda step: self.box.setValue(step / self._steps))
+        self.box.valueChanged.connect(self._follow)
+        self.form.addRow(row_of(plain_label(f"{option.label} "), self.slider, self.box))
+
+    def value(self) -> float:
+        return self.box.value()
+
+    def set_value(self, value: float) -> None:
+        self.box.setValue(value)
+
+    def _follow(self, value: float) -> None:
+        self.slider.blockSignals(True)
+        self.slider.setValue(round(value * self._steps))
+        self.slider.blockSignals(False)
+        self.changed.emit()
+
+
 class OverrideEditor(Editor):
     """A setting that is automatic, and `None`, until the user ticks it."""
 
@@ -172,14 +205,13 @@ class PatternsEditor(Editor):
         )
         self.form.addRow(row_of(self.label, self.choose))
         self._patterns.changed.connect(self._describe)
-        self._patterns.changed.connect(self.changed)
         self._describe()
 
     def value(self) -> tuple[Pattern | str, ...]:
         return self._patterns.patterns
 
     def set_value(self, value: tuple[Pattern | str, ...]) -> None:
-        self._patterns.adopt(value)
+        """The plan takes them from the gallery, and gives them to it."""
 
     def _describe(self) -> None:
         used, known = len(self._patterns.taking_part), len(self._patterns.entries)

@@ -1,4 +1,4 @@
-"""The form that edits a step. Its rows come from the options that the step declares."""
+"""The form that shows a step. Its rows come from the options that the step declares."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -14,6 +14,7 @@ from spare_gui.repairs.editors import (
     ChoiceEditor,
     Editor,
     FrameEditor,
+    NumberEditor,
     PatternsEditor,
     SwitchEditor,
 )
@@ -30,11 +31,11 @@ class StepForm(QWidget):
     Only what applies is shown.
     """
 
-    changed = Signal()
+    edited = Signal(str, object)  # The name of an option, and the value that the user gave it.
 
     def __init__(self, workspace: Workspace, step: type[Step], own: Mapping[str, Editor]) -> None:
         super().__init__()
-        self._type, self._options = step, step.declared()
+        self._options = step.declared()
         self.editors = {
             name: own.get(name) or _editor_for(name, option, workspace)
             for name, option in self._options.items()
@@ -49,27 +50,19 @@ class StepForm(QWidget):
         for name, editor in self.editors.items():
             editor.setToolTip(tooltip(self._options[name].help))
             editor.changed.connect(partial(self._edited, name))
-        self._quiet = False
-        self.set_step(step(), everything=True)
+        self._step, self._quiet, self._sending = step(), False, ""
+        self.show_step(step(), everything=True)
 
-    def step(self) -> Step:
-        """With each value, whether it acts or not."""
-        return self._type(**{name: editor.value() for name, editor in self.editors.items()})
-
-    def set_step(self, step: Step, *, everything: bool = False) -> None:
-        """Take the values that act, or `everything` but the patterns, which the gallery keeps."""
-        self._quiet = True
+    def show_step(self, step: Step, *, everything: bool = False) -> None:
+        """An editor is set only if its value has changed, and not by its own doing."""
+        if step == self._step and not everything:
+            return
+        last, self._step, self._quiet = self._step, step, True
         for name, editor in self.editors.items():
-            if name != "patterns" if everything else step.uses(name):
-                editor.set_value(getattr(step, name))
+            if name != self._sending and (everything or step.values[name] != last.values[name]):
+                editor.set_value(step.values[name])
         self._quiet = False
         self._show_what_applies()
-        self.changed.emit()
-
-    def forget_the_recording(self) -> None:
-        for name, option in self._options.items():
-            if option.own:
-                self.editors[name].set_value(getattr(self._type, name))
 
     def _lay_out(self) -> None:
         layout = QVBoxLayout(self)
@@ -97,19 +90,15 @@ class StepForm(QWidget):
         layout.addStretch()
 
     def _edited(self, name: str) -> None:
-        if self._quiet:
-            return
-        rivals = [n for n, one in self._options.items() if one.instead == name]
-        if self.editors[name].value() is not None:
-            self._quiet = True
-            for other in filter(None, [self._options[name].instead, *rivals]):
-                self.editors[other].set_value(None)
-            self._quiet = False
-        self._show_what_applies()
-        self.changed.emit()
+        if not self._quiet:
+            self._sending = name
+            try:
+                self.edited.emit(name, self.editors[name].value())
+            finally:
+                self._sending = ""
 
     def _show_what_applies(self) -> None:
-        step, unfolded = self.step(), self.advanced.isChecked()
+        step, unfolded = self._step, self.advanced.isChecked()
         if isinstance(step, MethodStep):
             self.editors["frame_ms"].suggest(step.frame_duration)
         folded = [name for name, editor in self.editors.items() if editor.folded]
@@ -132,6 +121,8 @@ class StepForm(QWidget):
 def _editor_for(name: str, option: Option, workspace: Workspace) -> Editor:
     if option.choices:
         return ChoiceEditor(option)
+    if option.quantity:
+        return NumberEditor(option)
     if name == "patterns":
         return PatternsEditor(workspace)
     return FrameEditor(option) if name == "frame_ms" else SwitchEditor(option)

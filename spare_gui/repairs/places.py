@@ -41,16 +41,17 @@ class Places(QObject):
         self._follow()
 
     def _follow(self) -> None:
-        source, selected = self._plan.source, self._plan.selected
+        source, selected = self._plan.source, self._plan.judged
         if (source, selected) == self._asked:
             return
         self._asked, self._marks, self._columns = (source, selected), [], {}
         for task, kind in KINDS.items() if source else ():
             assert source
-            if verdict := source.verdict(task):
-                where = kind.where(source.found[task], source.audio.shape)
+            found = source.found[task] if self._plan.selection else self._plan.found(task)
+            if verdict := kind.verdict(found):
+                where = kind.where(found, source.audio.shape)
                 self._marks.append((task, verdict, where))
-            if self._plan.is_local(task):
+            if self._plan.selection and self._plan.is_local(task):
                 self._marks.append((task, self._plan.verdict(task), self._plan.where(task)))
         self._workspace.actions.enable(self._spans(KINDS), "previous_finding", "next_finding")
         self._overview.viewport().update()

@@ -1,17 +1,20 @@
 """The Restore panel's row for choosing, saving and loading presets."""
 
-import math
-from itertools import cycle
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from spare_engine.batch.runner import make_folder
+from spare_engine.edits.edit import Edit, steps_of
+from spare_engine.errors import InputError
 from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
 from spare_engine.presets.preset_file import Preset, saved_folder, title_of, write_preset
+from spare_engine.region import EVERYWHERE, check_region
 from spare_engine.steps.registry import Steps
 from spare_gui.controls import row_of
+from spare_gui.document.editing import Change
 from spare_gui.repairs.preset_box import PRESETS, PresetBox
 from spare_gui.shell import dialogs
 from spare_gui.text import tooltip
@@ -57,22 +60,26 @@ class PresetRow(QWidget):
         if preset is None or path is None:
             self._name(None)
             return
-        self._plan.wanted.emit(preset.steps)
+        self._plan.adopt(steps_of(preset.edits))
         self._name(path, preset.description)
-        altered = [
-            option.label.lower()
-            for step in preset.steps
-            for name, option in step.declared().items()
-            if step.uses(name)
-            and not _alike(self._plan.step(step.task).values[name], step.values[name])
-        ]
-        if [step.task for step in preset.steps] != [step.task for step in self._plan.recipe]:
-            altered.append("order of steps")
-        if altered:
-            self._workspace.warn(
-                f"The panel cannot hold this preset's {' and '.join(altered)} exactly. "
-                "See the cards for what it will use; a batch uses the preset as it is."
+        tasks = [edit.step.task for edit in preset.edits if edit.region == EVERYWHERE]
+        if len(tasks) < len(preset.edits) or tasks != [step.task for step in self._plan.recipe]:
+            self._workspace.offered.emit(
+                "The cards cannot hold this preset's order of steps, or their places.",
+                "Add its steps as edits",
+                partial(self._add_edits, preset),
             )
+
+    def _add_edits(self, preset: Preset) -> None:
+        if take := self._plan.take:
+            try:
+                for edit in preset.edits:
+                    check_region(edit.region, take.audio.shape)
+            except InputError as error:
+                self._workspace.warn(str(error))
+                return
+            own = tuple(edit.unmeasured() for edit in preset.edits)
+            self._workspace.editing.submit(Change("add a preset", lambda edits: edits + own))
 
     def _name(self, path: Path | None, description: str = "") -> None:
         self._named = self._plan.recipe if path else None
@@ -97,7 +104,7 @@ class PresetRow(QWidget):
 
             def write(_: Monitor) -> None:
                 check_target(path, 0, inputs)
-                write_preset(path, Preset(steps))
+                write_preset(path, Preset(tuple(map(Edit, steps))))
 
             self._queue.submit(write, lambda _: self._saved(path))
 
@@ -108,15 +115,3 @@ class PresetRow(QWidget):
         self._workspace.preset_library.add(path)
         self._name(path)
         self._workspace.tell(f"Saved the preset “{title_of(path)}”.")
-
-
-def _alike(shown: object, wanted: object) -> bool:
-    """Equal but for the rounding of the panel's number boxes, or the order of the patterns."""
-    if isinstance(shown, float) and isinstance(wanted, float):
-        return math.isclose(shown, wanted, rel_tol=0.01)
-    if isinstance(shown, tuple) and isinstance(wanted, tuple):
-        pairs = (
-            zip(cycle(shown), wanted) if len(shown) <= len(wanted) else zip(shown, cycle(wanted))
-        )
-        return set(shown) == set(wanted) or all(_alike(*pair) for pair in pairs)
-    return shown == wanted

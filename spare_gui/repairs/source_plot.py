@@ -5,7 +5,7 @@ from weakref import WeakSet
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QWheelEvent
 
-from spare_gui.document.take import Take
+from spare_engine.edits.take import Take
 from spare_gui.views.plot import Plot, Request
 from spare_gui.workspace import Workspace
 

@@ -72,8 +72,6 @@ class DeliveryForm(QObject):
     def delivery(self) -> Delivery:
         peaks = next(name for name, button in self.peaks.items() if button.isChecked())
         loudness = self.loudness.value() if self.aim.isChecked() else None
-        if peaks == "gain" and self.subtype is None:  # A float input keeps its peaks.
-            return Delivery(None, self.ceiling.value(), loudness, self.dither.isChecked())
         return Delivery(peaks, self.ceiling.value(), loudness, self.dither.isChecked())
 
     def choose(self, format: str, subtype: str) -> None:

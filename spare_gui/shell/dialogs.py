@@ -10,7 +10,7 @@ from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QToolButton, QWidget
 
 from spare_engine.batch.inputs import AUDIO_SUFFIXES
-from spare_gui.document.project.container import SUFFIX
+from spare_engine.project.container import SUFFIX
 from spare_gui.look.icons import icon
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in AUDIO_SUFFIXES)

@@ -1,1 +1,1 @@
-"""The list of takes, and Degrade."""
+"""The lists of takes and of edits, and Degrade."""

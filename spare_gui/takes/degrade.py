@@ -65,7 +65,7 @@ class DegradeDialog(QDialog):
         self.amount.setSuffix(f" {spec.unit}")
         self.amount.setRange(*spec.limits)
         self.amount.setToolTip(tooltip("From {:g} to {:g}.".format(*spec.limits)))
-        peak = round(to_db(take.peak_cache.peak or 1)) if take and spec.unit == "dBFS" else 0
+        peak = round(to_db(take.audio.peak or 1)) if take and spec.unit == "dBFS" else 0
         self.amount.setValue(peak + spec.usual)
         self._form.setRowVisible(self.seed, spec.seeded)
 

@@ -1,4 +1,4 @@
-"""The panel on the left: the list of takes, and the record of the current one."""
+"""The panel on the left: the takes, the record of the current one, and the list of edits."""
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
@@ -14,9 +14,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from spare_gui.controls import ActionButton, heading
-from spare_gui.document.take import Take
+from spare_engine.edits.take import Take
+from spare_gui.controls import ActionButton, ElidedLabel, heading, row_of, tool_button
+from spare_gui.look.scales import SMALL
 from spare_gui.look.theme import faded
+from spare_gui.takes.edit_list import EditList
 from spare_gui.takes.words import figures, grade, grade_words, record
 from spare_gui.text import plain_label, tooltip
 from spare_gui.workspace import Workspace
@@ -24,6 +26,7 @@ from spare_gui.workspace import Workspace
 _Index = QModelIndex | QPersistentModelIndex
 _FIGURES = Qt.ItemDataRole.AccessibleDescriptionRole
 _SIDE, STEPS, GRADE = (Qt.ItemDataRole.UserRole + offset for offset in range(3))
+_MENU = ("new_take", "rename_take", "reuse", "copy_command", "export", "delete_take")
 
 
 class TakesPanel(QWidget):
@@ -39,31 +42,48 @@ class TakesPanel(QWidget):
         self.list.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.list.addActions(
-            [workspace.actions[n] for n in ("rename", "reuse", "copy_command", "export", "delete")]
-        )
+        self.list.addActions([workspace.actions[name] for name in _MENU])
         self.record = plain_label(wrap=True, muted=True)
         self.record.setAccessibleName("How the take was made")
         self.record.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.buttons = {n: ActionButton(workspace.actions[n]) for n in ("degrade", "load_original")}
-        layout = QVBoxLayout(self)
-        for widget in (heading("Takes"), self.list, self.record, *self.buttons.values()):
-            layout.addWidget(widget)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 23)
+        self.new = tool_button(workspace.actions["new_take"])
+        self.edits, self.edits_title = EditList(workspace), ElidedLabel()
+        self.edits_title.setProperty("heading", True)
+        self._lay_out()
         self.list.currentRowChanged.connect(self._picked)
+        self.list.pressed.connect(lambda index: self._picked(index.row()))
         self.list.itemDelegate().closeEditor.connect(self._update)
         self.list.itemChanged.connect(self._renamed)
-        workspace.actions["rename"].triggered.connect(self._start_renaming)
+        workspace.actions["rename_take"].triggered.connect(
+            lambda: self.list.editItem(self.list.currentItem())
+        )
         self._document.changed.connect(self._update)
         workspace.scores.changed.connect(self._update)
 
+    def _lay_out(self) -> None:
+        top = row_of(heading("Takes"), self.new)
+        top.insertStretch(1)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(SMALL)
+        layout.addLayout(top)
+        for widget, stretch in (
+            (self.list, 2),
+            (self.record, 0),
+            (self.edits_title, 0),
+            (self.edits, 3),
+        ):
+            layout.addWidget(widget, stretch)
+        for one in (self.list, self.edits):
+            one.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            one.setMinimumHeight(4 * self.fontMetrics().height())
+        layout.addLayout(row_of(*self.buttons.values()))
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 26)
+
     def _picked(self, row: int) -> None:
         if not self._filling and row >= 0:
+            self._document.choose_edit(None)
             self._document.pick(self._document.takes[row])
-
-    def _start_renaming(self) -> None:
-        if self._workspace.display.tab != "Patterns":  # There, it is a pattern that is renamed.
-            self.list.editItem(self.list.currentItem())
 
     def _renamed(self, item: QListWidgetItem) -> None:
         if not self._filling:
@@ -85,13 +105,18 @@ class TakesPanel(QWidget):
             item.setToolTip(tooltip(f"{document.name(take)}\n{self._record(take)}"))
             item.setData(_FIGURES, figures(self._workspace, take))
             item.setData(GRADE, grade(self._workspace, take))
-            item.setData(STEPS, ", ".join(take.tasks) if len(take.steps) > 1 else "")
+            item.setData(STEPS, ", ".join(take.tasks) if len(take.tasks) > 1 else "")
             sides = [side for side, one in zip("AB", document.pair, strict=True) if one is take]
             item.setData(_SIDE, sides[0] if len(sides) == 1 else "")
         self.list.doItemsLayout()  # A row's height depends on its take.
         current = document.current
         self.list.setCurrentRow(takes.index(current) if current in takes else -1)
         self.record.setText(self._record(current) if current else "")
+        working = document.working
+        own = working and working.source
+        self.edits_title.setText(
+            f"Edits of {document.name(working)}" if working and own else "Edits"
+        )
         self._filling = False
 
     def _record(self, take: Take) -> str:
@@ -99,7 +124,7 @@ class TakesPanel(QWidget):
 
 
 class _TakeDelegate(QStyledItemDelegate):
-    """The number key, the name and the A/B side; the steps of a chain; and the figures."""
+    """The number key, the name and the A/B side; the kinds of its edits; and the figures."""
 
     def __init__(self, workspace: Workspace, parent: QListWidget) -> None:
         super().__init__(parent)

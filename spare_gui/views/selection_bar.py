@@ -1,4 +1,4 @@
-"""The selection in figures that can be typed, and the levels of what is selected."""
+"""The selection in figures that can be typed, what acts on it, and its levels."""
 
 from functools import partial
 
@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QWidget
 
-from spare_gui.controls import ElidedLabel, NumberBox, row_of
+from spare_engine.steps.registry import EFFECTS
+from spare_gui.controls import ElidedLabel, NumberBox, row_of, tool_button
 from spare_gui.look.scales import GAP
-from spare_gui.text import clock, plain_label, readings_text, seconds_in, tooltip
+from spare_gui.text import clock, readings_text, seconds_in, tooltip
 from spare_gui.workspace import Workspace
 
 
@@ -55,10 +56,19 @@ class SelectionBar(QWidget):
         )
         row = row_of()
         for name, box in self.boxes.items():
-            row.addWidget(plain_label(name, muted=True))
+            label = ElidedLabel()
+            label.setText(name)
+            label.setProperty("muted", True)
+            row.addWidget(label)
             row.addWidget(box)
             row.addSpacing(GAP)
             box.valueChanged.connect(partial(self._typed, name))
+        self.buttons = {
+            name: tool_button(workspace.actions[name]) for name in ("rebuild", *EFFECTS)
+        }
+        for button in self.buttons.values():
+            button.setProperty("outlined", True)
+            row.addWidget(button)
         row.addWidget(self.levels, 1)
         self.setLayout(row)
         self._shown: object = None

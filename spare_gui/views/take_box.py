@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox
 
+from spare_engine.edits.take import Take
 from spare_gui.document.document import Document
-from spare_gui.document.take import Take
 
 
 class TakeBox(QComboBox):

@@ -7,10 +7,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
+from spare_engine.edits.peak_cache import COARSE
+from spare_engine.edits.take import Take
 from spare_engine.level import to_db
 from spare_engine.monitor import Monitor
-from spare_gui.document.peak_cache import BUCKET
-from spare_gui.document.take import Take
+from spare_gui.document.clipped_runs import Marked, clipping_of
 from spare_gui.drawing import waveforms
 from spare_gui.drawing.picture import Canvas, Picture
 from spare_gui.look.theme import faded
@@ -24,7 +25,7 @@ Coloured = dict[Take, str]
 _DOT_PIXELS = 5  # Samples at least this far apart get a dot each.
 _SMOOTH_POINTS = 1500  # More would take too long to anti-alias.
 _MOST_POINTS = 5000
-_FITTED_BUCKETS = 10_000
+_FITTED_FRAMES = 2_560_000
 _LABELS = {False: "Amplitude (FS)", True: "Level (dBFS)"}
 
 
@@ -64,13 +65,13 @@ class Waveform(LanePlot):
             return None
         if not self._overlaid:
             self.caption = self.workspace.document.name(next(iter(takes)))
-        takes = {self.workspace.marks.on(take): colour for take, colour in takes.items()}
+        shown, colours = tuple(map(self.workspace.marks.on, takes)), tuple(takes.values())
         lines = len(takes) * len(canvas.channels)
         if self.timeline.width <= min(1.5 * self.area.width(), _MOST_POINTS / lines):
-            return _styled_excerpt, tuple(takes), tuple(takes.values()), scale, canvas
+            return _styled_excerpt, shown, colours, scale, canvas
         if self._overlaid:
-            return waveforms.overlay, tuple(takes), tuple(takes.values()), canvas, scale, theme
-        return waveforms.waveform, next(iter(takes)), canvas, scale, theme
+            return waveforms.overlay, shown, colours, canvas, scale, theme
+        return waveforms.waveform, shown[0], canvas, scale, theme
 
     def present(self, answer: "Picture | _StyledExcerpt | None") -> None:
         self.excerpt = None
@@ -97,9 +98,9 @@ class Waveform(LanePlot):
         """
         marks, length = self.workspace.marks, self.timeline.length
         clippings = [marks.on(take).clipping for take in self.takes()]
-        if marks.take and any(take.clipped_source is marks.take for take in self.takes()):
-            planned = marks.on(marks.take)
-            clippings += [planned.clipping] if planned is not marks.take else []
+        if marks.take and any(take.recording is marks.take for take in self.takes()):
+            planned = marks.on(marks.take).clipping
+            clippings += [planned] if planned != clipping_of(marks.take) else []
         lines = set()
         for overloads in (clipping.channels[channel] for clipping in clippings):
             lines |= {(one.level, one.start, min(one.stop, length)) for one in overloads.ceilings}
@@ -132,13 +133,11 @@ class Waveform(LanePlot):
     def _fitted_limit(self) -> float:
         """Halved for as long as the peaks in view still fit, so that it seldom moves."""
         limit, document = amplitude_limit(self.workspace), self.workspace.document
-        buckets = slice(int(self.timeline.start) // BUCKET, int(self.timeline.stop) // BUCKET + 1)
+        span = range(int(self.timeline.start), int(self.timeline.stop) + 1)
         fitting = self.workspace.display.style.fit_amplitude and document.ready
-        if not fitting or self.timeline.width > _FITTED_BUCKETS * BUCKET:
+        if not fitting or self.timeline.width > _FITTED_FRAMES:
             return limit
-        in_view = [
-            take.peak_cache.extremes[:, :, buckets] for take in {*document.takes, *document.pair}
-        ]
+        in_view = [take.audio.peaks(span, COARSE)[:2] for take in {*document.takes, *document.pair}]
         peak = max(np.abs(part[:, list(self.channels)]).max(initial=0) for part in in_view)
         return limit / 2 ** int(np.clip(np.log2(limit / 1.04 / peak), 0, 8)) if peak else limit
 
@@ -177,7 +176,7 @@ _StyledExcerpt = tuple[waveforms.Excerpt, tuple[str, ...], waveforms.AmplitudeSc
 
 
 def _styled_excerpt(
-    takes: tuple[Take, ...],
+    takes: tuple[Marked, ...],
     colours: tuple[str, ...],
     scale: waveforms.AmplitudeScale,
     canvas: Canvas,

@@ -15,6 +15,7 @@ import soundfile
 from scipy.signal import resample_poly
 
 from spare_engine import declip, repair
+from spare_engine.edits.edit import Edit
 from spare_engine.files.reader import Reader
 from spare_engine.framework.pca import Pca
 from spare_engine.framework.stft import Stft
@@ -26,8 +27,8 @@ from spare_engine.monitor import UNWATCHED
 from spare_engine.steps.clipping.kind import ClippingKind
 from spare_engine.steps.hum.subtraction import HumSubtractor
 from spare_engine.steps.kinds import KINDS
-from spare_gui.document.making import Draft, read_take
-from spare_gui.document.repairing import preview_take
+from spare_gui.document.editing import edited_take
+from spare_gui.document.recordings import Draft, read_take
 from tests.benchmarks.protocol import header, peak_memory, row, run_parts, timed
 from tests.signals import gain
 
@@ -153,10 +154,10 @@ def measure_preview(folder):
             soundfile.write(path, overdriven(signal, share)[1], RATE, "PCM_24")
             reader = Reader(path)
             take = read_take(reader, Draft(name, reader.format), UNWATCHED)
-        steps, times = tuple(KINDS[task].step(**own) for task, own in options.items()), [0]
+        edits, times = tuple(Edit(KINDS[task].step(**own)) for task, own in options.items()), [0]
         for rough in (True, False):
             started = time.perf_counter()
-            preview_take(take, steps, range(27 * RATE, 32 * RATE), None, UNWATCHED, rough=rough)
+            edited_take(take, edits, UNWATCHED, span=range(27 * RATE, 32 * RATE), draft=rough)
             times.append(times[-1] + time.perf_counter() - started)
         row(name, *(f"{one:.2f}" for one in times[1:]))
 

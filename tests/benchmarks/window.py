@@ -157,7 +157,7 @@ def make_takes(window):
     dialog.accept()
     run_until(lambda: len(workspace.document.takes) == 2)
     stalls = Stalls()
-    window.workspace.plan.wanted.emit((Declip(method="social"),))
+    window.workspace.plan.adopt((Declip(method="social"),))
     workspace.actions["compare"].trigger()
     run_until(lambda: len(workspace.document.takes) == 4 and not workspace.jobs.busy)
     stalls.timer.stop()
@@ -180,7 +180,7 @@ print(sum(after - before > 0.05 for before, after in zip(times, times[1:])))
 def measure_playback(window):
     """A minute of playing under a denoise, with an A/B switch twice a second."""
     workspace, player = window.workspace, window.workspace.player
-    window.workspace.plan.wanted.emit((Denoise(),))
+    window.workspace.plan.adopt((Denoise(),))
     workspace.actions["restore"].trigger()
     player.play()
     run_until(

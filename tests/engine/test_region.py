@@ -1,7 +1,16 @@
 import numpy as np
 import pytest
 
-from spare_engine.region import Region, describe_regions, joined, touched, weights, widened, within
+from spare_engine.region import (
+    Pasted,
+    Region,
+    describe_regions,
+    joined,
+    touched,
+    weights,
+    widened,
+    within,
+)
 
 RATE = 1000
 
@@ -32,11 +41,11 @@ def test_widening_and_cutting():
 
 def test_a_region_fades_inside_its_span_and_not_at_the_ends_of_the_recording():
     regions, shape = [at(0, 300, 0), at(500, 900, 1)], (1000, 2)
-    found = weights(regions, range(1000), shape, RATE)
+    found = weights(regions, range(1000), shape, 50)
     assert np.all(found[:250, 0] == 1) and not found[300:, 0].any()
     assert np.array_equal(np.flatnonzero(found[:, 1]), np.arange(500, 900))
     assert np.all(found[550:850, 1] == 1) and np.abs(np.diff(found, axis=0)).max() < 0.04
-    assert np.array_equal(weights(regions, range(280, 520), shape, RATE), found[280:520])
+    assert np.array_equal(weights(regions, range(280, 520), shape, 50), found[280:520])
 
 
 @pytest.mark.parametrize(
@@ -52,3 +61,11 @@ def test_a_region_fades_inside_its_span_and_not_at_the_ends_of_the_recording():
 )
 def test_in_words(regions, words):
     assert describe_regions(tuple(regions), 4_000_000, RATE, ["L", "R"]) == words
+
+
+def test_a_pasted_patch_fades_within_its_span_however_it_is_read():
+    pasted = Pasted(np.zeros((3000, 1)), np.ones((1000, 1)), at(500, 1500, 0), 8000)
+    whole = pasted[:][:, 0]
+    assert not whole[:500].any() and not whole[1500:].any()
+    assert (whole[580:1420] == 1).all() and np.abs(np.diff(whole)).max() < 0.02
+    assert np.array_equal(np.vstack([pasted[n : n + 7] for n in range(0, 3000, 7)])[:, 0], whole)

@@ -6,9 +6,9 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication
 
 from spare_engine import SpareError
+from spare_engine.edits import take
 from spare_engine.edits.warming import warm_up
 from spare_engine.steps.kinds import METHOD_TASKS
-from spare_gui.document import repairing
 from spare_gui.window import Window
 from tests.gui.fake_sound import FakeSound
 from tests.gui.user import User
@@ -86,13 +86,13 @@ def clipped(user):
 
 @pytest.fixture
 def gate(monkeypatch):
-    """Holds each restoration half way until it is `set`, or cancelled."""
-    event, repair = threading.Event(), repairing.run_chain
+    """Holds each rendering half way until it is `set`, or cancelled."""
+    event, repair = threading.Event(), take.render
 
     def held(*arguments, monitor, **keywords):
         while not event.wait(0.005):
             monitor.report(0.5)
         return repair(*arguments, monitor=monitor, **keywords)
 
-    monkeypatch.setattr(repairing, "run_chain", held)
+    monkeypatch.setattr(take, "render", held)
     return event

@@ -1,5 +1,6 @@
 import threading
 
+import numpy as np
 import pytest
 import soundfile
 from numpy.testing import assert_array_equal
@@ -11,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from spare_engine import declip
 from spare_engine.batch import recipe
 from tests.gui.user import LEFT
-from tests.signals import RATE, tones
+from tests.signals import RATE, melody, noisy, stereo, tones
 
 CLIPPED = tones(0.3).clip(-0.5, 0.5).astype("float32")
 
@@ -29,7 +30,7 @@ def folder(user):
 @pytest.fixture
 def held(monkeypatch):
     """The second good file stays half way until this is `set`, or it is cancelled."""
-    restore, first, go = recipe.run_chain, threading.Event(), threading.Event()
+    restore, first, go = recipe.render, threading.Event(), threading.Event()
 
     def slow(*arguments, monitor, **keywords):
         while first.is_set() and not go.wait(0.005):
@@ -37,7 +38,7 @@ def held(monkeypatch):
         first.set()
         return restore(*arguments, monitor=monitor, **keywords)
 
-    monkeypatch.setattr(recipe, "run_chain", slow)
+    monkeypatch.setattr(recipe, "render", slow)
     return go
 
 
@@ -108,7 +109,7 @@ def test_dropped_files_take_the_panels_settings_and_spare_the_open_file(user, fo
     before = opened.read_bytes()
     user.set(method="Plain")
     batch = drop(user, *(folder / name for name in ("a.wav", "b.wav", "c.wav")))
-    assert batch.form.description.text().startswith("Where needed: Plain declip, ")
+    assert batch.form.description.text() == "Where needed: Plain declip."
     click_row(batch, 1)
     user.click(batch.list.remove)
     user.click(batch.form.choose)
@@ -162,3 +163,17 @@ def test_stopping_leaves_only_whole_files(user, folder, held, way):
     assert column(batch, 1) == ["Done", "Failed", "Not done"]
     assert [path.name for path in (folder / "restored").iterdir()] == ["a.wav"]
     assert user.window.isVisible() == (way != "quit")
+
+
+@pytest.mark.draft
+def test_a_batch_takes_only_the_ticked_cards_in_the_chosen_channel_and_turns_floats_down(user):
+    user.open(stereo(0.5).clip(-0.5, 0.5))
+    user.choose(user.window.panel.channel, "R")
+    loud = (4 * noisy(np.tile(melody(3)[:, None], 2), 0.02).clip(-0.4, 0.4)).astype("float32")
+    batch = drop(user, *(user.write(loud, name) for name in ("a.wav", "b.wav")))
+    assert batch.form.description.text() == "Where needed: Fusion declip. Only in R."
+    user.click(batch.start)
+    user.wait()
+    result, expected = soundfile.read(user.folder / "restored/a.wav")[0], loud.copy()
+    expected[:, 1] = declip(loud, RATE, quality="draft").audio[:, 1]
+    assert result == pytest.approx(expected / np.abs(expected).max() * 10 ** (-0.1 / 20), abs=1e-6)

@@ -5,13 +5,12 @@ import re
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from PySide6.QtWidgets import QApplication
 
 from spare_engine import denoise, repair
+from spare_engine.edits import take
 from spare_engine.steps.clipping.kind import ClippingKind
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.noise.options import Denoise
-from spare_gui.document import repairing
 from spare_gui.takes.panel import STEPS
 from tests.gui.test_presets import check_remake, load
 from tests.gui.test_projects import reopen
@@ -37,10 +36,10 @@ def verdict(user):
     return label.text() if label.isVisible() else ""
 
 
-def hear_share(user, name):
-    user.click(user.window.transport.shares)
-    QApplication.activePopupWidget().close()
-    user.menu(user.workspace.actions.menus["shares"], name)
+def hear_share(user, row):
+    user.pick(1) if row is None else user.choose_edit(row)
+    if not user.document.removed:
+        user.press("R")
     user.wait()
     return user.player.cue.audio[:]
 
@@ -50,9 +49,9 @@ def test_one_press_makes_one_take_of_what_was_found(user, worn):
     user.run()
     assert user.names == ["Input", "Repaired"]
     assert user.window.takes.list.item(1).data(STEPS) == "declip, denoise"
-    assert "\nPlain denoise, analysis" in user.window.takes.record.text()
+    assert user.edits == ["Plain declip", "Plain denoise"]
     assert_array_equal(user.audio, repair(worn, RATE, method="plain").audio)
-    assert "--steps" in check_remake(user)[0]
+    assert "--steps" in check_remake(user)
     user.press("Ctrl+Z")
     assert (user.names, user.ticked) == (["Input"], BOTH)
 
@@ -95,14 +94,13 @@ def test_one_card_is_open_at_a_time_and_compare_follows_it(user, worn):
 
 @pytest.mark.parametrize("selection", [None, (0.5, 2)])
 def test_removed_plays_each_steps_share_also_from_a_project(user, worn, selection):
-    assert not user.window.transport.shares.isEnabled()
     if selection:
         user.drag(*selection)
     user.run("restore_selection" if selection else "restore")
     user.press("Ctrl+S")
     user.choose_file(user.folder / "work.spare")
     for _ in range(2):
-        first, second, both = (hear_share(user, name) for name in ("Declip", "Denoise", "All"))
+        first, second, both = (hear_share(user, name) for name in (0, 1, None))
         assert_array_equal(first[np.abs(worn) < 0.4], 0)
         assert min(np.abs(first).max(), 5 * np.abs(second).max()) > 0.1
         assert first + second == pytest.approx(both, abs=1e-6)
@@ -119,33 +117,38 @@ def test_a_selection_and_a_preview_run_the_whole_chain(user, worn):
     assert preview.tasks == user.document.current.tasks == tuple(BOTH)
     assert_array_equal(preview.audio[:], user.audio)
     assert_array_equal(np.delete(user.audio, span), np.delete(worn, span))
-    user.drag(1.5, 2.5)  # What both selections hold is not mended twice.
+    user.drag(1.5, 2.5)
     user.run("restore_selection")
-    assert (user.document.current.base, user.ticked) == (user.document.takes[0], BOTH)
-    assert "--onto" in check_remake(user)[1]
+    assert (len(user.names), user.document.current.tasks) == (2, tuple(BOTH))
+    assert check_remake(user)[1] == "render"
 
 
-def test_unticking_what_a_take_did_moves_on_from_it(user, worn):
+def test_restore_takes_the_place_of_the_last_and_keeps_what_is_the_same(user, worn):
     user.tick("declip")
     user.run()
-    declipped = user.document.current
-    assert user.workspace.plan.source is declipped.source
+    (declip,) = user.document.current.edits
+    user.run()
+    assert user.message.startswith("The list has these repairs already")
+    user.tick(*BOTH)
+    user.run()
+    assert (user.names, user.document.current.edits[0] is declip) == (["Input", "Repaired"], True)
+    assert_array_equal(user.audio, repair(worn, RATE, method="plain").audio)
     user.tick("denoise")
-    assert user.workspace.plan.source is declipped
-    assert user.cards["declip"].found.text() == "Clipping repaired"
+    user.run()
+    assert (user.names, user.edits) == (["Input", "Plain denoise"], ["Plain denoise"])
 
 
 def test_the_status_names_the_step_under_way(user, worn, monkeypatch):
-    said, run_chain = [], repairing.run_chain
+    said, render = [], take.render
 
     def watched(*arguments, monitor, **keywords):
         def announce(words):
             monitor.announce(words)
             said.append(user.workspace.work.job.doing)
 
-        return run_chain(*arguments, monitor=type(monitor)(doing=announce), **keywords)
+        return render(*arguments, monitor=type(monitor)(doing=announce), **keywords)
 
-    monkeypatch.setattr(repairing, "run_chain", watched)
+    monkeypatch.setattr(take, "render", watched)
     user.run()
     assert said == ["Declip, step 1 of 2", "Denoise, step 2 of 2"]
 
@@ -162,5 +165,9 @@ def test_a_preset_ticks_its_steps_and_a_new_recording_its_own(user, worn):
     assert (user.ticked, user.workspace.plan.opened) == (["denoise"], "denoise")
     load(user, Denoise(), Declip())
     assert "order of steps" in user.message
+    user.click(user.window.banner.remedy)
+    user.wait()
+    assert user.edits == ["Fusion denoise", "Fusion declip"]
+    user.press("Ctrl+Z")
     user.open(tones().clip(-0.5, 0.5), "next.wav")
     assert user.ticked == ["declip"]

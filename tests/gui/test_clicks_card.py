@@ -56,18 +56,20 @@ def test_what_could_not_be_read_stays_a_gap_until_it_is_bridged(user):
     data[len(data) // 4 : len(data) // 2] = bytes(len(data) // 2 - len(data) // 4)
     path.write_bytes(data)
     reopen(user, path)
-    (gap,) = user.document.current.gaps
+    (gap,) = user.document.current.format.gaps
     assert f"from {gap.start / RATE:.2f} to {gap.stop / RATE:.2f} s" in user.message
     user.press("Ctrl+S")
     user.choose_file(user.folder / "work.spare")
     reopen(user, user.folder / "work.spare")
     assert (user.ticked, user.cards["declick"].found.text()) == (["declick"], "1 gap")
-    assert user.document.current.gaps == (gap,)
+    assert user.document.current.format.gaps == (gap,)
     user.run()
     assert len(gap) > RATE / 4  # Too long to bridge, so the sound is led out and in again.
     assert sdr(np.tile(CLEAN, 2)[gap[:50]], user.audio[gap[:50], 0]) > 10
     assert not user.audio[gap[RATE // 10 : -RATE // 10]].any()
-    assert (user.document.current.gaps, user.document.current.needs("declick")) == ((), False)
+    user.timeline.select(range(gap.start - 99, gap.stop + 99))
+    user.wait()
+    assert "gap" not in user.cards["declick"].found.text()
 
 
 def test_next_and_previous_step_through_the_events(user, card):
@@ -109,11 +111,11 @@ def test_selections_are_rebuilt_one_after_another(user):
         spans += user.timeline.selection
         user.press("B")
         user.wait()
-    assert user.names == ["Input", "Rebuilt", "Rebuilt 2"]
+    assert user.names == ["Input", "Rebuilt"]
     assert sdr(CLEAN[spans], user.audio[spans, 0]) > sdr(CLEAN[spans], damaged[spans]) + 8
     assert_array_equal(np.delete(user.audio, spans), np.delete(damaged, spans).astype("float32"))
-    assert user.workspace.plan.source is user.document.current
-    assert "--gaps" in check_remake(user)[1]
+    user.press("Ctrl+Z")
+    assert "--gaps" in check_remake(user)
     user.drag(0.2, 0.6)
     user.press("B")
     user.wait()

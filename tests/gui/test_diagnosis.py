@@ -236,7 +236,7 @@ def test_a_presets_levels_and_reduction_are_held_exactly(user, clipped):
         Declip(levels=((-0.4, 0.4),) * 3),
         Denoise(reduction=62.5),
     ):
-        user.workspace.plan.wanted.emit((wanted,))
+        user.workspace.plan.adopt((wanted,))
         user.wait()
         assert settings(user) == wanted
 

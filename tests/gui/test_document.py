@@ -3,32 +3,15 @@
 import json
 import random
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from numpy.testing import assert_array_equal
 from scipy.stats import binomtest
 
 from spare_engine import SpareError
 from spare_engine.files.reader import Reader
-from spare_gui.document.peak_cache import BUCKET, PeakCache
 from spare_gui.document.preferences import Preferences
 from spare_gui.listen.trial import Trial
 from spare_gui.text import clock
 from tests.mangling import ROUNDS, mangled_json
-from tests.signals import stereo
-
-
-@given(st.lists(st.integers(0, 8000), max_size=6))
-def test_a_peak_cache_does_not_depend_on_the_chunks(cuts):
-    signal, peak_cache = stereo(), PeakCache(2, np.float64)
-    for chunk in np.split(signal, sorted(cuts)):
-        peak_cache.append(chunk)
-    buckets = [signal[start : start + BUCKET] for start in range(0, len(signal), BUCKET)]
-    expected = [[bucket.min(0) for bucket in buckets], [bucket.max(0) for bucket in buckets]]
-    assert_array_equal(peak_cache.extremes, np.swapaxes(expected, 1, 2))
-    assert peak_cache.peak == np.abs(signal).max()
 
 
 @pytest.mark.parametrize("right", [0, 6, 10, 12])

@@ -27,9 +27,10 @@ def test_restore_after_restore_selection_denoises_nothing_twice(fusion):
     user = fusion
     user.drag(1, 2)
     user.run("restore_selection")
-    assert user.window.panel.source_box.currentText() == "Input"
     user.drag(0.2, 0.6)
     user.run()
+    assert [edit.on for edit in user.document.current.edits] == [True, False]
+    assert "switched off, so that nothing is mended twice" in user.message
     assert_allclose(user.audio[:, 0], denoise(HISSING, RATE, quality="draft").audio, atol=1e-6)
 
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from spare_engine.files.format import Format
 from spare_engine.files.metadata import Marker, Metadata
 from spare_engine.files.writer import export
+from spare_gui.takes.edit_list import PLACE
 from tests.engine.files.helpers import read
 from tests.gui.user import LEFT
 from tests.signals import RATE, stereo, tones
@@ -64,7 +65,7 @@ def test_one_channel_is_restored_and_then_the_other(user, clipped):
     user.choose(user.window.panel.channel, "L")
     user.run()
     assert_array_equal(user.audio, np.column_stack([both[:, 0], clipped[:, 1]]))
-    assert "Only channel L" in user.window.takes.record.text()
+    assert user.cells(PLACE) == ["L"]
     user.choose(user.window.panel.channel, "R")
     user.run()
     assert_array_equal(user.audio, both)
@@ -72,8 +73,7 @@ def test_one_channel_is_restored_and_then_the_other(user, clipped):
     user.choose_file(user.folder / "work.spare")
     user.window.opening.open(user.folder / "work.spare")
     user.wait()
-    assert [take.channel for take in user.document.takes] == [None, None, 0, 1]
-    assert not user.document.current.needs("declip")
+    assert user.cells(PLACE) == ["L", "R"]
 
 
 def test_the_lanes_of_surround_sound_have_their_names(user):

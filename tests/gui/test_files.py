@@ -168,15 +168,16 @@ def test_a_full_disk_keeps_the_takes(user, clipped, monkeypatch):
     restored = user.audio
     start = DiskAudio.__init__
 
+    def write(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
     def start_on_a_full_disk(self, *arguments):
         start(self, *arguments)
-
-        def write(_):
-            raise OSError(errno.ENOSPC, "No space left on device")
-
         self._file.write = write
 
     monkeypatch.setattr(DiskAudio, "__init__", start_on_a_full_disk)
+    user.document.current.audio.store.file._file.write = write
+    user.set(method="Plain")
     user.run()
     assert "No space left on device. Free some space" in user.message
     user.window.opening.open(user.write(tones(), "next.wav"))
@@ -196,12 +197,13 @@ def test_the_cache_is_freed_with_the_recording_and_leaves_no_file(user, clipped,
         return sum(link.endswith(".audio") and str(own_folders) in link for link in links)
 
     user.run("compare")
-    assert held() == 3
+    assert held() == 2  # The blocks of all three takes, and their peak cache.
+    first = set((own_folders / "cache").rglob("*.audio"))
     user.window.opening.open(user.write(tones(), "next.wav"))
     user.answer("Discard and open")
     user.wait()
-    user.until(lambda: gc.collect() is not None and held() == 1)
-    assert len(list((own_folders / "cache").rglob("*.audio"))) == 1
+    user.until(lambda: gc.collect() is not None and held() == 2)
+    assert not first & set((own_folders / "cache").rglob("*.audio"))
     user.window.close()
     assert held() == 0
     assert list((own_folders / "cache").iterdir()) == []

@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor
 from spare_engine.region import Region
 from spare_engine.steps.clipping.kind import ClippingKind
 from spare_engine.steps.noise.kind import NoiseKind
-from spare_gui.repairs import selection_judge
+from spare_gui.document import judge as judging
 from tests.gui.test_projects import reopen, save
 from tests.signals import RATE, gain, melody, noisy, stereo
 
@@ -47,14 +47,14 @@ def humming(user):
 @pytest.fixture
 def judge(monkeypatch):
     """Holds the look at each selection until it is `set`."""
-    event, diagnose = threading.Event(), selection_judge.diagnose_span
+    event, diagnose = threading.Event(), judging._found_in
 
     def held(*arguments, **keywords):
         while not event.wait(0.005):
             arguments[-1].check()
         return diagnose(*arguments, **keywords)
 
-    monkeypatch.setattr(selection_judge, "diagnose_span", held)
+    monkeypatch.setattr(judging, "_found_in", held)
     return event
 
 
@@ -159,7 +159,7 @@ def test_restore_selection_waits_for_the_last_selection_to_be_judged(user, card,
     assert (headline(user), user.message) == ("Looking at the selection…", "")
     judge.set()
     user.wait()
-    assert (user.names, user.ticked) == (["Input", "Dehum"], ["dehum"])
+    assert (user.names, user.ticked) == (["Input", "Dehum"], [])
     span = user.timeline.selection
     assert gain(CLEAN[span], signal[span], user.audio[span]) > 12
     assert_array_equal(np.delete(user.audio, span, 0), np.delete(signal, span, 0))

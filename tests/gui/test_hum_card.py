@@ -65,7 +65,7 @@ def test_an_unticked_line_stays_also_after_saving(user, card, humming):
     sizes = [size_of(user.audio, hertz) for hertz in (50, 100, 150)]
     assert sizes == pytest.approx([0, 0.02, 0], abs=0.001)
     assert "not 100 Hz" in user.window.takes.record.text()
-    assert "--keep" in check_remake(user)[0]
+    assert "--keep" in check_remake(user)
     user.press("Ctrl+S")
     user.choose_file(user.folder / "work.spare")
     user.click(card.lines.automatic)

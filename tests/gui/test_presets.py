@@ -4,14 +4,16 @@ from dataclasses import replace
 import pytest
 import soundfile
 from numpy.testing import assert_array_equal
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from spare_engine import Pattern
 from spare_engine.cli.commands import main
+from spare_engine.edits.edit import steps_of
 from spare_engine.presets.preset_file import Preset, read_preset, saved_folder, write_preset
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.noise.detection import learn_noise
 from spare_engine.steps.noise.options import Denoise
+from tests.engine.edits.rendering import edits_of
 from tests.signals import RATE, noisy, stereo, tones
 
 GLIDE = Pattern("glide", [[0, 0, 1], [0, 1, 0], [1, 0, 0]])
@@ -26,30 +28,29 @@ def row(user):
 
 def load(user, *steps):
     row = user.window.panel.presets
-    write_preset(user.folder / "sent.json", Preset(steps))
+    write_preset(user.folder / "sent.json", Preset(edits_of(steps)))
     user.click(row.more)
     user.menu(row.menu, "Load")
     user.choose_file(user.folder / "sent.json")
 
 
-def copied_commands(user):
-    QApplication.clipboard().clear()
-    user.press("Ctrl+Shift+C")
-    if QApplication.activeModalWidget():
-        user.choose_file(user.folder / "start.wav")
-    user.wait()
-    return [shlex.split(one) for one in QApplication.clipboard().text().split(" && ")]
-
-
 def check_remake(user):
     """Run what is copied, and return it. The result must be the take, sample for sample."""
-    commands = copied_commands(user)
-    for program, *arguments in commands:
-        assert program == "spare"
-        assert main([*arguments, "--overwrite"]) == 0
-    result = commands[-1][commands[-1].index("-o") + 1]
+    QApplication.clipboard().clear()
+    user.press("Ctrl+Shift+C")
+    if isinstance(QApplication.activeModalWidget(), QMessageBox):
+        user.answer("Save project")
+        if not user.document.project:
+            user.choose_file(user.folder / "work.spare")
+    elif QApplication.activeModalWidget():
+        user.choose_file(user.folder / "start.wav")
+    user.wait()
+    command = shlex.split(QApplication.clipboard().text())
+    assert command[0] == "spare"
+    assert main([*command[1:], "--overwrite"]) == 0
+    result = command[command.index("-o") + 1]
     assert_array_equal(soundfile.read(result, always_2d=True)[0], user.audio)
-    return commands
+    return command
 
 
 def test_a_preset_sets_the_panel_and_its_name_goes_with_the_first_change(user, row):
@@ -68,7 +69,7 @@ def test_a_saved_preset_is_offered_at_the_next_start(launch, user, row):
     user.menu(row.menu, "as preset")
     user.choose_file("<b>Mine & more")
     assert row.box.currentText() == "<b>Mine & more"
-    saved = read_preset(saved_folder() / "<b>Mine & more.json").steps
+    saved = steps_of(read_preset(saved_folder() / "<b>Mine & more.json").edits)
     assert saved == user.workspace.plan.recipe
     assert saved[0] == Declip(method="plain", redundancy=4, if_found=True)
     assert launch().window.panel.presets.box.findText("<b>Mine & more") > 0
@@ -80,7 +81,7 @@ def test_a_preset_from_a_file_brings_its_patterns(user, row):
     assert user.workspace.plan.settings() == settings
     assert (row.box.currentText(), user.message) == ("sent", "")
     load(user, replace(settings, sigma=1e-10))
-    assert "cannot hold this preset's noise level exactly" in user.message
+    assert (user.workspace.plan.settings().sigma, user.message) == ((1e-10,), "")
 
 
 def test_a_damaged_preset_changes_nothing(user, row):
@@ -96,13 +97,13 @@ def test_the_copied_command_remakes_a_take_and_a_chain(user, row):
     assert not user.workspace.actions["copy_command"].isEnabled()
     load(user, Declip(method="plain", model="synthesis", levels=0.45, frame_ms=20))
     user.run()
-    (command,) = check_remake(user)
+    command = check_remake(user)
     assert "--preset" not in command
-    load(user, Denoise(method="social", patterns=(GLIDE,), wiener=False))
+    load(user, Declip(method="plain"), Denoise(method="social", patterns=(GLIDE,), wiener=False))
     user.run()
-    first, second = check_remake(user)
-    assert (first[1], second[1]) == ("declip", "denoise")
-    assert second[second.index("--preset") + 1] in user.message
+    command = check_remake(user)
+    assert command[1] == "repair"
+    assert command[command.index("--preset") + 1] in user.message
 
 
 def test_the_copied_command_keeps_a_learnt_noise_profile(user, row):
@@ -111,7 +112,7 @@ def test_the_copied_command_keeps_a_learnt_noise_profile(user, row):
     user.drag(0.2, 0.6)
     user.run("restore_selection")
     assert user.document.current.steps[0].noise == noise
-    assert {"--preset", "--span"} <= set(check_remake(user)[0])
+    assert {"--preset", "--span"} <= set(check_remake(user))
 
 
 def test_the_copied_command_remakes_selections(user, row):
@@ -121,7 +122,7 @@ def test_the_copied_command_remakes_selections(user, row):
     user.set(content="Speech")
     user.drag(0.3, 0.7)
     user.run("restore_selection")
-    assert "--onto" in check_remake(user)[1]
+    assert check_remake(user)[1] == "render"
 
 
 @pytest.mark.parametrize("damage", ["Add white noise", "Clip to a target SDR"])
@@ -130,5 +131,5 @@ def test_a_degraded_take_is_saved_for_the_command_to_start_from(user, damage):
     user.degrade(damage, 10)
     user.set(method="Plain")
     user.run()
-    (command,) = check_remake(user)
+    command = check_remake(user)
     assert command[2] == str(user.folder / "start.wav")

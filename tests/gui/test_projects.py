@@ -5,15 +5,14 @@ import subprocess
 import sys
 import threading
 
-import numpy as np
 import soundfile
 from numpy.testing import assert_array_equal
 from PySide6.QtWidgets import QApplication
 
 from spare_engine.files.run_folder import RunFolder
-from spare_gui.document.project import container
+from spare_engine.project import container
 from tests.engine.files.helpers import RIVAL, chunks_in, rival_appears
-from tests.gui import projects
+from tests.engine.project import projects
 from tests.signals import stereo
 
 SIGNAL = stereo(0.5).clip(-0.5, 0.5).astype("float32")
@@ -78,7 +77,7 @@ def test_the_sample_is_shown_and_exported_with_its_metadata(user):
     assert user.window.stage.channel.currentText() == "Show R"
     assert user.workspace.comparison.slots[:2] == [user.document.current, None]
     assert (user.workspace.plan.settings(), user.timeline.playhead) == (projects.BLOCK, 150)
-    assert user.workspace.plan.source is user.document.current
+    assert user.workspace.plan.take is user.document.current
     assert user.workspace.patterns.patterns == (projects.GLIDE,)
     user.export("out.wav")
     assert (b"iXML", b"<BWFXML/>") in chunks_in(user.folder / "out.wav")
@@ -122,8 +121,8 @@ def test_leaving_offers_to_save_and_stays_if_that_fails(user):
 
 def test_a_cancelled_save_keeps_the_old_project(user, monkeypatch):
     path = save(restored(user))
-    old, go, blocks_of = path.read_bytes(), threading.Event(), container.blocks_of
-    monkeypatch.setattr(container, "blocks_of", lambda part: go.wait(600) and blocks_of(part))
+    old, go, bytes_of = path.read_bytes(), threading.Event(), container.bytes_of
+    monkeypatch.setattr(container, "bytes_of", lambda part: go.wait(600) and bytes_of(part))
     user.press("Del", "Ctrl+S")
     assert user.window.status.activity.text().startswith("Saving")
     user.click(user.window.status.cancel)
@@ -203,7 +202,7 @@ def test_the_journal_copies_no_audio_and_goes_with_saving(user, own_folders):
     folder = journals(own_folders)[0].parent
     copies = [path for path in folder.iterdir() if path.suffix != ".audio"]
     assert not any(path.read_bytes() in (SIGNAL.tobytes(), user.audio.tobytes()) for path in copies)
-    assert any(np.array_equal(np.fromfile(p, "f4"), user.audio.ravel()) for p in folder.glob("*io"))
+    assert any(user.audio.tobytes() in path.read_bytes() for path in folder.glob("*.audio"))
     save(user)
     assert {path.suffix for path in folder.iterdir()} == {".audio"}
 

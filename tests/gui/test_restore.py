@@ -45,7 +45,6 @@ def test_advanced_settings_reach_the_engine(user, clipped):
     levels = (-(10 ** (-6.02 / 20)), 10 ** (-8 / 20))
     assert_array_equal(user.audio, declip(clipped, RATE, levels=levels, **shared).audio)
 
-    declipped = user.audio
     user.set(task="Denoise")
     assert not editors["levels"].isVisible()
     editors = user.form.editors
@@ -56,7 +55,7 @@ def test_advanced_settings_reach_the_engine(user, clipped):
     user.type(editors["sigma"].numbers[0], "-40")
     user.click(editors["wiener"].box)
     user.run()
-    expected = denoise(declipped, RATE, sigma=0.01, wiener=False, **shared).audio
+    expected = denoise(clipped, RATE, sigma=0.01, wiener=False, **shared).audio
     assert_array_equal(user.audio, expected)
 
 
@@ -83,16 +82,13 @@ def test_nothing_to_declip_gets_a_message_and_no_take(user):
     assert user.names == ["Input"]
 
 
-def test_another_try_starts_from_the_source_unless_the_user_says_otherwise(user):
+def test_choosing_the_recording_makes_the_next_restore_a_new_take(user):
     user.open(noisy(melody(2), 0.05))
     user.run()
+    user.choose(user.window.panel.source_box, "Input")
     user.run()
-    user.choose(user.window.panel.source_box, "Social denoise")
-    user.tick("denoise")
-    user.run()
-    opened, first, second, third = user.document.takes
-    assert (first.source, second.source, third.source) == (opened, opened, first)
-    assert user.names[1:] == ["Social denoise", "Social denoise 2", "Social denoise 3"]
+    assert user.names[1:] == ["Social denoise", "Social denoise 2"]
+    assert user.window.panel.source_box.currentText() == "Social denoise 2"
 
 
 def test_restoring_selections_leaves_the_rest_bit_identical(user, clipped):
@@ -108,7 +104,7 @@ def test_restoring_selections_leaves_the_rest_bit_identical(user, clipped):
         assert_array_equal(user.audio[~edges], expected[~edges])
         for edge in (span.start, span.stop - 1):
             assert np.abs(user.audio[edge] - clipped[edge]).max() < 1e-3
-    assert user.document.current.peak_cache.peak == np.abs(user.audio).max()
+    assert user.document.current.audio.peak == np.abs(user.audio).max()
 
 
 def test_preview_plays_a_few_seconds_at_the_playhead_and_makes_no_take(user):
@@ -270,9 +266,10 @@ def test_a_preview_builds_on_the_last_repair(user, clipped):
     user.run("preview")
     user.drag(1.2, 1.6)
     user.wait()
-    assert user.document.pair[0] is user.document.preview.source is first
+    assert user.document.pair[0] is first
+    assert_array_equal(user.audio[: 3 * RATE // 4], first.audio[: 3 * RATE // 4])
     user.run("restore_selection")
-    assert user.document.current.source is first
+    assert user.document.current.edits[:-1] == first.edits
 
 
 def test_one_level_does_not_hide_a_channel_that_clips_lower(user):

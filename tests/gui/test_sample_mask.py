@@ -39,7 +39,7 @@ def test_the_sensitivity_moves_the_marks_and_reaches_the_engine(user, card):
     assert 0 < user.workspace.marks.count.clipped < 0.95 * usual
     user.run()
     assert_array_equal(user.audio[:, 0], declip(SIGNAL, RATE, method="plain", sensitivity=0).audio)
-    assert "--sensitivity" in check_remake(user)[0]
+    assert "--sensitivity" in check_remake(user)
 
 
 def test_the_filter_and_the_level_can_be_overruled(user, card):
@@ -56,11 +56,11 @@ def test_the_filter_and_the_level_can_be_overruled(user, card):
 
 
 def test_a_project_keeps_the_marks_and_the_filter(user, card):
-    before = user.document.current.clipping
+    before = user.document.current.found["declip"]
     user.press("Ctrl+S")
     user.choose_file(user.folder / "work.spare")
     reopen(user, user.folder / "work.spare")
-    after = user.document.current.clipping
+    after = user.document.current.found["declip"]
     assert after is not before
     assert after.channels[0].low_cut == before.channels[0].low_cut
     assert_array_equal(after.marks(SIGNAL[:, None], 0), before.marks(SIGNAL[:, None], 0))
@@ -69,7 +69,7 @@ def test_a_project_keeps_the_marks_and_the_filter(user, card):
 def test_a_long_recording_gets_its_other_marks_in_the_background(user, monkeypatch):
     monkeypatch.setattr(classification, "_MOST_BLOCKS", 0)
     user.open(np.tile(SIGNAL, 2), rate=RATE)
-    sampled, whole = user.document.current.clipping, user.workspace.marks.count
+    sampled, whole = user.document.current.found["declip"], user.workspace.marks.count
     assert (sampled.whole, whole.whole) == (False, True)
     assert sampled.clipped == pytest.approx(whole.clipped, rel=0.3)
     assert "about" not in user.cards["declip"].found.text()

@@ -42,6 +42,25 @@ class User:
     def ticked(self):
         return [task for task, card in self.cards.items() if card.tick.isChecked()]
 
+    @property
+    def edits(self):
+        return self.cells(Qt.ItemDataRole.DisplayRole)
+
+    def cells(self, role):
+        model = self.window.takes.edits.model()
+        return [model.index(row).data(role) for row in range(model.rowCount())]
+
+    def row(self, number):
+        edits = self.window.takes.edits
+        return edits.visualRect(edits.model().index(number)).center()
+
+    def choose_edit(self, number):
+        QTest.mouseClick(self.window.takes.edits.viewport(), LEFT, pos=self.row(number))
+
+    def click_tick(self, number):
+        edits = self.window.takes.edits
+        QTest.mouseClick(edits.viewport(), LEFT, pos=edits.tick_box(number).center())
+
     def figures(self, row):
         return self.window.takes.list.item(row).data(Qt.ItemDataRole.AccessibleDescriptionRole)
 

@@ -1,6 +1,7 @@
-"""Clicks and dropouts, as the chain sees them."""
+"""Clicks and dropouts, as a kind of damage."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from spare_engine.audio import Audio
 from spare_engine.files.fields import Field, PartReader, PartWriter
 from spare_engine.methods.restorer import Restorer
 from spare_engine.monitor import Monitor
+from spare_engine.region import Region
 from spare_engine.steps.clicks.detection import detect_clicks
 from spare_engine.steps.clicks.events import Clicks, Fault, given_gaps, with_unreadable
 from spare_engine.steps.clicks.options import Declick
@@ -47,6 +49,18 @@ class ClicksKind(Kind[Declick, Clicks]):
 
     def is_present(self, damage: Clicks) -> bool:
         return any(damage.counts)
+
+    def in_region(self, damage: Clicks, region: Region, audio: Audio) -> Clicks:
+        events, (span, channels) = damage.events, region
+        inside = (events[:, 0] < span.stop) & (events[:, 1] > span.start)
+        events = events[inside & np.isin(events[:, 2], channels)]
+        counts = np.bincount(events[:, 3], minlength=len(Fault))
+        counts[Fault.GIVEN] = len(np.unique(events[events[:, 3] == Fault.GIVEN, 0]))
+        if not damage.whole:  # The clicks and the jumps are estimates.
+            share = damage.share_in(region, audio.shape)
+            counts[: Fault.DROPOUT] = np.ceil(share * np.array(damage.counts[: Fault.DROPOUT]))
+        regions = damage.regions_in(region)
+        return replace(damage, events=events, counts=tuple(counts.tolist()), regions=regions)
 
     def describe(self, damage: Clicks, /) -> str:
         counts = zip(damage.counts, _NOUNS, strict=True)

@@ -48,7 +48,7 @@ class Declick(MethodStep):
         "Gaps",
         "Rebuild just these ranges of frames, each of 250 ms at most.",
         check=_gaps,
-        words=lambda gaps: "rebuilt by hand",
+        words=lambda gaps: "by hand",
         form="START,STOP/...",
         instead="sensitivity",
         own=True,
@@ -57,3 +57,8 @@ class Declick(MethodStep):
     @property
     def by_hand(self) -> bool:
         return self.gaps is not None
+
+    @property
+    def edge_seconds(self) -> float:
+        """A gap's samples are no good to fade from, and what is rebuilt joins its neighbours."""
+        return 0 if self.by_hand else super().edge_seconds

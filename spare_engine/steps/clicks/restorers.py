@@ -8,6 +8,7 @@ from spare_engine.audio import Audio, Samples
 from spare_engine.framework.arrays import Floats, Indices, Mask
 from spare_engine.framework.bounds import Bounds, Levels
 from spare_engine.framework.channel_groups import related_channels
+from spare_engine.learned.inference import BLOCK
 from spare_engine.methods import janssen
 from spare_engine.methods.crossfade import CrossfadedRestorer
 from spare_engine.methods.framewise import Framewise
@@ -31,6 +32,7 @@ class JanssenDeclicker(CrossfadedRestorer):
     def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
         super().__init__(rate, audio.shape[0])
         self._quality, self._damage, self._audio = step.quality, damage, audio
+        self.overreach = 0 if damage.whole else BLOCK
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
         if self._damage.whole and not len(self._damage.near(*self.writes(piece), self._rate)):
@@ -109,6 +111,7 @@ class FramewiseDeclicker(Framewise):
     def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
         super().__init__(step, rate)
         self._rate, self._damage, self._audio = rate, damage, audio
+        self.overreach = 0 if damage.whole else BLOCK
 
     def is_damaged(self, signal: Samples, frames: Indices, channel: int) -> bool:
         return not self._damage.whole or bool(self._missing(frames, channel).any())

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples
+from spare_engine.audio import Audio, Cropped, Samples
 from spare_engine.level import offsets
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.options import per_channel
@@ -91,15 +91,19 @@ def _flat_tops(sides: list[Side], _: Monitor) -> tuple[Ceiling, ...]:
     return tuple(filter(None, (side.flat_top() for side in sides)))
 
 
-def counted(audio: Audio, clipping: Clipping, monitor: Monitor = UNWATCHED) -> Clipping:
-    """`clipping` with the number of samples that it holds in `audio`."""
+def counted(
+    audio: Audio, clipping: Clipping, monitor: Monitor = UNWATCHED, span: range | None = None
+) -> Clipping:
+    """`clipping` with the number of samples that it holds in `audio`, or in a `span` of it."""
+    span = range(audio.shape[0]) if span is None else span
     runs = [one.sample_mask.runs for one in clipping.channels if one.sample_mask]
-    clipped = sum(int(np.diff(one.places)[one.sides[:-1] != 0].sum()) for one in runs)
-    exact, start = Clipping(tuple(replace(one, sample_mask=None) for one in clipping.channels)), 0
-    for chunk in monitor.chunks(audio) if any(exact.channels) else ():
+    lengths = (np.diff(one.places.clip(span.start, span.stop))[one.sides[:-1] != 0] for one in runs)
+    clipped, start = sum(int(one.sum()) for one in lengths), span.start
+    exact = Clipping(tuple(replace(one, sample_mask=None) for one in clipping.channels))
+    for chunk in monitor.chunks(Cropped(audio, span)) if any(exact.channels) else ():
         clipped += int(np.count_nonzero(exact.marks(np.asfortranarray(chunk), start)))
         start += len(chunk)
-    return replace(clipping, clipped=clipped, samples=audio.shape[0] * audio.shape[1])
+    return replace(clipping, clipped=clipped, samples=len(span) * audio.shape[1])
 
 
 def completed(audio: Audio, rate: float, clipping: Clipping, monitor: Monitor) -> Clipping:

@@ -1,5 +1,7 @@
-"""Clipping, as the chain sees it."""
+"""Clipping, as a kind of damage."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 from spare_engine.audio import Audio
@@ -8,9 +10,10 @@ from spare_engine.methods.restorer import Restorer
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
-from spare_engine.steps.clipping.detection import detect_clipping
+from spare_engine.region import Region
+from spare_engine.steps.clipping.detection import counted, detect_clipping
 from spare_engine.steps.clipping.options import Declip
-from spare_engine.steps.clipping.overloads import Clipping
+from spare_engine.steps.clipping.overloads import Clipping, Overloads
 from spare_engine.steps.clipping.simulation import DEGRADATIONS
 from spare_engine.steps.clipping.storage import clipping_data, clipping_from
 from spare_engine.steps.holdout import HeldOutProblem, ObservedProblem
@@ -70,6 +73,19 @@ class ClippingKind(Kind[Declip, Clipping]):
 
     def is_present(self, damage: Clipping) -> bool:
         return damage.clipped > 0
+
+    def in_region(self, damage: Clipping, region: Region, audio: Audio) -> Clipping:
+        regions = damage.regions_in(region)
+        touched = {channel for _, channels in regions for channel in channels}
+        channels = (one if n in touched else Overloads() for n, one in enumerate(damage.channels))
+        own = replace(damage, channels=tuple(channels), regions=regions)
+        if own.whole:
+            own = counted(audio, own, span=region.span)
+        else:
+            own = replace(
+                own, clipped=math.ceil(own.clipped * damage.share_in(region, audio.shape))
+            )
+        return replace(own, samples=len(region.span) * len(region.channels))
 
     def facts(self, damage: Clipping) -> dict[str, Any]:
         return {"levels": damage.levels, "clipped": damage.clipped}

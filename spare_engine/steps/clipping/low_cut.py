@@ -17,6 +17,7 @@ HERTZ_LIMITS = (4.0, 600.0)
 RINGING_SECONDS = 0.15
 _DEEPEST_HZ, _DEPTH = 6.0, 10  # Nothing is brought back under this, or a tenth of the cut-off.
 _REACH_PERIODS = 1.5
+UNDOING_SECONDS = _REACH_PERIODS / _DEEPEST_HZ  # The most that its inverse reads on either side.
 _GROUP_SECONDS = 0.02  # A fader or a compressor hardly moves the ceiling within this.
 _LEAST_SAMPLES = 100
 _BETTER = 0.8  # The tops must be a fifth flatter.

@@ -102,6 +102,10 @@ class Declip(MethodStep):
     )
 
     @property
+    def damage_options(self) -> dict[str, Any]:
+        return super().damage_options | {"low_cut_order": self.low_cut and self.low_cut_order}
+
+    @property
     def overrides_detection(self) -> bool:
         """Whether it overrules more than the levels."""
         return bool({"sensitivity", "low_cut", "wrapped"} & self.altered.keys())

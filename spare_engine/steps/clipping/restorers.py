@@ -9,6 +9,7 @@ from spare_engine.audio import Audio, Samples, mirrored_frames
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.bounds import Bounds, Levels
 from spare_engine.framework.channel_groups import related_channels
+from spare_engine.learned.inference import BLOCK
 from spare_engine.methods.crossfade import CrossfadedRestorer
 from spare_engine.methods.declipping import Declipping
 from spare_engine.methods.framewise import Framewise
@@ -16,7 +17,7 @@ from spare_engine.methods.fusion.ensemble import Ensemble
 from spare_engine.methods.problem import Problem
 from spare_engine.methods.restorer import Restored, Restorer, Task
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.steps.clipping.low_cut import RINGING_SECONDS
+from spare_engine.steps.clipping.low_cut import RINGING_SECONDS, UNDOING_SECONDS
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.clipping.overloads import Clipping, Overloads
 from spare_engine.steps.clipping.sample_mask import MaskDetector, blocks_of
@@ -38,6 +39,8 @@ class _Declipper(Restorer):
             for channel, one in enumerate(damage.channels)
             if one.sample_mask and not one.sample_mask.whole
         }
+        if any(one.sample_mask for one in damage.channels):
+            self.overreach = BLOCK + round(UNDOING_SECONDS * rate) + 1
 
     def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
         excerpt = np.array(super().excerpt(audio, start, stop, monitor))

@@ -1,4 +1,4 @@
-"""Hum, as the chain sees it: which lines a step takes out, and how a project stores them."""
+"""Hum, as a kind of damage: which lines a step takes out, and how a project stores them."""
 
 import sys
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ from spare_engine.errors import InputError
 from spare_engine.files.fields import Field, PartReader, PartWriter
 from spare_engine.methods.restorer import Restorer
 from spare_engine.monitor import Monitor
+from spare_engine.region import Region
 from spare_engine.steps.hum.detection import detect_hum, lines_at
 from spare_engine.steps.hum.lines import Extent, Hum, Line, describe_hum
 from spare_engine.steps.hum.options import MOST_LINES, Dehum
@@ -108,6 +109,16 @@ class HumKind(Kind[Dehum, Hum]):
 
     def is_present(self, damage: Hum) -> bool:
         return bool(damage.lines)
+
+    def in_region(self, damage: Hum, region: Region, audio: Audio) -> Hum:
+        def sounds(line: Line) -> bool:
+            spans = damage.spans(line.fundamental, audio.shape[0])
+            heard = any(line.levels[n] for n in region.channels) or not any(line.levels)
+            return heard and any(map(region.touches, spans))
+
+        regions = damage.regions_in(region)
+        lines = tuple(filter(sounds, damage.lines)) if regions else ()
+        return replace(damage, lines=lines, regions=regions)
 
     def facts(self, damage: Hum) -> dict[str, Any]:
         return {"lines": tuple(line.hertz for line in damage.lines)}

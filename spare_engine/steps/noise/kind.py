@@ -1,4 +1,4 @@
-"""Noise, as the chain sees it."""
+"""Noise, as a kind of damage."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,6 +11,7 @@ from spare_engine.methods.restorer import Restorer
 from spare_engine.methods.settings import FRAMEWISE
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
+from spare_engine.region import Region
 from spare_engine.steps.holdout import HeldOutProblem, ObservedProblem
 from spare_engine.steps.kind import Change, Kind
 from spare_engine.steps.noise.detection import detect_noise, envelope_for
@@ -76,6 +77,11 @@ class NoiseKind(Kind[Denoise, Noise]):
 
     def is_present(self, damage: Noise) -> bool:
         return damage.audible and any(damage.sigma)
+
+    def in_region(self, damage: Noise, region: Region, audio: Audio) -> Noise:
+        regions = damage.regions_in(region)
+        noisy = any(damage.sigma[channel] for _, channels in regions for channel in channels)
+        return replace(damage, audible=damage.audible and noisy, regions=regions or (region,))
 
     def describe(self, damage: Noise) -> str:
         noisy = {n for _, channels in damage.regions for n in channels} or range(len(damage.sigma))

@@ -3,14 +3,14 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.steps.clicks.detection import completed
 from spare_engine.steps.clicks.events import Clicks
 from spare_engine.steps.clicks.options import Declick
 from spare_gui.controls import ActionButton, row_of
-from spare_gui.document.take import Take
 from spare_gui.jobs import in_background
 from spare_gui.repairs.card import Card, Plots
 from spare_gui.repairs.clicks.marks import EventMarks
@@ -27,16 +27,13 @@ class ClicksCard(Card):
 
     task = Declick.task
     colour = "clicks"
-    hint = "If you can hear some, raise the sensitivity, or select one and press Rebuild selection."
+    hint = "If you can hear some, raise the sensitivity, or select one and press Rebuild."
 
     def __init__(self, workspace: Workspace) -> None:
         sensitivity, gaps = SensitivityEditor(Declick.declared()["sensitivity"]), HeldEditor()
-        buttons = {name: ActionButton(workspace.actions[name]) for name in (*_MOVES, "rebuild")}
+        buttons = {name: ActionButton(workspace.actions[name]) for name in _MOVES}
         gaps.chart = QWidget()
-        column = QVBoxLayout(gaps.chart)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(row_of(*(buttons[name] for name in _MOVES)))
-        column.addWidget(buttons["rebuild"])
+        gaps.chart.setLayout(row_of(*buttons.values()))
         super().__init__(workspace, {"sensitivity": sensitivity, "gaps": gaps})
         self.sensitivity, self.buttons = sensitivity, buttons
         self.marks: EventMarks | None = None
@@ -60,8 +57,8 @@ class ClicksCard(Card):
         self.sensitivity.suggest(USUAL_SENSITIVITY)
         values = self.plan.options[self.task].values
         step = Declick(sensitivity=values["sensitivity"], gaps=values["gaps"])
-        local = self.plan.selected if self.plan.is_local(self.task) else None
-        if (asked := (take.peak_cache, step, self.plan.in_view(self.task), local)) != self._asked:
+        local = self.plan.judged if self.plan.is_local(self.task) else None
+        if (asked := (take, step, self.plan.in_view(self.task), local)) != self._asked:
             self._asked = asked
             self._queue.drop()
             if step.damage_given:

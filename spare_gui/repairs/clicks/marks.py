@@ -1,16 +1,22 @@
 """The events in the waveform and in the overview."""
 
+from collections.abc import Callable
+from weakref import ref
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from spare_engine.framework.arrays import Indices
+from spare_engine.region import Regions
 from spare_engine.steps.clicks.events import Clicks
+from spare_engine.steps.clicks.options import Declick
 from spare_gui.look.theme import faded
 from spare_gui.repairs.card import Plots
 from spare_gui.views.time_plot import TimePlot
 
 _PIXELS = 4
+_NOTHING: tuple[Callable[[], object], Regions] = (lambda: None, ())  # No take, and what it mended.
 
 
 class EventMarks:
@@ -22,6 +28,7 @@ class EventMarks:
     def __init__(self, plots: Plots) -> None:
         self._overview, self._waveform = plots.overview, plots.waveform
         self.shown = Clicks()
+        self._mended = _NOTHING
         self._waveform.layers.append(self._paint_lanes)
         self._overview.layers.append(
             lambda painter, area: self._paint(painter, area, self._overview, None)
@@ -43,12 +50,15 @@ class EventMarks:
     def _paint(self, painter: QPainter, area: QRectF, plot: TimePlot, channel: int | None) -> None:
         (start, stop), theme = plot.frames_shown(), plot.workspace.theme
         take = plot.workspace.document.current
-        mended = take.mended("declick", channel) if take else ()
+        if take is not self._mended[0]():
+            self._mended = (ref(take), take.covered(Declick.task)) if take else _NOTHING
+        mended = [one for one in self._mended[1] if one.span.stop > start and one.span.start < stop]
         painter.save()
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for first, last, _, _ in self._in_view(start, stop, area.width(), channel).tolist():
-            colour = theme.rebuilt if any(first in span for span in mended) else theme.clicks
+        for first, last, own, _ in self._in_view(start, stop, area.width(), channel).tolist():
+            rebuilt = any(first in span and own in channels for span, channels in mended)
+            colour = theme.rebuilt if rebuilt else theme.clicks
             left, right, foot = plot.x_of(first - 0.5), plot.x_of(last - 0.5), area.bottom()
             if right - left > 2:
                 painter.fillRect(

@@ -7,10 +7,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
+from spare_engine.edits.take import Take
 from spare_engine.level import from_db, to_db
 from spare_gui.controls import claims
+from spare_gui.document.clipped_runs import clipping_of
 from spare_gui.document.levels import SIDES, lasting_levels, outermost
-from spare_gui.document.take import Take
 from spare_gui.look.theme import faded
 from spare_gui.repairs.clipping.histogram import Histogram, histogram
 from spare_gui.repairs.source_plot import SourcePlot
@@ -126,7 +127,7 @@ class Amplitudes(SourcePlot):
             self.viewport().setCursor(shape)
             return
         x -= self._grip
-        found = outermost(lasting_levels(take.clipping), self.side, self._channels)
+        found = outermost(lasting_levels(clipping_of(take)), self.side, self._channels)
         if found is not None and abs(x - self.x_of(found)) <= _SNAP_PIXELS:
             self.moved.emit(self.side, found)
         else:

@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import QTimer
 
+from spare_engine.edits.take import Take
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.step import Step
-from spare_gui.document.take import Take
+from spare_gui.document.clipped_runs import clipping_of
 from spare_gui.repairs.card import Card
 from spare_gui.repairs.clipping.detector_editors import ListEditor, LowCutEditor
 from spare_gui.repairs.clipping.level_editor import LevelsEditor
@@ -51,21 +52,16 @@ class ClippingCard(Card):
         step = self.plan.options[self.task]
         if marks.count and step.values["levels"] and not marks.count.clipped:
             return "Nothing at these levels"
-        if marks.count and (step.damage_given or not take.repaired):
-            return self.kind.describe(marks.count)
-        if not take.repaired:
-            return super().words(take)
-        whole = range(take.length) in take.repaired
-        return "Clipping repaired" if whole else "Clipping partly repaired"
+        return self.kind.describe(marks.count) if marks.count else super().words(take)
 
     def follow(self, take: Take) -> None:
         """Where no level describes the clipping, the sensitivity takes the histogram's place."""
         editors, values = self.form.editors, self.plan.options[self.task].values
-        channels = (self._marks.clipping or take.clipping).channels
+        channels = (self._marks.clipping or clipping_of(take)).channels
         sample_mask = values["sensitivity"] is not None or any(one.sample_mask for one in channels)
         self.levels.offer(not sample_mask)
         self.sensitivity.offer(sample_mask)
-        self.levels.suggest(take.clipped_source)
+        self.levels.suggest(take)
         self.sensitivity.suggest(USUAL_SENSITIVITY)
         editors["low_cut"].suggest(next((one.low_cut.hertz for one in channels if one.low_cut), 0))
         editors["low_cut_order"].setEnabled(bool(values["low_cut"]))

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spare_engine.audio import Samples
+from spare_engine.edits.take import Take
 from spare_engine.framework.bounds import Levels
 from spare_engine.monitor import Monitor
+from spare_gui.document.clipped_runs import clipping_of
 from spare_gui.document.levels import ChannelLevels
-from spare_gui.document.take import Take
 
 _BINS = 81  # Odd, so that silence lies in the middle of one.
 _MARGIN = 1.14  # Room for a handle outside the peak.
@@ -50,12 +51,12 @@ def histogram(take: Take, monitor: Monitor) -> Histogram:
 
 
 def _measure(take: Take, monitor: Monitor) -> Histogram:
-    channels, peak = take.clipping.channels, take.peak_cache.peak
+    channels, peak = clipping_of(take).channels, take.audio.peak
     if any(channel.wraps for channel in channels):
         peak = max(float(np.abs(signal).max()) for _, signal, _ in _unwrapped(take, monitor))
     limit = _MARGIN * (peak or 1)
     counts, fixed = np.zeros((2, len(channels), _BINS), np.int64)
-    always = take.clipping.with_levels([Levels(None, None)] * len(channels)).channels
+    always = clipping_of(take).with_levels([Levels(None, None)] * len(channels)).channels
     for channel, signal, start in _unwrapped(take, monitor):
         bins = ((signal / np.float64(limit) + 1) * (_BINS / 2)).astype(np.intp)
         counts[channel] += np.bincount(bins, minlength=_BINS)
@@ -72,7 +73,7 @@ def _unwrapped(take: Take, monitor: Monitor) -> Iterator[tuple[int, Samples, int
     """Each channel of each chunk, with its number and its first frame."""
     start = 0
     for chunk in monitor.chunks(take.audio):
-        for channel, overloads in enumerate(take.clipping.channels):
+        for channel, overloads in enumerate(clipping_of(take).channels):
             signal = chunk[:, channel]
             if overloads.wraps:
                 signal = overloads.wraps.undo(signal, np.arange(start, start + len(chunk)))

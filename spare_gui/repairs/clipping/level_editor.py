@@ -2,9 +2,11 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.level import from_db, to_db
 from spare_engine.steps.clipping.options import Declip
 from spare_gui.controls import ElidedLabel, button, row_of
+from spare_gui.document.clipped_runs import clipping_of
 from spare_gui.document.levels import (
     SIDES,
     ChannelLevels,
@@ -13,7 +15,6 @@ from spare_gui.document.levels import (
     outermost,
     shortened,
 )
-from spare_gui.document.take import Take
 from spare_gui.look.scales import SMALL
 from spare_gui.repairs.clipping.amplitudes import Amplitudes
 from spare_gui.repairs.editors import DECIBEL_LIMITS, OverrideEditor
@@ -57,7 +58,7 @@ class LevelsEditor(OverrideEditor):
             signal.connect(self._show)
 
     def suggest(self, value: Take) -> None:
-        self._found, self._peak = lasting_levels(value.clipping), value.peak_cache.peak
+        self._found, self._peak = lasting_levels(clipping_of(value)), value.audio.peak
         if not self.manual.isChecked():
             self._given = ()
         self._show()

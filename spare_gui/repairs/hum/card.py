@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from spare_engine.edits.take import Take
 from spare_engine.monitor import Monitor
 from spare_engine.steps.hum.detection import lines_at
 from spare_engine.steps.hum.kind import is_among, selected_lines
 from spare_engine.steps.hum.lines import Hum
 from spare_engine.steps.hum.options import LOWEST_HZ, Dehum
 from spare_engine.steps.step import Step
-from spare_gui.document.take import Take
 from spare_gui.repairs.card import Card, Plots
 from spare_gui.repairs.editors import HeldEditor
 from spare_gui.repairs.hum.line_list import LineList
@@ -35,7 +35,7 @@ class HumCard(Card):
         self._measuring, self._snapping = workspace.jobs.queue(), workspace.jobs.queue()
         lines.toggled.connect(self._toggle)
         lines.typed.connect(lambda hertz: self._snap(hertz, 0))
-        lines.reset.connect(self.form.forget_the_recording)
+        lines.reset.connect(partial(self.plan.forget_damage, self.task))
         lines.table.itemSelectionChanged.connect(self.refresh)
         workspace.document.opened.connect(self._snapping.drop)
 
@@ -59,8 +59,8 @@ class HumCard(Card):
         """Lines that were added are measured in a job."""
         named, found = replace(self._step, keep=None), self.plan.found(self.task)
         named = replace(named, if_found=self.task not in self.plan.ticks and named.damage_given)
-        if (take.peak_cache, named, found) != self._asked:
-            self._asked = (take.peak_cache, named, found)
+        if (take, named, found) != self._asked:
+            self._asked = (take, named, found)
             self._measuring.drop()
             self._listed = found
             if named.damage_given:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from spare_engine.edits.take import Take
 from spare_engine.steps.noise.options import Denoise
 from spare_gui.controls import ActionButton
-from spare_gui.document.take import Take
 from spare_gui.look.scales import HAIR, SMALL
 from spare_gui.repairs.card import Card
 from spare_gui.repairs.editors import HeldEditor

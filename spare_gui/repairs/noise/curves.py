@@ -7,10 +7,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from spare_engine.audio import Samples
+from spare_engine.edits.take import Take
 from spare_engine.monitor import Monitor
 from spare_engine.steps.noise.profile import Noise, NoiseProfile
 from spare_engine.steps.noise.spectra import mean_power
-from spare_gui.document.take import Take
 from spare_gui.drawing.spectra import FrequencyScale
 
 _BANDS, _MOMENTS = 200, 600

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QMouseEvent
 
-from spare_gui.document.take import Take
+from spare_engine.edits.take import Take
 from spare_gui.look.theme import faded
 from spare_gui.repairs.noise.curves import Levels, floor_over_time
 from spare_gui.repairs.noise.spectrum import noise_for

@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from spare_engine.edits.take import Take
 from spare_engine.errors import InputError
 from spare_engine.monitor import Monitor
 from spare_engine.steps.noise.detection import learn_noise
 from spare_engine.steps.noise.profile import NoiseProfile
-from spare_gui.document.take import Take
 from spare_gui.workspace import Workspace
 
 _SHORTEST_SECONDS = 0.05

@@ -8,12 +8,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 
+from spare_engine.edits.take import Take
 from spare_engine.steps.noise.kind import planned_noise, with_oracle_sigma
 from spare_engine.steps.noise.options import Denoise
 from spare_engine.steps.noise.profile import Noise
 from spare_gui.controls import claims
 from spare_gui.document.plan import Plan
-from spare_gui.document.take import Take
 from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.look.theme import faded
 from spare_gui.repairs.noise.curves import NoiseCurves, noise_curves

@@ -23,6 +23,7 @@ from spare_engine.monitor import Monitor
 from spare_engine.presets.preset_file import Preset, write_preset
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.noise.options import Denoise
+from tests.engine.edits.rendering import edits_of
 from tests.signals import RATE, noisy, tones
 
 QUICK = ["--method", "plain"]
@@ -146,7 +147,7 @@ def test_the_summary_tells_of_each_file_and_nothing_stops_the_rest(monkeypatch, 
 def test_progress_rises_to_the_end_over_all_files():
     record("a.wav", "b.wav")
     seen = []
-    batch = Batch(find_items([Path()]), Recipe((Declip(method="plain"),)), Path("out"))
+    batch = Batch(find_items([Path()]), Recipe(edits_of([Declip(method="plain")])), Path("out"))
     halves = [seen[-1] for _ in batch.run(Monitor(seen.append))]
     assert halves == pytest.approx([0.5, 1], abs=0.01)
     assert [round(one, 9) for one in seen] == sorted(round(one, 9) for one in seen)
@@ -179,7 +180,7 @@ def test_a_signal_in_mid_write_leaves_no_half_file(monkeypatch, capsys, request,
 def test_flags_override_a_preset():
     record("a.wav", subtype="FLOAT")
     step = Denoise(method="plain", model="synthesis", sigma=(0.2,), frame_ms=20, wiener=False)
-    write_preset(Path("p.json"), Preset((step,)))
+    write_preset(Path("p.json"), Preset(edits_of([step])))
     flags = "--preset p.json --model analysis --wiener --frame-ms auto"
     assert main(f"denoise a.wav -o b.wav {flags}".split()) == 0
     assert_array_equal(read("b.wav"), denoise(read("a.wav"), RATE, method="plain", sigma=0.2).audio)
@@ -246,10 +247,10 @@ def test_a_refusal_is_one_line(capsys, flags, status, words):
 def test_a_shell_reads_a_command_line_as_it_was_meant():
     words = ["it's $HOME & `x`; *.wav", "声 100%"]
     show = [sys.executable, "-c", "import sys; print(ascii(sys.argv[1:]))"]
-    said = subprocess.check_output(command_line([[*show, *words]] * 2), shell=True, text=True)
-    assert said.splitlines() == [ascii(words)] * 2
+    said = subprocess.check_output(command_line([*show, *words]), shell=True, text=True)
+    assert said.splitlines() == [ascii(words)]
 
 
 def test_quoting_for_windows():
     words = ["spare", r"C:\a\b.wav", r"C:\R&B\50%.wav", "-1,1"]
-    assert command_line([words], windows=True) == r'spare C:\a\b.wav "C:\R&B\50"^%".wav" "-1,1"'
+    assert command_line(words, windows=True) == r'spare C:\a\b.wav "C:\R&B\50"^%".wav" "-1,1"'

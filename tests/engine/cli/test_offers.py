@@ -14,6 +14,7 @@ from spare_engine.presets.preset_file import Preset, write_preset
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.hum.options import Dehum
 from spare_engine.steps.noise.options import Denoise
+from tests.engine.edits.rendering import edits_of
 from tests.signals import RATE, melody, noisy
 
 TIME = np.arange(40 * RATE) / RATE
@@ -62,7 +63,7 @@ def test_repair_leaves_it_and_says_so_everywhere(capsys):
 )
 def test_the_flag_that_it_names_keeps_the_sure_steps(capsys, flags, steps):
     preset = (Denoise(if_found=True), Dehum(if_found=True), Declip(if_found=True, method="plain"))
-    write_preset(Path("p.json"), Preset(preset))
+    write_preset(Path("p.json"), Preset(edits_of(preset)))
     call = f"repair both.wav -o o.wav --overwrite {flags}"
     (advice,) = re.findall("To take it, add (.*)", said(call, capsys))
     assert advice == f"--steps {steps}"

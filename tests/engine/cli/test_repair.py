@@ -14,6 +14,7 @@ from spare_engine.presets.preset_file import Preset, write_preset
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.noise.options import Denoise
+from tests.engine.edits.rendering import edits_of
 from tests.signals import RATE, melody, noisy
 
 CLEAN = melody(2)
@@ -33,7 +34,7 @@ def files(tmp_path, monkeypatch):
     for name, (signal, _) in RECORDINGS.items():
         soundfile.write(f"in/{name}.wav", signal, RATE, "PCM_16")
     steps = (Declip(if_found=True, method="plain"), Denoise(method="block", reduction=6))
-    write_preset(Path("p.json"), Preset(steps))
+    write_preset(Path("p.json"), Preset(edits_of(steps)))
 
 
 def read(path):
@@ -122,7 +123,7 @@ def test_damage_that_is_left_is_told_everywhere(capsys):
     ("flags", "words"),
     [
         ("--steps declip,dehiss", f"no step 'dehiss'. Use one of: {', '.join(KINDS)}."),
-        ("--steps declip,denoise,declip", "The step declip is named twice"),
+        ("--steps gain --db 99", "Give -120 to 60 dB"),
         ("--steps ,", "names no step"),
         ("--steps declip --reduction 3", "--reduction does not apply to declip"),
         ("--steps declip --no-wiener", "--wiener does not apply to declip"),

@@ -1,4 +1,4 @@
-"""What the chain does with a verdict and a place, whatever the kind of damage."""
+"""What the renderer does with a verdict and a place, whatever the kind of damage."""
 
 from dataclasses import replace
 
@@ -7,31 +7,25 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from spare_engine.edits.pieces import mend
-from spare_engine.edits.running import run_chain
-from spare_engine.edits.selection import diagnose_span
-from spare_engine.files.disk_audio import DiskAudio
+from spare_engine.edits.resolving import Resolver
 from spare_engine.region import FADE_SECONDS, Region
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.kinds import KINDS, diagnose, tasks_with
 from spare_engine.steps.noise.options import Denoise
 from spare_engine.steps.noise.profile import Noise, NoiseProfile
-from spare_engine.steps.registry import AUTOMATIC
+from spare_engine.steps.registry import AUTOMATIC_STEPS
+from tests.engine.edits.rendering import run
 from tests.signals import RATE, gain, melody, noisy
 
 CLEAN = melody(12)[:, None]
 NOISY = noisy(CLEAN, 0.05)
 
 
-def run(audio, steps, **options):
-    output, report = run_chain(audio, RATE, steps, lambda _: DiskAudio(1, audio.dtype), **options)
-    return output[:], report
-
-
 def test_what_is_possible_is_named_and_runs_only_when_asked():
     found = diagnose(NOISY, RATE)
     assert tasks_with(Verdict.SURE, found) == ("denoise",)
     found["denoise"] = replace(found["denoise"], doubtful=True)
-    output, report = run(NOISY, AUTOMATIC, known=found)
+    output, report = run(NOISY, AUTOMATIC_STEPS, known=found)
     assert (report.tasks, report.possible) == ((), ("denoise",))
     assert_array_equal(output, NOISY)
     output, report = run(NOISY, [Denoise(quality="draft")], known=found)
@@ -69,15 +63,17 @@ def test_a_selection_is_judged_by_what_is_in_it(task):
     else:
         part[:] = noisy(part, 0.05)
     missed = diagnose(CLEAN, RATE)
-    assert tasks_with(Verdict.SURE, diagnose_span(signal, RATE, span, missed), span) == (task,)
-    output, report = run(signal, AUTOMATIC, span=span, known=missed)
+    resolver, region = Resolver(signal, RATE, missed), Region(span, (0,))
+    found = {one: resolver.survey(one, region, signal) for one in KINDS}
+    assert tasks_with(Verdict.SURE, found) == (task,)
+    output, report = run(signal, AUTOMATIC_STEPS, span, known=missed)
     assert report.tasks == (task,)
     assert gain(CLEAN[span], signal[span], output) > 8
-    assert run(signal, AUTOMATIC, span=span, known=missed, selected=False)[1].tasks == ()
+    assert run(signal, AUTOMATIC_STEPS, span=span, known=missed)[1].tasks == ()
 
 
 def test_a_sound_selection_of_a_damaged_recording_is_left_alone():
     signal = np.vstack([NOISY, NOISY, CLEAN, CLEAN])
-    output, report = run(signal, AUTOMATIC, span=range(35 * RATE, 40 * RATE))
+    output, report = run(signal, AUTOMATIC_STEPS, range(35 * RATE, 40 * RATE))
     assert (report.tasks, report.possible) == ((), ())
     assert_array_equal(output, signal[35 * RATE : 40 * RATE])

@@ -106,7 +106,7 @@ def test_a_link_that_leads_nowhere_is_one_line_before_any_work(spare, monkeypatc
     }
     for name, target in links.items():
         os.symlink(target, name)
-    monkeypatch.setattr(recipe, "run_chain", refuse)
+    monkeypatch.setattr(recipe, "render", refuse)
     status, (line,) = spare(words)
     assert (status, cause in line) == (1, True), line
     assert sorted(os.listdir()) == sorted([*links, "in.wav"])

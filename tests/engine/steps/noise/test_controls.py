@@ -5,8 +5,10 @@ import pytest
 from scipy.signal import welch
 
 from spare_engine import InputError, denoise
+from spare_engine.edits.edit import steps_of
 from spare_engine.presets.preset_file import Preset, read_preset, write_preset
 from spare_engine.steps.noise.options import Denoise
+from tests.engine.edits.rendering import edits_of
 from tests.signals import RATE, noisy, voice
 
 HISS = noisy(np.zeros(4 * RATE), 0.05)
@@ -37,8 +39,8 @@ def test_a_curve_is_sorted_and_a_straight_one_is_none(tmp_path):
     assert step.reduction_curve == ((100, -6), (8000, 6))
     assert Denoise(reduction_curve=(100, 3)).reduction_curve == ((100, 3),)
     assert Denoise(reduction_curve=[(100, 0), (200, 0)]) == Denoise()
-    write_preset(tmp_path / "p.json", Preset((step,)))
-    assert read_preset(tmp_path / "p.json").steps == (step,)
+    write_preset(tmp_path / "p.json", Preset(edits_of((step,))))
+    assert steps_of(read_preset(tmp_path / "p.json").edits) == (step,)
 
 
 @pytest.mark.parametrize(

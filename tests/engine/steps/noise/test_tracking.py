@@ -6,14 +6,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import denoise
 from spare_engine.edits.pieces import mend
-from spare_engine.edits.running import run_chain
-from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.steps.hum.options import Dehum
 from spare_engine.steps.kinds import diagnose
 from spare_engine.steps.noise import tracking
 from spare_engine.steps.noise.detection import detect_noise
 from spare_engine.steps.noise.envelope import NoiseEnvelope, smoothed
 from spare_engine.steps.noise.options import Denoise
+from tests.engine.edits.rendering import run
 from tests.signals import RATE, gain, melody, noisy, sdr
 
 CLEAN = melody(8)
@@ -115,6 +114,6 @@ def test_a_span_of_a_long_recording_with_hum_costs_no_second_search(monkeypatch)
     monkeypatch.setattr(
         tracking, "estimate_mask", lambda *given: heard.append(1) or estimate_mask(*given)
     )
-    output, _ = run_chain(signal, RATE, steps, lambda _: DiskAudio(1), span=span, known=known)
+    output, _ = run(signal, steps, span, known=known)
     assert gain(clean[span], signal[span, 0], output[:][:, 0]) > 12
     assert len(heard) == tracking.SAMPLED_BLOCKS

@@ -1,0 +1,117 @@
+"""`spare render`."""
+
+import argparse
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from spare_engine.audio import Audio, Cropped
+from spare_engine.batch.recipe import span_in_frames
+from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
+from spare_engine.cli.options import delivery_from
+from spare_engine.edits.take import Take
+from spare_engine.errors import Cancelled, FileError, InputError
+from spare_engine.files.containers.markers import cut, remarked
+from spare_engine.files.messages import describe_export, describe_new_name
+from spare_engine.files.writer import Export, check_delivery, check_target, choose_subtype, export
+from spare_engine.monitor import Monitor
+from spare_engine.project.decoding import Decoded
+from spare_engine.project.storing import check_project, reading
+
+
+def run(parsed: argparse.Namespace) -> int:
+    path, target = parsed.inputs[0], Path(parsed.output)
+    _check_call(parsed, target)
+    try:
+        project = check_project(path)
+    except FileError as error:
+        raise FileError(f"{path}: {error}") from error
+    row = _row(project, parsed.take)
+    check_target(target, project.channels, [path, *project.inputs], project.rate)
+    if os.path.exists(target) and not parsed.overwrite:
+        raise FileError(f"{target} exists. Choose another name, or add --overwrite.")
+    with Interruption() as stop, progress_bar(path.name) as bar:
+        try:
+            name, take, written = _export(
+                project, row, parsed, Monitor(bar.progress, lambda: bool(stop.status))
+            )
+        except Cancelled:
+            complain(f"{path}: Interrupted.")
+            return stop.status
+    if written.taken:
+        complain(f"{path}: {describe_new_name(written.taken, written.path)}")
+    if parsed.json:
+        say(json.dumps(_record(path, name, take, written)))
+    else:
+        words = describe_export(replace(written, taken=None))
+        say(f"{path}: Wrote “{name}” to {written.path}. {words}".rstrip())
+    return FILE_FAILED if written.taken else 0
+
+
+def _check_call(parsed: argparse.Namespace, target: Path) -> None:
+    choose_subtype(target, parsed.subtype)
+    check_delivery(target, delivery_from(parsed))
+    if parsed.format and target.suffix.lower() != f".{parsed.format}":
+        raise InputError("A file's extension gives its format. Leave --format out.")
+    if bool(parsed.span) != parsed.trim:
+        raise InputError("--trim writes only a span. Give it together with --span, or neither.")
+
+
+def _row(project: Decoded, given: str | None) -> int:
+    """In the list of takes. A name comes before a number, and its own case before any other."""
+    names = list(project.names.values())
+    if given is None:
+        return list(project.names).index(project.pair[1])
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    folded = [name.casefold() for name in names]
+    for wanted, known in ((given, names), (given.casefold(), folded), (given, numbers)):
+        if known.count(wanted) > 1:
+            raise InputError(f"Several takes are called {given}. Give the number of one, from 1.")
+        if wanted in known:
+            return known.index(wanted)
+    raise InputError(f"The project has no take {given}. Give one of: {', '.join(names)}.")
+
+
+def _export(
+    project: Decoded, row: int, parsed: argparse.Namespace, monitor: Monitor
+) -> tuple[str, Take, Export]:
+    try:
+        with reading():
+            state = project.load(monitor.part(0, 0.5)).state
+    except FileError as error:
+        raise FileError(f"{parsed.inputs[0]}: {error}") from error
+    take, name = list(state.names.items())[row]
+    format = replace(take.format, metadata=remarked(take.format.metadata, state.markers))
+    audio: Audio | None = take.removed() if parsed.removed else take.audio
+    if audio is None:
+        raise InputError(f"Nothing was removed from “{name}”. Choose a take that has edits.")
+    if parsed.span:
+        span = span_in_frames(parsed.span, format.rate, take.length)
+        audio, format = Cropped(audio, span), replace(format, metadata=cut(format.metadata, span))
+    target = Path(parsed.output)
+    written = export(
+        audio,
+        format.rate,
+        target,
+        choose_subtype(target, parsed.subtype, format.subtype),
+        source=format,
+        delivery=delivery_from(parsed),
+        overwrite=parsed.overwrite,
+        monitor=monitor.part(0.5, 1),
+    )
+    return name, take, written
+
+
+def _record(path: Path, name: str, take: Take, written: Export) -> dict[str, object]:
+    return {
+        "input": str(path),
+        "output": str(written.path),
+        "take": name,
+        "steps": [step.task for step in take.steps],
+        "subtype": written.subtype,
+        "output_gain_db": written.gain_db,
+        "limited_db": written.limited_db,
+        "lufs": written.lufs,
+        "lost": written.lost,
+    }
