@@ -125,7 +125,7 @@ class Window(QMainWindow):
         for widget in (self.takes, self.stage, self.panel):
             columns.addWidget(widget)
         columns.setStretchFactor(1, 1)
-        columns.setSizes([1, 10_000, 1])
+        columns.setSizes([round(1.2 * self.takes.minimumWidth()), 1, 1])
         self.addToolBar(self.transport)
         self.setStatusBar(self.status)
         room = self.screen().availableSize()

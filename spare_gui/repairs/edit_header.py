@@ -36,7 +36,7 @@ class EditHeader(QWidget):
             return
         task = plan.edit.step.task
         self.title.setText(f"Edit: {plan.edit.title}")
-        self.place.setText(f"{edit_span(plan.take, plan.edit)}. A change takes effect at once.")
+        self.place.setText(f"{edit_span(plan.take, plan.edit)}\nA change takes effect at once.")
         if task in EFFECTS and task not in self.forms:
             self.forms[task] = StepForm(self._workspace, EFFECTS[task], {})
             self.forms[task].edited.connect(partial(plan.set_option, task))

@@ -75,11 +75,12 @@ class RestorePanel(QWidget):
         top = row_of(heading("Restore "), self.source_box, self.channel)
         top.setStretch(1, 1)
         self._top.setLayout(top)
-        layout = QVBoxLayout(self)
+        self._rows = layout = QVBoxLayout(self)
         for part in (self._top, self.presets, self.header):
             layout.addWidget(part)
         layout.addLayout(self._column, 1)
         layout.addLayout(buttons)
+        layout.addStretch()
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 40)
 
     def _list_channels(self) -> None:
@@ -103,6 +104,9 @@ class RestorePanel(QWidget):
             self._column.setStretchFactor(card, int(card.stretches))
         filled = any(card.stretches for card in self.cards.values())
         self._column.setStretch(self._column.count() - 1, int(not filled))
+        near = editing and not filled  # An edit's buttons then stand right under its controls.
+        self._rows.setStretchFactor(self._column, int(not near))
+        self._rows.setStretch(self._rows.count() - 1, int(near))
         notes = []
         if plan.source and not editing:
             notes = [self._headline(), describe_offsets(plan.source.offsets)]

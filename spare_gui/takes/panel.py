@@ -50,6 +50,7 @@ class TakesPanel(QWidget):
         self.new = tool_button(workspace.actions["new_take"])
         self.edits, self.edits_title = EditList(workspace), ElidedLabel()
         self.edits_title.setProperty("heading", True)
+        self.edits_title.setContentsMargins(0, SMALL, 0, 0)
         self._lay_out()
         self.list.currentRowChanged.connect(self._picked)
         self.list.pressed.connect(lambda index: self._picked(index.row()))
@@ -68,17 +69,17 @@ class TakesPanel(QWidget):
         layout.setSpacing(SMALL)
         layout.addLayout(top)
         for widget, stretch in (
-            (self.list, 2),
+            (self.list, 1),
             (self.record, 0),
             (self.edits_title, 0),
-            (self.edits, 3),
+            (self.edits, 1),
         ):
             layout.addWidget(widget, stretch)
         for one in (self.list, self.edits):
             one.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-            one.setMinimumHeight(4 * self.fontMetrics().height())
+            one.setMinimumHeight(6 * self.fontMetrics().height())
         layout.addLayout(row_of(*self.buttons.values()))
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 26)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 23)
 
     def _picked(self, row: int) -> None:
         if not self._filling and row >= 0:
@@ -109,6 +110,8 @@ class TakesPanel(QWidget):
             sides = [side for side, one in zip("AB", document.pair, strict=True) if one is take]
             item.setData(_SIDE, sides[0] if len(sides) == 1 else "")
         self.list.doItemsLayout()  # A row's height depends on its take.
+        rows = sum(map(self.list.sizeHintForRow, range(len(takes)))) + 2 * self.list.frameWidth()
+        self.list.setMaximumHeight(max(rows + SMALL, self.list.minimumHeight()))
         current = document.current
         self.list.setCurrentRow(takes.index(current) if current in takes else -1)
         self.record.setText(self._record(current) if current else "")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from spare_engine.steps.registry import EFFECTS
 from spare_gui.controls import ElidedLabel, NumberBox, row_of, tool_button
-from spare_gui.look.scales import GAP
+from spare_gui.look.scales import SMALL
 from spare_gui.text import clock, readings_text, seconds_in, tooltip
 from spare_gui.workspace import Workspace
 
@@ -59,13 +59,14 @@ class SelectionBar(QWidget):
             label = ElidedLabel()
             label.setText(name)
             label.setProperty("muted", True)
+            label.setContentsMargins(SMALL * (name != "Start"), 0, 0, 0)
             row.addWidget(label)
             row.addWidget(box)
-            row.addSpacing(GAP)
             box.valueChanged.connect(partial(self._typed, name))
         self.buttons = {
             name: tool_button(workspace.actions[name]) for name in ("rebuild", *EFFECTS)
         }
+        row.addSpacing(SMALL)
         for button in self.buttons.values():
             button.setProperty("outlined", True)
             row.addWidget(button)
