@@ -3,6 +3,7 @@
 import augmentations
 import numpy as np
 from corpus import Chance, Corpus, Wave, log_uniform, resampled, rms, synthesised
+from finished_examples import mix, texture
 from scipy import ndimage, signal
 
 from spare_engine.learned.residuals import with_residuals
@@ -11,7 +12,8 @@ CLICK, SOUND, JUMP = range(3)
 _RATES = (8000, 16000, 22050, 32000, 44100, 48000, 96000)
 _RATE_SHARES = (0.03, 0.22, 0.04, 0.03, 0.45, 0.2, 0.03)
 _FAULTS = ("none", "clicks", "crackle", "spikes", "jumps")
-_FAULT_SHARES = (0.3, 0.27, 0.23, 0.13, 0.07)
+_FAULT_SHARES = (0.42, 0.24, 0.19, 0.1, 0.05)
+_FINISHED_SHARE = 0.7  # Of the examples without a fault.
 
 
 def draw(corpus: Corpus, chance: Chance, length: int) -> tuple[Wave, Wave]:
@@ -20,7 +22,11 @@ def draw(corpus: Corpus, chance: Chance, length: int) -> tuple[Wave, Wave]:
         int(chance.choice(_RATES, p=_RATE_SHARES)),
         chance.choice(_FAULTS, p=_FAULT_SHARES),
     )
-    wave, classes = _sound(corpus, chance, rate, length + rate // 4), np.full(length, SOUND)
+    classes = np.full(length, SOUND)
+    if fault == "none" and chance.random() < _FINISHED_SHARE:
+        wave = _finished(corpus, chance, rate, length)
+    else:
+        wave = _sound(corpus, chance, rate, length + rate // 4)
     if fault == "jumps":
         for place in np.sort(chance.integers(64, length - 64, chance.integers(1, 4))):
             wave = np.delete(
@@ -46,6 +52,22 @@ def draw(corpus: Corpus, chance: Chance, length: int) -> tuple[Wave, Wave]:
     if chance.random() < 0.06:
         wave = augmentations.coded(wave, rate, chance)
     return augmentations.rounded(wave, rate, chance) if chance.random() < 0.6 else wave, classes
+
+
+def _finished(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
+    """Hard negatives: the sharpest attack in a mix, an effect, a voice or a synthesiser's notes."""
+    kinds, longer = ["mix", "music", "texture", "voices", "synthesiser"], 4 * length
+    kind = chance.choice(kinds, p=[0.2, 0.42, 0.25, 0.06, 0.07])
+    if kind in ("mix", "texture"):
+        wave = (mix if kind == "mix" else texture)(corpus, chance, rate, longer)
+    elif kind == "synthesiser":
+        wave = synthesised(chance, rate, longer)
+    else:
+        wave = corpus.excerpt(chance, kind, rate, longer)
+    bends = np.abs(np.diff(wave, 2))
+    sharpest = np.argmax(bends**2 / (ndimage.uniform_filter1d(bends, 1025) + 1e-9))
+    start = np.clip(sharpest - chance.integers(length), 0, longer - length)
+    return wave[start : start + length]
 
 
 def _sound(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:

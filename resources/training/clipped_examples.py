@@ -5,10 +5,11 @@ from typing import NamedTuple
 import augmentations
 import numpy as np
 from corpus import Chance, Corpus, Wave, log_uniform, resampled, rms, synthesised
+from finished_examples import mix, overdriven, texture
 
 _RATES = (8000, 16000, 22050, 32000, 44100, 48000, 96000)
 _RATE_SHARES = (0.04, 0.25, 0.05, 0.03, 0.38, 0.22, 0.03)
-_SOUND_SHARE = 0.3
+_SOUND_SHARE, _FINISHED_SHARE = 0.42, 0.55  # The second is of the first.
 _FLAT_SLOPE = 0.25  # Where a soft curve is flatter than this, the sample counts as clipped.
 # What may follow the clipper, in this order, and how often.
 _LATER = (
@@ -39,7 +40,10 @@ def draw(corpus: Corpus, chance: Chance, length: int) -> Example:
         last_rate = int(chance.choice([8000, 8000, 8000, 16000]))
     lead = last_rate // 20  # In which the filters settle.
     frames = (length + lead + 64) * rate // last_rate
-    if chance.random() < (0.25 if sound else 0.05):
+    finished = sound and not telephone and chance.random() < _FINISHED_SHARE
+    if finished:
+        wave = _finished(corpus, chance, rate, frames)
+    elif chance.random() < (0.3 if sound else 0.05):
         wave = synthesised(chance, rate, frames, smooth=not sound)
     else:
         wave = corpus.programme(chance, rate, frames)
@@ -51,7 +55,7 @@ def draw(corpus: Corpus, chance: Chance, length: int) -> Example:
     if telephone:
         wave = augmentations.telephone_band(wave, rate, chance)
     for channel, share in _LATER:
-        if chance.random() < share * (0.3 if telephone or soft else 1):
+        if chance.random() < share * (0.3 if telephone or soft or finished else 1):
             wave = channel(wave, rate, chance)
     wave = resampled(wave, rate, last_rate)
     sides = np.interp(np.arange(len(wave)) * rate / last_rate, np.arange(frames), sides).round()
@@ -61,6 +65,16 @@ def draw(corpus: Corpus, chance: Chance, length: int) -> Example:
         wave = wave.clip(-level, level)
     wave = _delivered(wave, last_rate, corpus, chance)
     return Example(wave[lead : lead + length], sides[lead : lead + length], soft, last_rate)
+
+
+def _finished(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
+    """Hard negatives: the loudest part of a mix, of an effect, or of an overdriven instrument."""
+    kind, longer = chance.choice(["mix", "texture", "amplifier"], p=[0.72, 0.2, 0.08]), 2 * length
+    if kind == "amplifier":
+        return overdriven(corpus.excerpt(chance, "music", rate, length), rate, chance)
+    wave = (mix if kind == "mix" else texture)(corpus, chance, rate, longer)
+    start = np.clip(np.abs(wave).argmax() - chance.integers(length), 0, longer - length)
+    return wave[start : start + length]
 
 
 def _clipped(wave: Wave, chance: Chance, *, soft: bool) -> tuple[Wave, Wave]:

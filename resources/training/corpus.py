@@ -20,6 +20,7 @@ _DENSE = "metal|rock"
 _NARROW_RATE = 16000
 _KINDS = ("speech", "music", "noise", "textures", "voices")
 _HELD_OUT = 6  # One source in so many is kept back, to validate and to set thresholds.
+_HELD_OUT_METAL = ("thineshooteth", "nzp")  # By that rule alone, no metal would be.
 
 
 def log_uniform(chance: Chance, low: float, high: float) -> float:
@@ -38,7 +39,8 @@ def is_held_out(path: Path) -> bool:
     """Music named `genre-source-number` goes by its source, whose pieces sound alike."""
     words = path.stem.split("-")
     grouped = path.parent.name == "music" and len(words) == 3 and words[2].isdigit()
-    return zlib.crc32((words[1] if grouped else path.name).encode()) % _HELD_OUT == 0
+    source = words[1] if grouped else path.name
+    return source in _HELD_OUT_METAL or zlib.crc32(source.encode()) % _HELD_OUT == 0
 
 
 class Corpus:

@@ -2,6 +2,7 @@
 
 import augmentations
 import numpy as np
+from band_examples import band
 from corpus import Chance, Corpus, Wave, log_uniform, rms, synthesised
 from music_examples import music
 from noisy_examples import coloured, filtered, in_room, voice
@@ -60,9 +61,9 @@ def pad(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
 def finished(corpus: Corpus, chance: Chance, rate: int, length: int) -> tuple[Wave, bool]:
     """Any such sound, and whether it is a texture."""
     kind = chance.choice(
-        ["mix", "sparse", "pad", "voice", "texture"], p=[0.5, 0.2, 0.08, 0.09, 0.13]
+        ["mix", "band", "sparse", "pad", "voice", "texture"], p=[0.4, 0.15, 0.18, 0.08, 0.08, 0.11]
     )
     if kind == "voice":
         return voice(corpus, chance, rate, length, wide=0.4), False
-    make = {"mix": mix, "sparse": music, "pad": pad, "texture": texture}[kind]
+    make = {"mix": mix, "band": band, "sparse": music, "pad": pad, "texture": texture}[kind]
     return make(corpus, chance, rate, length), kind == "texture"

@@ -263,8 +263,9 @@ def losses(network: nn.Module, blocks: list[Block], chance: Chance) -> Tensor:
     before = (unwanted @ weights)[:, None]
     change = (taken * (taken * mixed[:, None] - 2 * agreed[:, None])).mean(2) @ weights
     loss = torch.log((before + change).clamp(min=0) + _FLOOR) - torch.log(before + _FLOOR)
-    # A loss counts for more than a gain of the same size.
-    with_noise = (noisy @ (loss.clamp(min=-4) + 2.5 * loss.relu())) / noisy.sum().clamp(min=1)
+    # A loss counts for more than a gain of the same size, and a great loss for far more.
+    charged = loss.clamp(min=-4) + loss.relu() * (2.5 + loss.clamp(max=4))
+    with_noise = (noisy @ charged) / noisy.sum().clamp(min=1)
     without = ((1 - noisy) @ loss) / (1 - noisy).sum().clamp(min=1)
     faint = levels[:, 0].mean(1) - 5
     apart = torch.logaddexp(logs[:, 0], faint) - torch.logaddexp(truth, faint)

@@ -12,6 +12,7 @@ import torch
 from corpus import Chance, Corpus
 from muon import Muon
 from torch import Tensor, nn
+from torch.nn.utils import parameters_to_vector, vector_to_parameters
 
 _RATE, _WARM_STEPS, _COOLING_SHARE = 3e-3, 100, 0.45
 _FINE_TUNING_RATE = 8e-4
@@ -107,11 +108,15 @@ def main(task: TrainingTask) -> None:
     network = task.network()
     if arguments.start:
         load_weights(network, arguments.start)
+    before = parameters_to_vector(network.parameters()).detach()
     if arguments.steps:
         rate = _FINE_TUNING_RATE if arguments.start else _RATE
         train(task, network, arguments.corpus, arguments.checkpoint, arguments.steps, rate)
     else:
         network.load_state_dict(torch.load(arguments.checkpoint)[1])
+    if arguments.start:  # The mean keeps what either knew (Wortsman and others, 2022).
+        after = parameters_to_vector(network.parameters())
+        vector_to_parameters((before + after) / 2, network.parameters())
     free = [0, *(axis for axis, size in enumerate(task.shape, 1) if size is None)]
     torch.onnx.export(
         network.eval(),
