@@ -77,12 +77,18 @@ def _drums(chance: Chance, rate: int, length: int, beat: float) -> Wave:
     hiss, sweep = chance.normal(size=rate), 1 - np.exp(-time / 0.02)
     kick = np.sin(2 * np.pi * (chance.uniform(40, 75) * time + 2 * sweep))
     kick = kick * np.exp(-time / chance.uniform(0.03, 0.15)) + 0.3 * hiss * np.exp(-time / 0.004)
-    snare = np.sin(2 * np.pi * chance.uniform(160, 260) * time) + coloured(hiss, rate, chance, 2, -2)
+    snare = np.sin(2 * np.pi * chance.uniform(160, 260) * time) + coloured(
+        hiss, rate, chance, 2, -2
+    )
     snare *= np.exp(-time / chance.uniform(0.04, 0.15))
     ring = np.array([-50, -50, -45, -25, -12, -6, 0, 2, 0, -10]) + chance.normal(0, 3, len(_HERTZ))
     cymbal = filtered(hiss, rate, _HERTZ, ring) * np.exp(-time / log_uniform(chance, 0.04, 0.8))
     wave = np.zeros(length + rate)
-    for hit, every, level in ((kick, (1, 1, 2, 4), 1), (snare, (2, 4, 8), 0.6), (cymbal, (2, 4), 0.3)):
+    for hit, every, level in (
+        (kick, (1, 1, 2, 4), 1),
+        (snare, (2, 4, 8), 0.6),
+        (cymbal, (2, 4), 0.3),
+    ):
         track = np.zeros(length + rate)
         for start in np.arange(0, length, chance.choice(every) * beat * rate).astype(int):
             track[start : start + rate] += (chance.random() < 0.9) * chance.lognormal(0, 0.15) * hit
@@ -98,7 +104,9 @@ def band(corpus: Corpus, chance: Chance, rate: int, length: int) -> Wave:
     wave = np.sum([_amplified(take, rate, chance, gain) for take in takes], axis=0)
     wave /= rms(wave)
     if chance.random() < 0.75:
-        bass = np.tanh(log_uniform(chance, 0.3, 6) * _strings(riff, chance, rate, length, bass=True))
+        bass = np.tanh(
+            log_uniform(chance, 0.3, 6) * _strings(riff, chance, rate, length, bass=True)
+        )
         wave += log_uniform(chance, 0.3, 1.6) * coloured(bass - bass.mean(), rate, chance, 3, -2)
     if chance.random() < 0.7:
         wave += log_uniform(chance, 0.2, 1.3) * _drums(chance, rate, length, beat)

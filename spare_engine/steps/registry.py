@@ -67,6 +67,8 @@ def takes(step: Step, name: str, value: Any) -> bool:
 
 def _is_idle(name: str, value: Any) -> bool:
     one = OPTIONS.get(name)
+    if one and name == "quality":  # Any call may say it, though an effect has only one.
+        return isinstance(value, str) and value in one.choices
     # The first release let either step be given the other's switch.
     return one is not None and not one.choices and (value is None or not one.check)
 

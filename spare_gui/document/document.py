@@ -23,10 +23,11 @@ DEFAULT_OPTIONS: Options = {task: kind.step() for task, kind in KINDS.items()}
 
 
 class Document(QObject):
-    """`opened` tells of another recording, and `changed` of that and of everything else."""
+    """`opened` tells of another recording, and `changed` of all but `options_set` by the cards."""
 
     opened = Signal()
     changed = Signal()
+    options_set = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -258,7 +259,7 @@ class Document(QObject):
             if label and self.ready:
                 self.history.record(label, (self._state, self.options), run)
             self.options = options
-            self.changed.emit()
+            self.options_set.emit()
 
     def undo(self) -> None:
         state, self.options = self.history.undo((self._state, self.options))

@@ -49,8 +49,10 @@ class Editing(QObject):
         self._document, self._queue, self._start = document, queue, start
         self._waiting: list[tuple[Take, Change]] = []  # The first is under way.
         self._job: Job | None = None
+        self._displaced = False
         queue.changed.connect(self._notice_loss)
         document.changed.connect(self._notice_undo)
+        document.opened.connect(self._forget)
 
     @property
     def busy(self) -> bool:
@@ -127,6 +129,11 @@ class Editing(QObject):
     def _begin(self) -> None:
         take, change = self._waiting[0]
         edits = change.apply(take.edits)
+        if not (edits or take.source):  # It is about an edit whose adding has failed.
+            self._waiting.pop(0)
+            if self._waiting:
+                self._begin()
+            return
 
         def work(monitor: Monitor) -> _Rendered:
             change.check(*(rendered := edited_take(take, edits, monitor)))
@@ -161,11 +168,21 @@ class Editing(QObject):
         if job and self._queue.holds(job):
             self._queue.withdraw(job)
 
+    def _forget(self) -> None:
+        self._stop()
+        self._waiting = []
+
     def _notice_loss(self) -> None:
-        """Opening another file drops all work."""
+        """Opening another file drops all work. A job that only lost its turn gets the next."""
         if self._job and not self._queue.holds(self._job):
-            self._job, self._waiting = None, []
-            self.changed.emit()
+            self._displaced, self._job = not self._job.stale and bool(self._queue.job), None
+            if not self._displaced:
+                self._waiting = []
+                self.changed.emit()
+        elif self._displaced and not self._queue.busy:
+            self._displaced = False
+            if self._waiting and not self._job:
+                self._begin()
 
     def _notice_undo(self) -> None:
         """A change to a list that is gone has nothing to go back to."""

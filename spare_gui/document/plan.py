@@ -55,7 +55,13 @@ class Plan(QObject):
         self._shown: object = None
         document.opened.connect(self._suit_the_recording)
         patterns.changed.connect(self._follow_gallery)
-        for signal in (document.changed, editing.changed, timeline.selected, self._judge.answered):
+        for signal in (
+            document.changed,
+            document.options_set,
+            editing.changed,
+            timeline.selected,
+            self._judge.answered,
+        ):
             signal.connect(self._update)
 
     @property

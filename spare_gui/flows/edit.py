@@ -39,6 +39,7 @@ class EditFlow(QObject):
         workspace.timeline.selected.connect(self._leave_the_lists)
         for signal in (
             document.changed,
+            document.options_set,
             workspace.editing.changed,
             workspace.patterns.changed,
             workspace.display.changed,

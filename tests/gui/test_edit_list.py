@@ -198,3 +198,16 @@ def test_the_cards_tell_of_the_chosen_channel(user, clipped):
         user.choose(user.window.panel.channel, name)
         user.wait()
         assert (words in found.text(), "declip" in user.ticked) == (True, ticked)
+
+
+def test_a_change_made_while_each_method_is_tried_is_not_lost(user, clipped, gate):
+    gate.set()
+    rebuild(user, *GAPS)
+    user.timeline.select(range(2000))
+    gate.clear()
+    user.click(user.window.panel.buttons["compare"])
+    user.click_tick(0)
+    gate.set()
+    user.wait()
+    assert len(user.names) == 5
+    assert [edit.on for edit in user.document.takes[1].edits] == [False, True]

@@ -22,7 +22,9 @@ def test_a_gain_comes_and_goes_in_short_ramps_within_its_span():
 
 
 def test_a_step_may_recur_and_needs_no_ramp_at_the_ends():
-    result = repair(ONES, RATE, steps=["gain", ("gain", {"span": (0, 10**9)})], db=-20)
+    result = repair(
+        ONES, RATE, steps=["gain", ("gain", {"span": (0, 10**9)})], db=-20, quality="draft"
+    )
     assert result.steps == ("gain", "gain")
     assert_allclose(result.audio, 0.01, rtol=1e-6)
 
