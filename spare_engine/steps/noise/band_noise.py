@@ -21,7 +21,7 @@ from spare_engine.workers import each
 
 NO_ODDS = -20.0
 _LEAST_FRAMES, _MOST_FRAMES = 10, 240
-_SNAPSHOTS = ("noise_level_early", "noise_level")  # Of one training run. They err differently.
+_NETWORKS = ("noise_level", "noise_level_second")  # Trained apart, so they err differently.
 _BOTH_GRIDS_BLOCKS = 8
 _FLOOR_QUANTILE = 0.15
 _WIDE_BINS, _WAVERING, _PLAIN_BANDS, _EMPTY = 8, 1.3, 4, 1e-8
@@ -164,10 +164,14 @@ def _between_leaders(powers: Power, sounding: Mask) -> Mask:
 
 
 def _estimate(levels: Power, grids: int) -> tuple[float, Power]:
-    """The network knows frames that do not overlap, so every other one makes one of the `grids`."""
+    """The mean of the networks' odds, and in each band the lower of their levels.
+
+    They know frames that do not overlap, so every other one makes one of the `grids`.
+    """
     unit = levels[0].max()
     short = levels.shape[1] < 2 * _LEAST_FRAMES
     views = [levels] if short else [levels[:, first::2] for first in range(grids)]
-    found = (outputs(name, view - unit) for name in _SNAPSHOTS for view in views)
+    found = (outputs(name, view - unit) for name in _NETWORKS for view in views)
     logs, odds = zip(*found, strict=True)
-    return float(np.mean(odds)), np.exp(unit + np.array(logs, np.float64)[:, 0].mean(axis=0))
+    each_level = np.array(logs, np.float64)[:, 0].reshape(len(_NETWORKS), len(views), -1)
+    return float(np.mean(odds)), np.exp(unit + each_level.mean(axis=1).min(axis=0))

@@ -16,7 +16,6 @@ _SURE, _POSSIBLE = 2.5, -1.5
 # Each further chance of a false alarm asks for more: one channel of several, two blocks in a row
 # of a longer recording, and a single block.
 _ONE_CHANNEL, _TWO_BLOCKS, _ONE_BLOCK = 0.7, 1.5, 3.0
-_BESIDE = -1.5  # Enough for a channel beside one that is sure.
 _NEARLY_HEARD = 0.25
 
 
@@ -71,4 +70,5 @@ def _over(odds: Power, threshold: float) -> Mask:
     pairs = np.minimum(odds[:, 1:], odds[:, :-1]) > threshold + _TWO_BLOCKS
     seeds[:, 1:] |= pairs
     seeds[:, :-1] |= pairs
-    return np.asarray(seeds | (seeds.any(axis=0) & (odds > min(threshold, _BESIDE))))
+    # For a channel beside one that is sure, it is enough to be possible.
+    return np.asarray(seeds | (seeds.any(axis=0) & (odds > _POSSIBLE)))
