@@ -36,9 +36,10 @@ class Edit:
         return self.name or self.step.title
 
     def sounds_like(self, other: "Edit") -> bool:
-        return self is other or (
-            self.damage is other.damage and self.region == other.region and self.step == other.step
-        )
+        if self is other:
+            return True
+        alike = self.damage is other.damage and self.region == other.region
+        return alike and (self.step == other.step or self.step.acting == other.step.acting)
 
     def retuned(self, step: Step) -> Self:
         """It is measured again only if an option of its detector has changed."""

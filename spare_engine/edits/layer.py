@@ -13,6 +13,7 @@ from spare_engine.edits.blocks import BLOCK_FRAMES, Block, BlockAudio, frames_of
 from spare_engine.edits.choices import Choices
 from spare_engine.edits.edit import Edit
 from spare_engine.edits.pieces import Pass
+from spare_engine.edits.resolving import in_region
 from spare_engine.monitor import Monitor
 from spare_engine.region import Region, overlap, united
 from spare_engine.steps.kind import Change
@@ -90,10 +91,16 @@ def render_layer(
     if isinstance(step, MethodStep) and step.method == "social":
         choices = Choices([one.name for one in step.pattern_set], going.work.choices, covered)
     change = Change(peak, energy / max(audio.shape[0] * audio.shape[1], 1))
+    words, facts = "", {}
+    if counted := None if span else going.counted():
+        counted = in_region(edit, counted, audio)
+        words, facts = KINDS[step.task].describe(counted), KINDS[step.task].facts(counted)
     return Layer(
         edit,
         inputs,
         outputs,
+        words,
+        facts,
         problem=_problem(edit, edit.region.inside(audio.shape), covered, audio, change),
         seconds=time.perf_counter() - started,
         iterations=going.work.iterations,

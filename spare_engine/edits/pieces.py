@@ -66,6 +66,10 @@ class Pass:
     def writes(self, piece: range) -> range:
         return overlap(range(*self._restorer.writes(piece)), range(self._audio.shape[0]))
 
+    def counted(self) -> Any:
+        """See `Restorer.counted`."""
+        return self._restorer.counted()
+
     def output(
         self, spans: Sequence[range], monitor: Monitor, *, draft: bool = False
     ) -> Iterator[tuple[int, Samples]]:

@@ -179,10 +179,9 @@ class _Renderer:
             own = edit.region.span
             # Leaving damage is a problem only if that was sure to be there.
             problem = layer.problem if kind.verdict(edit.damage, own) is Verdict.SURE else ""
-            layer = replace(
-                layer, words=kind.describe(found), facts=kind.facts(found), problem=problem
-            )
-        elif earlier:
+            words, facts = layer.words or kind.describe(found), layer.facts or kind.facts(found)
+            layer = replace(layer, words=words, facts=facts, problem=problem)
+        elif earlier and not layer.words:
             layer = replace(layer, words=earlier.words, facts=earlier.facts)
         self.made.append(layer := replace(layer, seconds=time.perf_counter() - started))
         return layer

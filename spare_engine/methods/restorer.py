@@ -7,7 +7,7 @@ stored, nor restoring only a span can change a sample.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,6 +75,10 @@ class Restorer(ABC):
     @abstractmethod
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
         """The work on a piece, from the `excerpt` that it reads and the numbers of its `frames`."""
+
+    def counted(self) -> Any:
+        """The damage that its tasks have met, if the detector could only estimate that."""
+        return None
 
     def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
         """The output for a stretch, once the segments of all its pieces are `summed`."""

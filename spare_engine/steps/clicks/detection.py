@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples
+from spare_engine.framework.arrays import Indices
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.region import joined
@@ -92,6 +93,29 @@ def events_in(
         if touches(clicks.regions, channel, range(block * HOP, (block + 1) * HOP)):
             detections += detections_in(audio, channel, block, rate, clicks.threshold)
     return events + [one.event for one in apart_from(detections, events, rate)]
+
+
+class EventLog:
+    """It keeps the events that a repair meets, so that the result need not give an estimate."""
+
+    def __init__(self, audio: Audio, rate: float, clicks: Clicks) -> None:
+        self._audio, self._rate, self._clicks = audio, rate, clicks
+        self._tables: list[Indices] = []
+
+    def look(self, channel: int, span: range, monitor: Monitor) -> Indices:
+        """`events_in`, as a table. Any thread may ask."""
+        table = table_of(events_in(self._audio, self._rate, self._clicks, channel, span, monitor))
+        if not self._clicks.whole:
+            self._tables.append(table.copy())
+        return table
+
+    def counted(self) -> Clicks | None:
+        if not self._tables:
+            return None
+        table = np.unique(np.concatenate(self._tables), axis=0)
+        counts = np.bincount(table[:, 3], minlength=len(Fault))[: Fault.DROPOUT].tolist()
+        counts += self._clicks.counts[Fault.DROPOUT :]
+        return replace(self._clicks, events=table, counts=tuple(counts), threshold=None)
 
 
 def completed(audio: Audio, rate: float, clicks: Clicks, monitor: Monitor) -> Clicks:

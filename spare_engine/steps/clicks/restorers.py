@@ -16,8 +16,8 @@ from spare_engine.methods.inpainting import Inpainting
 from spare_engine.methods.problem import Problem
 from spare_engine.methods.restorer import Restored, Task
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.steps.clicks.detection import events_in
-from spare_engine.steps.clicks.events import LONGEST_SECONDS, Clicks, Fault, mask_of, table_of
+from spare_engine.steps.clicks.detection import EventLog
+from spare_engine.steps.clicks.events import LONGEST_SECONDS, Clicks, Fault, mask_of
 from spare_engine.steps.clicks.options import Declick
 
 _SHORT_SECONDS = 0.0025  # A longer stretch is a gap.
@@ -31,8 +31,11 @@ class JanssenDeclicker(CrossfadedRestorer):
 
     def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
         super().__init__(rate, audio.shape[0])
-        self._quality, self._damage, self._audio = step.quality, damage, audio
+        self._quality, self._damage, self._log = step.quality, damage, EventLog(audio, rate, damage)
         self.overreach = 0 if damage.whole else BLOCK
+
+    def counted(self) -> Clicks | None:
+        return self._log.counted()
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
         if self._damage.whole and not len(self._damage.near(*self.writes(piece), self._rate)):
@@ -51,9 +54,7 @@ class JanssenDeclicker(CrossfadedRestorer):
         signals = np.ascontiguousarray(excerpt[own].T, np.float64) / scale
         recorded, tables = signals.copy(), []
         for channel in group:
-            table = table_of(
-                events_in(self._audio, self._rate, self._damage, channel, written, monitor)
-            )
+            table = self._log.look(channel, written, monitor)
             table[:, :2] = table[:, :2].clip(real.start, real.stop) - real.start
             tables.append(table)
         for helped in (False, True)[: len(group)]:
@@ -110,8 +111,11 @@ class FramewiseDeclicker(Framewise):
 
     def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
         super().__init__(step, rate)
-        self._rate, self._damage, self._audio = rate, damage, audio
+        self._damage, self._log = damage, EventLog(audio, rate, damage)
         self.overreach = 0 if damage.whole else BLOCK
+
+    def counted(self) -> Clicks | None:
+        return self._log.counted()
 
     def is_damaged(self, signal: Samples, frames: Indices, channel: int) -> bool:
         return not self._damage.whole or bool(self._missing(frames, channel).any())
@@ -134,5 +138,6 @@ class FramewiseDeclicker(Framewise):
 
     def _missing(self, frames: Indices, channel: int) -> Mask:
         span = range(int(frames.min()), int(frames.max()) + 1)
-        events = events_in(self._audio, self._rate, self._damage, channel, span, UNWATCHED)
-        return mask_of(table_of(events), span.start, span.stop)[frames - span.start]
+        return mask_of(self._log.look(channel, span, UNWATCHED), span.start, span.stop)[
+            frames - span.start
+        ]

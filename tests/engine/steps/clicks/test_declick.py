@@ -145,3 +145,14 @@ def test_repair_and_the_command_declick(tmp_path, capsys):
     assert main(["declick", *files, "--gaps", "100,200/900,950", "--json"]) == 0
     record = json.loads(capsys.readouterr().out)
     assert (record["method"], record["clicks"], record["dropouts"]) == ("janssen", 0, 2)
+
+
+@pytest.mark.parametrize("method", ["janssen", "plain"])
+def test_the_result_counts_the_clicks_that_the_detector_estimated(method):
+    places = np.cumsum(np.random.default_rng(0).integers(400, 6000, 60))
+    audio = clicked(np.tile(CLEAN, 7), places)[:, None]
+    sampled = detect_clicks(audio, RATE)
+    count = sum(completed(audio, RATE, sampled, UNWATCHED).counts)
+    assert not sampled.whole
+    assert sum(sampled.counts) != count
+    assert declick(audio, RATE, method=method).clicks == count
