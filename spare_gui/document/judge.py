@@ -1,5 +1,6 @@
 """What is in the selection, or in the chosen channel. It is found in a job."""
 
+import time
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,6 +11,8 @@ from spare_engine.monitor import Monitor
 from spare_engine.region import EVERYWHERE, Region
 from spare_engine.steps.kinds import KINDS, Findings
 from spare_gui.jobs import Jobs, in_background
+
+_YIELD_SECONDS = 0.1  # After an edit, its result is drawn first.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +32,19 @@ class Judge(QObject):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__(jobs)
         self._jobs, self._queue = jobs, jobs.queue()
-        self._asked: object = None
+        self._asked: tuple[Take | None, Region] | None = None
         self._judged: Judged | None = None
 
     def on(self, take: Take | None, region: Region) -> Judged | None:
         """What is known so far. A selection is judged as the take's edits have left it."""
         take = take.recording if take and region.span == EVERYWHERE.span else take
         if (take, region) != self._asked:
+            edited = self._asked is not None and self._asked[1] == region
             self._asked, self._judged = (take, region), None
             self._queue.drop()
             if take and region != EVERYWHERE:
                 self._judged = Judged(region, take.found, pending=True)
-                work = in_background(partial(_found_in, take, region))
+                work = in_background(partial(_found_in, take, region, _YIELD_SECONDS * edited))
                 self._queue.submit(work, self._note, failed=partial(self._fail, take.found))
         return self._judged
 
@@ -54,6 +58,8 @@ class Judge(QObject):
         self._jobs.report(error)
 
 
-def _found_in(take: Take, region: Region, monitor: Monitor) -> Findings:
+def _found_in(take: Take, region: Region, delay: float, monitor: Monitor) -> Findings:
+    time.sleep(delay)
+    monitor.check()
     resolver = take.resolver()
     return {task: resolver.survey(task, region, take.audio, monitor) for task in KINDS}

@@ -27,7 +27,7 @@ from tests.benchmarks.protocol import header, row, run_parts
 from tests.benchmarks.window import RATE, make_hour, now, run_until
 
 GAP = RATE // 100
-LEVEL = 0.7  # Few samples of the hour pass it.
+LEVEL = 0.85  # Of the peak. Few samples pass it.
 
 
 def gaps_in(length, count=100):
@@ -55,7 +55,8 @@ def measure_window(folder):
         run_until(lambda: not workspace.jobs.busy and listen.spectrogram.settled)
         last, started = document.current, now()
         action()
-        run_until(lambda: document.current is not last and not editing.busy)
+        run_until(lambda: not editing.busy)
+        assert document.current is not last
         assert workspace.player.cue.audio is document.current.audio
         run_until(lambda: listen.waveform.settled and window.stage.overview.settled)
         QApplication.processEvents()
@@ -68,7 +69,8 @@ def measure_window(folder):
         make_hour(folder, Path(scratch, "hour.wav"))
         window.opening.open(Path(scratch, "hour.wav"))
         run_until(lambda: document.ready)
-    workspace.plan.adopt([Declip(levels=LEVEL, quality="draft")])
+    level = LEVEL * document.peak
+    workspace.plan.adopt([Declip(levels=level, quality="draft")])
     header("In the window", "Median; worst")
     row("Declip, at draft quality", f"{timed(workspace.actions['restore'].trigger):.0f} s")
     run_until(lambda: not workspace.jobs.busy)
@@ -86,7 +88,7 @@ def measure_window(folder):
     row("Memory after the tenth; after the hundredth", f"{memory[9]:.0f} MB; {memory[-1]:.0f} MB")
     switch = lambda: editing.switch(editing.edits[-3], not editing.edits[-3].on)  # noqa: E731
     row("Switch a late edit off or on", milliseconds([timed(switch) for _ in range(20)]))
-    step = Declip(levels=0.98 * LEVEL, quality="draft")
+    step = Declip(levels=0.98 * level, quality="draft")
     seconds = timed(lambda: editing.retune(editing.edits[0], step))
     kept = sum(edit.step.by_hand for edit in document.current.active)
     row("Retune Declip; hand repairs kept", f"{seconds:.0f} s; {kept}")

@@ -31,6 +31,7 @@ class JanssenDeclicker(CrossfadedRestorer):
 
     def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
         super().__init__(rate, audio.shape[0])
+        self._by_hand = step.by_hand
         self._quality, self._damage, self._log = step.quality, damage, EventLog(audio, rate, damage)
         self.overreach = 0 if damage.whole else BLOCK
 
@@ -40,7 +41,10 @@ class JanssenDeclicker(CrossfadedRestorer):
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
         if self._damage.whole and not len(self._damage.near(*self.writes(piece), self._rate)):
             return []
-        groups = related_channels(excerpt[:: 8 if excerpt.shape[1] > 1 else len(excerpt)])
+        if self._by_hand:  # All channels lack the same frames, so none can help another.
+            groups = [[channel] for channel in range(excerpt.shape[1])]
+        else:
+            groups = related_channels(excerpt[:: 8 if excerpt.shape[1] > 1 else len(excerpt)])
         return [partial(self._restore, piece, group, excerpt[:, group]) for group in groups]
 
     def _restore(

@@ -12,8 +12,8 @@ from spare_engine import repair
 from spare_engine.cli.commands import main
 from spare_engine.presets.preset_file import Preset, write_preset
 from spare_engine.steps.clipping.options import Declip
-from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.noise.options import Denoise
+from spare_engine.steps.registry import STEPS
 from tests.engine.edits.rendering import edits_of
 from tests.signals import RATE, melody, noisy
 
@@ -122,7 +122,7 @@ def test_damage_that_is_left_is_told_everywhere(capsys):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        ("--steps declip,dehiss", f"no step 'dehiss'. Use one of: {', '.join(KINDS)}."),
+        ("--steps declip,dehiss", f"no step 'dehiss'. Use one of: {', '.join(STEPS)}."),
         ("--steps gain --db 99", "Give -120 to 60 dB"),
         ("--steps ,", "names no step"),
         ("--steps declip --reduction 3", "--reduction does not apply to declip"),
