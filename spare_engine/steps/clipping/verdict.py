@@ -56,7 +56,8 @@ def passage_verdict(odds: float, share: float) -> Verdict:
 def mask_verdict(evidence: Evidence) -> Verdict:
     """It takes more where a false repair would change much, or has little to rebuild from."""
     odds, share, tonal, marked, curved = evidence
-    doubt = _PER_MARKED * marked + _PER_NOISY_DB * max(_NOISY_DB - tonal, 0)
+    rebuilt = 0 if curved else marked  # A curve is undone, which needs no guess.
+    doubt = _PER_MARKED * rebuilt + _PER_NOISY_DB * max(_NOISY_DB - tonal, 0)
     if passage_verdict(odds - doubt, share) is Verdict.SURE:
         return Verdict.SURE
     return Verdict.POSSIBLE if curved or passage_verdict(odds, share) else Verdict.NONE

@@ -58,7 +58,9 @@ class Estimator:
         anchors = list(compress(self.blocks, self.seeds[channel])) or self.blocks
         envelope = NoiseEnvelope(self.tracked.hop, self.tracked.decibels[channel : channel + 1])
         if not self.settled:
-            steady = ~(self.bands.moving[channel] | self.spoken)
+            # Where the noise is hidden, what moves is the music.
+            shown = self.seeds[channel] | ~self.seeds[channel].any()
+            steady = ~((self.bands.moving[channel] & shown) | self.spoken)
             envelope = envelope.steadied(list(compress(self.blocks, steady)), anchors)
         masks = self._barest(channel, anchors, envelope, monitor)
         blocks = stationary_blocks(self.audio, channel, self.offsets[channel], masks, envelope)
