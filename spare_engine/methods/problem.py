@@ -30,7 +30,7 @@ class Problem(ABC):
 
     @abstractmethod
     def threshold(self, blocks: Indices) -> Floats:
-        """The social μ⁰ / ‖Γ‖₀ of each block."""
+        """The social μ⁰ of each block, for a pattern of one cell."""
 
     @abstractmethod
     def decay(self, blocks: Indices, *, trial: bool) -> Floats:

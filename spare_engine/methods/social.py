@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.batch import Batch
-from spare_engine.framework.entropy import residual_entropy
+from spare_engine.framework.entropy import residual_entropies, residual_moduli
 from spare_engine.framework.loop import Observer, iterate
 from spare_engine.framework.models import Analysis, Synthesis
 from spare_engine.framework.patterns import Pattern
@@ -49,6 +49,16 @@ def restore_frames(
     return Solution(estimate[frames], iterations, tuple(choices))
 
 
+def start_factors(patterns: Sequence[Pattern]) -> list[float]:
+    """Each pattern's μ⁰, in units of the problem's threshold: ‖Γ‖₀, if all are of one size.
+
+    PEW sets μ² against a sum of ‖Γ‖₀ energies. With μ⁰ ∝ ‖Γ‖₀ a small pattern would shrink less
+    than a large one, and the trials would compare sizes. These all ask for the same mean energy.
+    """
+    usual = float(np.median([pattern.size for pattern in patterns]))
+    return [(pattern.size * usual) ** 0.5 for pattern in patterns]
+
+
 class _Blocks:
     """A batch of blocks on its way through the pattern trials and the final run."""
 
@@ -74,28 +84,24 @@ class _Blocks:
 
         The entropies come back too, as (blocks, patterns).
         """
-        count = len(self._blocks)
-        entropies = np.full((count, len(self._patterns)), -np.inf)
-        best_threshold = np.zeros(count, np.float32)
-        best_sparse = np.empty_like(self._model.observed_coefficients)
+        count, observed = len(self._blocks), self._model.observed_coefficients
         unit_threshold = self._problem.threshold(self._blocks)
         decay = self._problem.decay(self._blocks, trial=True)
-        trial_iterations = 0
-
-        for index, pattern in enumerate(self._patterns):
-            trial = self._model.start()
-            start = unit_threshold * np.float32(pattern.size)  # μ⁰
-            threshold = self._run(trial, [pattern] * count, start, decay, _TRIAL_ITERATIONS)
-            entropies[:, index] = residual_entropy(trial.fitted, self._model.observed_coefficients)
-            better = entropies.argmax(axis=1) == index
-            best_threshold[better] = threshold[better]
-            best_sparse[better] = trial.sparse[better]
+        thresholds, sparse, residuals, trial_iterations = [], [], [], 0
+        for pattern, factor in zip(self._patterns, start_factors(self._patterns), strict=True):
+            trial, start = self._model.start(), unit_threshold * np.float32(factor)  # μ⁰
+            thresholds.append(self._run(trial, [pattern] * count, start, decay, _TRIAL_ITERATIONS))
+            sparse.append(trial.sparse)
+            residuals.append(residual_moduli(trial.fitted, observed))
             trial_iterations += trial.iterations
 
-        batch = self._model.start(best_sparse)
-        chosen = [self._patterns[index] for index in entropies.argmax(axis=1)]
+        entropies = residual_entropies(residuals)
+        winners = list(enumerate(entropies.argmax(axis=1)))
+        batch = self._model.start(np.array([sparse[best][block] for block, best in winners]))
+        threshold = np.array([thresholds[best][block] for block, best in winners])
+        chosen = [self._patterns[best] for _, best in winners]
         decay = self._problem.decay(self._blocks, trial=False)
-        self._run(batch, chosen, best_threshold, decay, _MAX_ITERATIONS)
+        self._run(batch, chosen, threshold, decay, _MAX_ITERATIONS)
         batch.iterations += trial_iterations
         return batch, entropies
 

@@ -36,11 +36,12 @@ def pew(coefficients, grid, threshold):
     return coefficients * np.maximum(1 - threshold**2 / np.maximum(energy, 1e-300), 0)
 
 
-def entropy(residual):
+def entropy(residual, largest):
     moduli = np.abs(residual).ravel()
-    counts, _ = np.histogram(moduli, int(1 + np.log2(moduli.size)), (0, moduli.max()))
+    counts, edges = np.histogram(moduli, int(1 + np.log2(moduli.size)), (0, largest))
     shares = counts[counts > 0] / moduli.size
-    return -np.sum(shares * np.log2(shares))
+    areas = np.diff((edges / edges[1]) ** 2)[counts > 0]
+    return -np.sum(shares * np.log2(shares / areas))
 
 
 def wiener(estimate, noisy, noise_energy, size):

@@ -96,30 +96,37 @@ def test_plain_iterations(task, model_name):
         assert_allclose(estimate[:, : transform.length], expected, atol=1e-3)
 
 
-def test_social_goes_on_with_the_pattern_of_highest_entropy():
+def test_social_goes_on_with_the_pattern_of_highest_entropy(monkeypatch):
     problem, transform = make_problem("declip"), Transform(FRAMING.length, 2)
     block = np.arange(15, 35)
     observed = problem.observed[block].astype(float)
-    entropies = {}
-    for pattern in Settings().pattern_set:
+    patterns, residuals = Settings().pattern_set, []
+    for pattern in patterns:
         estimate, _ = reference.loop(
             "analysis",
             observed,
             transform.size,
             projection("declip", problem, block),
-            lambda z, _, p=pattern: reference.pew(z, p.grid, p.size),  # μ = ‖Γ‖₀·τ, with τ = 1.
+            lambda z, _, p=pattern: reference.pew(z, p.grid, (5 * p.size) ** 0.5),  # With τ = 1.
             10,
         )
-        residual = reference.analyse(estimate - observed, transform.size)
-        entropies[pattern.name] = reference.entropy(residual)
+        residuals.append(reference.analyse(estimate - observed, transform.size))
+    entropies = [reference.entropy(one, np.abs(residuals).max()) for one in residuals]
 
     def run(**options):
         settings = Settings(method="social", **options)
-        return social.restore_frames(problem, block[5:-5], transform, settings, UNWATCHED).estimate
+        return social.restore_frames(problem, block[5:-5], transform, settings, UNWATCHED)
 
     chosen = run()
-    same = [name for name in entropies if np.array_equal(run(patterns=name), chosen)]
-    assert same == [max(entropies, key=entropies.get)]
+    assert_allclose(chosen.choices[0].entropies, entropies, atol=2e-3)
+    monkeypatch.setattr(social, "start_factors", lambda alone: [(5 * alone[0].size) ** 0.5])
+    same = [p for p in patterns if np.array_equal(run(patterns=p).estimate, chosen.estimate)]
+    assert same == [patterns[np.argmax(entropies)]]
+
+
+def test_patterns_of_one_size_start_from_the_papers_threshold():
+    assert social.start_factors(Settings(patterns=("tonal", "rising")).pattern_set) == [5, 5]
+    assert social.start_factors(Settings(patterns="default").pattern_set) == [9]
 
 
 @pytest.mark.parametrize(("sigma", "decay"), [(1e-4, 0.7), (10.0, 0.99)])

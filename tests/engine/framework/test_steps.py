@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import chirp
 
 from spare_engine import Pattern
-from spare_engine.framework.entropy import residual_entropy
+from spare_engine.framework.entropy import residual_entropies, residual_moduli
 from spare_engine.framework.framing import Framing
 from spare_engine.framework.patterns import BUILT_IN_NAMES, built_in
 from spare_engine.framework.projections import ClipBounds, NoiseBall
@@ -115,7 +115,7 @@ def test_pew_with_any_pattern(seed, rows, columns, frames):
 def test_pew_and_entropy_take_silence():
     silence = np.zeros((1, 3, 34), np.float32)
     assert not pew(silence, built_in("tonal", 3), 0).any()
-    assert residual_entropy(silence, silence) == [0]
+    assert residual_entropies([residual_moduli(silence, silence)]) == [[0]]
 
 
 @pytest.mark.parametrize(("sweep", "winner"), [((1000, 2000), "rising"), ((2000, 1000), "falling")])
@@ -155,9 +155,20 @@ def test_the_six_patterns():
 
 @given(seeds)
 def test_entropy(seed):
-    fitted, observed = random(seed, 2, 11, 130), random(seed + 1, 2, 11, 130)
-    expected = [reference.entropy(block) for block in as_complex(fitted - observed)]
-    assert_allclose(residual_entropy(fitted, observed), expected, atol=1e-2)
+    observed = random(seed, 2, 11, 130)
+    trials = [size * random(seed + size, 2, 11, 130) for size in (1, 3)]
+    blocks = np.stack([as_complex(fitted - observed) for fitted in trials], axis=1)
+    expected = [[reference.entropy(one, np.abs(block).max()) for one in block] for block in blocks]
+    found = residual_entropies([residual_moduli(fitted, observed) for fitted in trials])
+    assert_allclose(found, expected, atol=1e-2)
+
+
+def test_white_noise_has_more_entropy_than_noise_of_its_energy_with_lines_left_in():
+    white = random(0, 1, 40, 2000)
+    lined = white * np.where(np.arange(2000) // 2 % 4, np.float32(0.7), np.float32(1.6))
+    lined *= np.linalg.norm(white) / np.linalg.norm(lined)
+    ((first, second),) = residual_entropies([residual_moduli(one, 0) for one in (white, lined)])
+    assert first > second
 
 
 def test_wiener_filter():
