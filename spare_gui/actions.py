@@ -158,6 +158,19 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "Run the open card by Plain, Social and its chosen method, and show them side by side.",
             short="Try each method",
         ),
+        _Entry(
+            "plain_social",
+            "Pla&in against social",
+            "Ctrl+Shift+K",
+            "Restore the ticked cards both ways, with Plain on A and Social on B.",
+        ),
+        _Entry(
+            "grid",
+            "Run the paper's &grid",
+            "Ctrl+G",
+            "Restore the selection by Plain and Social, each by analysis and by synthesis.",
+            short="Run the grid",
+        ),
         _RULE,
         _Entry(
             "learn_noise",
@@ -225,6 +238,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _Entry("show_patterns", "&Patterns", "Ctrl+3"),
         _Entry("show_inside", "I&nside", "Ctrl+4"),
         _Entry("show_study", "St&udy", "Ctrl+5", "Measure the methods on clean files of your own."),
+        _Entry("show_grid", "G&rid", "Ctrl+6"),
         _RULE,
         _Entry("zoom_in", "Zoom &in", "+; =; Ctrl++", "Zoom in. So does the wheel.", "zoom_in"),
         _Entry("zoom_out", "Zoom &out", "-; Ctrl+-", "Zoom out.", "zoom_out"),
@@ -252,9 +266,9 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _Entry("fit", "Fit the a&mplitude to the view", "V", toggle=True),
         _Entry(
             "large",
-            "Large te&xt in Inside",
+            "Large te&xt",
             "Ctrl+L",
-            "For a projector.",
+            "For a projector: in the lesson, the grid and Inside.",
             short="Large text",
             toggle=True,
         ),
@@ -262,6 +276,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     ),
     "&Help": (
         _Entry("manual", "&Manual", "F1"),
+        _Entry("lesson", "&Lesson", tip="See how plain and social sparsity work, step by step."),
         _Entry("keys", "&Keys and mouse", "Shift+F1"),
         _RULE,
         _Entry("add_to_menu", "Add to the a&pplications menu"),

@@ -124,6 +124,16 @@ def button(text: str, tip: str, slot: Callable[[], object]) -> QPushButton:
     return result
 
 
+def auto_button(tip: str) -> QToolButton:
+    """It is lit while a setting is left to SPARE."""
+    result = QToolButton()
+    result.setText("Auto")
+    result.setCheckable(True)
+    result.setProperty("outlined", True)
+    result.setToolTip(tooltip(tip))
+    return result
+
+
 def row_of(*widgets: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     row.setContentsMargins(0, 0, 0, 0)

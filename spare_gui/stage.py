@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabBar, QVBoxLayout, QWid
 
 from spare_gui.compare.tab import CompareView
 from spare_gui.controls import tool_button
+from spare_gui.grid.tab import GridTab
 from spare_gui.inside.tab import InsideTab
 from spare_gui.listen.tab import ListenView
 from spare_gui.look.scales import HAIR, SMALL
@@ -24,9 +25,10 @@ _BUILT_LATER: dict[str, Callable[[Workspace], QWidget]] = {
     "Patterns": PatternsTab,
     "Inside": InsideTab,
     "Study": StudyTab,
+    "Grid": GridTab,
 }
 TABS = ("Listen", *_BUILT_LATER)
-_ON_THE_TIMELINE = ("Listen", "Compare")
+_ON_THE_TIMELINE = ("Listen", "Compare", "Grid")
 _NAVIGATION = ("add_marker", "previous_clip", "next_clip", "zoom_out", "zoom_in", "zoom_all")
 
 
@@ -57,6 +59,7 @@ class Stage(QWidget):
             action = workspace.actions[f"show_{title.lower()}"]
             action.triggered.connect(lambda _=False, title=title: workspace.display.show_tab(title))
         self.tabs.currentChanged.connect(lambda index: workspace.display.show_tab(TABS[index]))
+        workspace.actions["grid"].triggered.connect(self._run_grid)
         workspace.display.changed.connect(self._show_tab)
         workspace.document.changed.connect(self._show_markers)
         self._lay_out()
@@ -69,6 +72,12 @@ class Stage(QWidget):
             self._pages[title] = _BUILT_LATER[title](self._workspace)
             self._body.addWidget(self._pages[title])
         return self._pages[title]
+
+    def _run_grid(self) -> None:
+        self._workspace.display.show_tab("Grid")
+        page = self.page("Grid")
+        assert isinstance(page, GridTab)
+        page.start()
 
     def _show_tab(self) -> None:
         title = self._workspace.display.tab
@@ -84,8 +93,9 @@ class Stage(QWidget):
             if page is not shown:
                 page.hide()
         shown.show()
-        for widget in (self.overview, self.selection, self._decibels):
+        for widget in (self.overview, self.selection):
             widget.setVisible(title in _ON_THE_TIMELINE)
+        self._decibels.setVisible(title in ("Listen", "Compare"))
         self._show_markers()
         self._footer.setVisible(title != "Study")
         for control in (self._log, self.colour_bar):

@@ -3,18 +3,20 @@
 from functools import partial
 
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
 from spare_gui.actions import Actions
 from spare_gui.batch.flow import BatchFlow
 from spare_gui.flows.appearance import AppearanceFlow
 from spare_gui.flows.command_line import CommandLineFlow
+from spare_gui.flows.compare import CompareFlow
 from spare_gui.flows.edit import EditFlow
 from spare_gui.flows.edit_list import EditListFlow
 from spare_gui.flows.errors import ErrorReporter
 from spare_gui.flows.export import ExportFlow
 from spare_gui.flows.hear import HearFlow
 from spare_gui.flows.help import HelpFlow
+from spare_gui.flows.lesson import LessonFlow
 from spare_gui.flows.navigation import NavigationFlow
 from spare_gui.flows.open import OpenFlow
 from spare_gui.flows.playback import PlaybackFlow
@@ -22,6 +24,7 @@ from spare_gui.flows.preview import PreviewFlow
 from spare_gui.flows.recovery import RecoveryFlow
 from spare_gui.flows.restore import RestoreFlow
 from spare_gui.flows.save import SaveFlow
+from spare_gui.lesson.side import Side
 from spare_gui.listen.transport import Transport
 from spare_gui.patterns.storage import PatternStorage
 from spare_gui.repairs.card import Plots
@@ -46,11 +49,11 @@ class Window(QMainWindow):
         self.reporting = ErrorReporter(workspace, self)
         AppearanceFlow(workspace)
         self.transport = Transport(workspace)
-        self.banner = Banner(workspace.message)
         self.welcome = Welcome(workspace)
         self.takes = TakesPanel(workspace)
         self.stage = Stage(workspace)
         self.panel = RestorePanel(workspace)
+        self.side = Side(workspace, self.panel)
         listen = self.stage.listen
         for card in self.panel.cards.values():
             card.mark(Plots(self.stage.overview, listen.waveform, listen.spectrogram))
@@ -59,6 +62,7 @@ class Window(QMainWindow):
         self.status = StatusBar(workspace)
         self._pages = QStackedWidget()
         self._lay_out()
+        self.banner = Banner(workspace.message, self._pages, self.stage)
 
         self.saving = SaveFlow(workspace, self)
         self.opening = OpenFlow(workspace, self, self.saving)
@@ -68,7 +72,10 @@ class Window(QMainWindow):
         self.opening.several.connect(self.batching.offer)
         workspace.offered.connect(self.banner.offer)
         CommandLineFlow(workspace, self, self.saving)
-        RestoreFlow(workspace, self, self.panel.cards)
+        restoring = RestoreFlow(workspace, self, self.panel.cards)
+        comparing = CompareFlow(workspace, self, self.opening, restoring.explain)
+        self.welcome.compare_example.clicked.connect(comparing.on_example)
+        self.welcome.compare_file.clicked.connect(comparing.on_file)
         PreviewFlow(workspace)
         HearFlow(workspace, self.panel.cards)
         PatternStorage(workspace)
@@ -76,7 +83,7 @@ class Window(QMainWindow):
         NavigationFlow(workspace)
         EditFlow(workspace, self.takes, self.stage)
         EditListFlow(workspace)
-        HelpFlow(workspace, self)
+        LessonFlow(workspace, self.stage, self.side, self.opening, HelpFlow(workspace, self).read)
         workspace.actions["quit"].triggered.connect(self.close)
         workspace.document.opened.connect(self._show_recording)
         workspace.display.changed.connect(self._arrange)
@@ -113,16 +120,11 @@ class Window(QMainWindow):
 
     def _lay_out(self) -> None:
         # From the outside in, as Qt restyles all that is in a widget whenever it gets a parent.
-        centre, columns = QWidget(), QSplitter(childrenCollapsible=False)
-        self.setCentralWidget(centre)
-        layout = QVBoxLayout(centre)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.banner)
-        layout.addWidget(self._pages, 1)
+        columns = QSplitter(childrenCollapsible=False)
+        self.setCentralWidget(self._pages)
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(columns)
-        for widget in (self.takes, self.stage, self.panel):
+        for widget in (self.takes, self.stage, self.side):
             columns.addWidget(widget)
         columns.setStretchFactor(1, 1)
         columns.setSizes([round(1.2 * self.takes.minimumWidth()), 1, 1])
@@ -134,9 +136,10 @@ class Window(QMainWindow):
     def _arrange(self) -> None:
         studying = self.workspace.display.tab == "Study"
         self._pages.setCurrentIndex(1 if studying or self.workspace.document.takes else 0)
+        self.banner.raise_()
         self.transport.setVisible(bool(self.workspace.document.takes))
         self.takes.setVisible(self.workspace.takes_shown)
-        self.panel.setVisible(not studying)
+        self.side.setVisible(not studying)
 
     def _show_recording(self) -> None:
         self._show_title()

@@ -35,7 +35,6 @@ class BatchDialog(QDialog):
         self.setAcceptDrops(True)
         self._workspace, self._queue = workspace, workspace.jobs.queue()
         self.run = run = BatchRun(workspace.jobs)
-        self.banner = Banner(self.message)
         self.list, self.form = BatchList(workspace, run), BatchForm(workspace)
         self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
         self.bar.setAccessibleName("Progress of all files")
@@ -47,6 +46,7 @@ class BatchDialog(QDialog):
         self.start = button("Restore all", "Restore each file with the preset.", self._start)
         self.start.setObjectName("primary")
         self._lay_out()
+        self.banner = Banner(self.message, self, self.list)
         self._timer = QTimer(self, interval=_TICK_MS)
         for signal in (self._timer.timeout, run.changed):
             signal.connect(self._refresh)
@@ -85,7 +85,6 @@ class BatchDialog(QDialog):
         bottom.setStretch(1, 1)
         layout = QVBoxLayout(self)
         layout.setSpacing(GAP)
-        layout.addWidget(self.banner)
         layout.addWidget(self.list, 1)
         layout.addWidget(self.form)
         layout.addLayout(bottom)

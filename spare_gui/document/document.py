@@ -293,6 +293,12 @@ class Document(QObject):
             self.edit_key = key
             self.changed.emit()
 
+    def set_pair(self, first: Take, second: Take) -> None:
+        """Put these on A and B, and hear B."""
+        if {first, second} <= set(self.takes):
+            working = second if second is not self.original else self._state.working
+            self._set(replace(self._state, pair=(first, second), side=1, working=working))
+
     def pick_side(self, side: int) -> None:
         self._set(replace(self._state, side=side))
 

@@ -37,6 +37,10 @@ class FrequencyScale(NamedTuple):
     rate: int
     log: bool
 
+    @classmethod
+    def of(cls, rate: int, style: Style) -> "FrequencyScale":
+        return cls(rate, style.log_frequency)
+
     def hertz(self, height: Samples) -> Samples:
         top = self.rate / 2
         return _LOWEST_HERTZ * (top / _LOWEST_HERTZ) ** height if self.log else top * height

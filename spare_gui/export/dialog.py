@@ -72,8 +72,10 @@ class ExportDialog(QDialog):
 
     @property
     def path(self) -> Path:
-        """A name such as "take 1.5" has no extension yet."""
-        path = self._folder / os.path.expanduser(self.file.text().strip() or self._stem)
+        """A name such as "take 1.5" has no extension yet, and a folder has no name in it."""
+        typed = os.path.expanduser(self.file.text().strip())
+        named = os.path.basename(typed).strip(".")
+        path = self._folder / typed if named else self._folder / typed / self._stem
         known = path.suffix.lower() in SUBTYPES
         return path if known else Path(f"{path}.{self.choices.format.currentData()}")
 

@@ -13,7 +13,7 @@ from spare_gui.workspace import Workspace
 
 _NEED_A_VIEW = (
     *("zoom_in", "zoom_out", "zoom_all", "scroll_back", "scroll_forward", "log", "fit"),
-    *("show_compare", "show_patterns", "show_inside", "large", "decibels"),
+    *("show_compare", "show_patterns", "show_inside", "show_grid", "large", "decibels"),
 )
 _NEED_A_RECORDING = (
     *("play", "stop", "loop", "match", "start", "end", "back", "forward"),
@@ -120,7 +120,7 @@ class EditFlow(QObject):
         actions.enable(document.takes, *_NEED_A_VIEW)
         actions.enable(take, *_NEED_A_RECORDING)
         actions.enable(free, "restore", "compare", "preview", "degrade", "load_original")
-        actions.enable(free, "save_project", "save_project_as")
+        actions.enable(free, "plain_social", "grid", "save_project", "save_project_as")
         actions.enable(free and selection, "restore_selection")
         actions.enable((free or workspace.editing.busy) and selection, "rebuild", *EFFECTS)
         actions.enable(listed, "new_take")

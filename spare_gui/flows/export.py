@@ -4,15 +4,13 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QImage, QImageWriter
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.edits.take import Take
-from spare_engine.errors import FileError
-from spare_engine.files.atomic import replacing
 from spare_engine.files.messages import describe_export
-from spare_engine.files.writer import Export, check_target, export
+from spare_engine.files.writer import Export, export
 from spare_engine.monitor import Monitor
+from spare_gui.drawing.png import write_png
 from spare_gui.export.dialog import ExportDialog
 from spare_gui.shell import dialogs
 from spare_gui.text import file_label
@@ -66,19 +64,9 @@ class ExportFlow(QObject):
 
         def save(path: Path) -> None:
             self._picture_queue.submit(
-                lambda _: _write_png(image, path, inputs),
+                lambda _: write_png(image, path, inputs),
                 lambda _: self._workspace.tell(f"Saved {path.name}."),
             )
 
         suggestion = self._suggestion(view.accessibleName() or "view", ".png")
         dialogs.choose_target(self._window, "Save as PNG", suggestion, "PNG (*.png)", save)
-
-
-def _write_png(image: QImage, path: Path, inputs: tuple[Path, ...]) -> None:
-    check_target(path, 0, inputs)
-    try:
-        with replacing(path) as draft:
-            if not QImageWriter(str(draft), b"png").write(image):
-                raise OSError
-    except OSError as error:
-        raise FileError(f"{path} cannot be written. Choose another folder.") from error

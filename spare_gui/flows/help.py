@@ -2,7 +2,7 @@
 
 import sys
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QUrl
 from PySide6.QtWidgets import QMainWindow
 
 from spare_gui.help.dialog import ManualDialog
@@ -25,10 +25,13 @@ class HelpFlow(QObject):
         actions["add_to_menu"].setVisible(sys.platform == "linux")
         actions["add_to_menu"].triggered.connect(self._add_to_menu)
 
-    def _show(self, page: str) -> None:
+    def read(self, link: QUrl) -> None:
+        self._show(link.path(), link.fragment())
+
+    def _show(self, page: str, anchor: str = "") -> None:
         self._manual = self._manual or ManualDialog(self._window)
         self._manual.show()
-        self._manual.turn_to(page)
+        self._manual.turn_to(page, anchor)
         self._manual.raise_()
         self._manual.activateWindow()
 

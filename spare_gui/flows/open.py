@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -19,7 +19,7 @@ from spare_engine.project.snapshot import Snapshot
 from spare_engine.project.storing import check_project, open_project
 from spare_engine.study.design import Case
 from spare_engine.study.examples import EXAMPLES
-from spare_gui.document.cases import case_takes, example_takes
+from spare_gui.document.cases import Variant, case_takes, example_takes
 from spare_gui.document.recordings import Draft, opened, read_original, read_take
 from spare_gui.flows.save import SaveFlow
 from spare_gui.shell import dialogs
@@ -48,10 +48,10 @@ class OpenFlow(QObject):
         actions["load_original"].triggered.connect(self._choose_original)
         saving.saved.connect(self._remember)
         workspace.file_wanted.connect(self.open)
-        workspace.example_wanted.connect(self._open_example)
+        workspace.example_wanted.connect(self.open_example)
         workspace.case_wanted.connect(self._open_case)
         for name in EXAMPLES:
-            actions.menus["examples"].addAction(name, partial(self._open_example, name))
+            actions.menus["examples"].addAction(name, partial(workspace.example_wanted.emit, name))
         self._list_recent()
 
     def open_all(self, paths: list[Path]) -> None:
@@ -60,13 +60,15 @@ class OpenFlow(QObject):
         elif paths:
             self.open(paths[0])
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        """`then` is called once a recording has been read."""
+
         def peek(_: Monitor) -> tuple[Reader, Draft]:
             reader = Reader(path)
             return reader, Draft("Input", reader.format, path)
 
         def go(peeked: tuple[Reader, Draft]) -> None:
-            self.confirm_leaving("Discard and open", partial(self._read, path, *peeked))
+            self.confirm_leaving("Discard and open", partial(self._read, path, *peeked, then))
 
         self._queue.drop()
         failed = partial(self._complain, path)
@@ -77,6 +79,12 @@ class OpenFlow(QObject):
             )
         else:
             self._queue.submit(peek, go, failed=failed)
+
+    def open_example(
+        self, name: str, variants: Sequence[Variant] = (), then: Callable[[], object] = lambda: None
+    ) -> None:
+        work = partial(example_takes, EXAMPLES[name], variants)
+        self._open_made(Path.home() / f"{name} example", work, then)
 
     def replace_work(
         self, path: Path, work: Callable[[Monitor], _Value], done: Callable[[_Value], object]
@@ -135,20 +143,21 @@ class OpenFlow(QObject):
         how = ("Load the clean original", self._workspace.folder, dialogs.AUDIO)
         dialogs.choose_files(self._window, *how, lambda paths: self._load_original(paths[0]))
 
-    def _open_example(self, name: str) -> None:
-        self._open_made(Path.home() / f"{name} example", partial(example_takes, EXAMPLES[name]))
-
     def _open_case(self, case: Case) -> None:
-        self._open_made(case.path, partial(case_takes, case))
+        def adopt() -> None:
+            self._workspace.plan.adopt(self._document.takes[-1].steps, label="")
 
-    def _open_made(self, path: Path, work: Callable[[Monitor], list[Take]]) -> None:
+        self._open_made(case.path, partial(case_takes, case), adopt)
+
+    def _open_made(
+        self, path: Path, work: Callable[[Monitor], list[Take]], then: Callable[[], object]
+    ) -> None:
         def done(takes: list[Take]) -> None:
             self._timeline.reset(takes[0].length, takes[0].format.rate)
             self._workspace.plan.reset()
             self._document.open(path, takes)
-            if takes[-1].steps:
-                self._workspace.plan.adopt(takes[-1].steps, label="")
             self._leave_study()
+            then()
 
         self.replace_work(path, work, done)
 
@@ -174,12 +183,13 @@ class OpenFlow(QObject):
         if self._workspace.display.tab == "Study":
             self._workspace.display.show_tab("Listen")
 
-    def _read(self, path: Path, reader: Reader, draft: Draft) -> None:
+    def _read(self, path: Path, reader: Reader, draft: Draft, then: Callable[[], object]) -> None:
         def done(take: Take) -> None:
             self._fill_in.stop()
             self._timeline.set_length(take.length)
             self._document.open(path, [take])
             self._remember(path)
+            then()
             if reader.warnings:
                 self._workspace.warn(f"{path.name}: {' '.join(reader.warnings)}")
 

@@ -1,4 +1,4 @@
-"""Restore, Restore selection, Rebuild, Try each method and Degrade."""
+"""Restore, Restore selection and Rebuild."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,26 +12,19 @@ from spare_engine.edits.edit import Edit, steps_of
 from spare_engine.edits.take import Take
 from spare_engine.edits.warming import warm_up
 from spare_engine.framework.patterns import BUILT_IN_NAMES
-from spare_engine.methods.settings import ITERATIVE
-from spare_engine.monitor import Monitor
-from spare_engine.project.snapshot import SLOTS
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.kinds import KINDS
-from spare_engine.steps.noise.options import Denoise
 from spare_engine.steps.step import MethodStep
-from spare_gui.document.editing import Change, edited_take
-from spare_gui.document.recordings import Degraded, degrade_take
+from spare_gui.document.editing import Change
 from spare_gui.document.restoring import Restoration, Unchanged
 from spare_gui.repairs.card import Card
-from spare_gui.shell import dialogs
-from spare_gui.takes.degrade import DegradeDialog
 from spare_gui.workspace import Workspace
 
 
 class RestoreFlow(QObject):
     def __init__(self, workspace: Workspace, window: QWidget, cards: Mapping[str, Card]) -> None:
         super().__init__(window)
-        self._workspace, self._window, self._plan = workspace, window, workspace.plan
+        self._workspace, self._plan = workspace, workspace.plan
         self._document, self._cards = workspace.document, cards
         self._warming = workspace.jobs.queue()
         self._warm = False
@@ -44,8 +37,6 @@ class RestoreFlow(QObject):
         for signal in (actions["cancel"].triggered, workspace.starting):
             signal.connect(self._give_up)
         actions["rebuild"].triggered.connect(self._rebuild)
-        actions["compare"].triggered.connect(self._compare)
-        actions["degrade"].triggered.connect(self._degrade)
         actions["reuse"].triggered.connect(self._reuse)
         actions["cancel"].triggered.connect(workspace.work.cancel)
         self._document.opened.connect(self._warm_up)
@@ -101,7 +92,7 @@ class RestoreFlow(QObject):
         doubled = restoration.doubled(self._workspace.editing.edits)
         done = partial(self._tell_of, restoration, offered, len(doubled))
         self._workspace.editing.submit(
-            Change(label, restoration.apply, doing, None, restoration.check, done, self._failed)
+            Change(label, restoration.apply, doing, None, restoration.check, done, self.explain)
         )
 
     def _tell_of(
@@ -146,7 +137,8 @@ class RestoreFlow(QObject):
                 social = replace(edit.step, method="social", patterns=patterns)
                 self._workspace.editing.retune(edit, social)
 
-    def _failed(self, error: Exception) -> None:
+    def explain(self, error: Exception) -> None:
+        """Tell of a failure. A step that changed nothing gets its card's advice."""
         if isinstance(error, Unchanged) and error.layers:
             edits = ((layer.problem, layer.edit) for layer in error.layers)
             reasons = (
@@ -157,74 +149,7 @@ class RestoreFlow(QObject):
         else:
             self._workspace.jobs.report(error)
 
-    def _compare(self) -> None:
-        """A cancel keeps those that are done."""
-        source = self._plan.source
-        if source is None or not self._workspace.can_run([self._plan.settings(method="social")]):
-            return
-        methods = _rivals(self._plan.settings(), source)
-        variants = [self._plan.settings(method=method) for method in methods]
-        made: list[Take] = []
-        region = self._plan.region(None)
-
-        def run_next() -> None:
-            settings = variants[len(made)]
-            label = f"{settings.method.capitalize()} ({len(made) + 1} of {len(variants)})"
-            work = partial(_restored, source, Restoration([settings], region))
-            self._workspace.start(label, work, done, self._failed)
-
-        def done(take: Take) -> None:
-            self._document.add(take, against=made[-1] if made else None)
-            made.append(take)
-            if len(made) < len(variants):
-                run_next()
-            else:
-                references = [one for one in (self._document.original, source) if one]
-                self._workspace.comparison.show([*references[: SLOTS - len(made)], *made])
-                self._workspace.actions["show_compare"].trigger()
-
-        run_next()
-
-    def _degrade(self) -> None:
-        dialog = DegradeDialog(self._window, self._workspace)
-
-        def accepted() -> None:
-            assert dialog.source.take is not None
-            damage = dialog.degradation()
-            self._plan.tick_only(damage.task)
-            work = partial(degrade_take, dialog.source.take, self._document.original, damage)
-            self._workspace.start("Degrading", work, done)
-
-        def done(degraded: Degraded) -> None:
-            scored = self._document.original is not None
-            self._document.add(degraded.take, original=degraded.original)
-            if scored and degraded.original:
-                self._workspace.warn(
-                    f"All takes are now scored against {self._document.name(degraded.original)}, "
-                    "so the figures of the earlier ones do not hold. Undo brings them back."
-                )
-
-        dialog.accepted.connect(accepted)
-        dialogs.show(dialog)
-
     def _reuse(self) -> None:
         take = self._document.current
         if take and take.steps:
             self._plan.adopt([step for step in take.steps if not step.by_hand] or take.steps)
-
-
-def _restored(source: Take, restoration: Restoration, monitor: Monitor) -> Take:
-    take, report = edited_take(source, restoration.edits, monitor)
-    restoration.check(take, report)
-    return take
-
-
-def _rivals(step: MethodStep, source: Take) -> list[str]:
-    """Plain, social, the network if it is speech, and the step's own method if that is another."""
-    methods = [*ITERATIVE, step.method]
-    if isinstance(step, Denoise):
-        heard = step.content == "auto" and source.found[step.task].speech
-        if heard or step.content == "speech":
-            the_same = step.method == "fusion" and not step.damage_given
-            methods[len(ITERATIVE) :] = ["network", *[step.method] * (not the_same)]
-    return list(dict.fromkeys(methods))

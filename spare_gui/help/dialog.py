@@ -1,15 +1,9 @@
 """The window in which the manual is read."""
 
-from collections.abc import Iterator
-
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QUrl
 from PySide6.QtGui import (
     QDesktopServices,
-    QImage,
-    QTextBlock,
     QTextCursor,
-    QTextDocument,
-    QTextTable,
 )
 from PySide6.QtWidgets import (
     QDialog,
@@ -17,50 +11,11 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QListWidget,
     QMainWindow,
-    QTextBrowser,
 )
 
-from spare_gui.help.pages import anchor_of, folder, pages, title_of
-from spare_gui.look.scales import GAP, SMALL, WIDE
-
-
-class _Page(QTextBrowser):
-    def __init__(self) -> None:
-        super().__init__(openLinks=False)
-        self.setAccessibleName("Manual")
-        self.document().setDocumentMargin(WIDE)
-
-    def loadResource(self, kind: int, name: QUrl | str) -> object:
-        image, ratio = QImage(str(folder() / QUrl(name).path())), self.devicePixelRatioF()
-        if not image.isNull():
-            width = min(round((self.width() - 3 * WIDE) * ratio), image.width())
-            image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
-            image.setDevicePixelRatio(ratio)
-        return image
-
-    def present(self, text: str, anchor: str) -> None:
-        self.setMarkdown(text)
-        for frame in self.document().rootFrame().childFrames():
-            if isinstance(frame, QTextTable):
-                style = frame.format()
-                style.setCellPadding(SMALL)
-                style.setBorderBrush(self.palette().mid())
-                style.setTopMargin(GAP)
-                style.setBottomMargin(GAP)
-                frame.setFormat(style)
-        for block in self._headings():
-            spacing = block.blockFormat()
-            spacing.setTopMargin(WIDE)
-            QTextCursor(block).setBlockFormat(spacing)
-        for block in self._headings():
-            if anchor_of(block.text()) == anchor:
-                top = self.document().documentLayout().blockBoundingRect(block).top()
-                self.verticalScrollBar().setValue(round(top))
-
-    def _headings(self) -> Iterator[QTextBlock]:
-        document: QTextDocument = self.document()
-        blocks = map(document.findBlockByNumber, range(document.blockCount()))
-        return (block for block in blocks if block.blockFormat().headingLevel() > 1)
+from spare_gui.help.pages import folder, pages, title_of
+from spare_gui.look.scales import WIDE
+from spare_gui.shell.markdown import MarkdownView
 
 
 class ManualDialog(QDialog):
@@ -68,7 +23,11 @@ class ManualDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("SPARE manual")
         self._pages = pages(window.menuBar())
-        self.search, self.list, self.page = QLineEdit(), QListWidget(), _Page()
+        self.search, self.list, self.page = (
+            QLineEdit(),
+            QListWidget(),
+            MarkdownView("Manual", folder()),
+        )
         self.search.setAccessibleName("Search")
         self.search.setPlaceholderText("Search")
         self.list.setAccessibleName("Pages")

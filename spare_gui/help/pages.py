@@ -1,6 +1,5 @@
 """The manual's pages, as Markdown."""
 
-import re
 from pathlib import Path
 
 from PySide6.QtGui import QKeySequence
@@ -46,10 +45,6 @@ def pages(bar: QMenuBar) -> dict[str, str]:
 
 def title_of(page: str) -> str:
     return page.partition("\n")[0].lstrip("# ")
-
-
-def anchor_of(heading: str) -> str:
-    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 def _keys(bar: QMenuBar) -> str:

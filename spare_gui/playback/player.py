@@ -148,7 +148,8 @@ class Player(QObject):
         if take and document.ready:
             takes = tuple(dict.fromkeys((*document.pair, *document.takes)))
             gains = self._gains(takes)
-            self.headroom = 1 / max(1, *(one.audio.peak * gains[one] for one in takes))
+            peaks = (one.audio.peak * gains.get(one, 1.0) for one in (take, *takes))
+            self.headroom = 1 / max(1, *peaks)
             self.cue = Cue(
                 audio=audition.audio if audition else document.removed or take.audio,
                 span=self.span,

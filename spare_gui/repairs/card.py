@@ -32,7 +32,7 @@ from spare_gui.views.spectrogram import Spectrogram
 from spare_gui.views.time_plot import LanePlot, TimePlot
 from spare_gui.workspace import Workspace
 
-_MOST_LINES = 44
+_LEAST_LINES, _MOST_LINES = 7, 44
 
 
 class Plots(NamedTuple):
@@ -61,7 +61,8 @@ class _Body(QScrollArea):
 
     def minimumSizeHint(self) -> QSize:
         bar = self.verticalScrollBar().sizeHint().width()
-        return QSize(self._form.minimumSizeHint().width() + bar, 2 * self.fontMetrics().height())
+        least = min(_LEAST_LINES * self.fontMetrics().height(), self._form.sizeHint().height())
+        return QSize(self._form.minimumSizeHint().width() + bar, least)
 
     def viewportEvent(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:

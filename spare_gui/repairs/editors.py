@@ -27,6 +27,7 @@ class Editor(QWidget):
     """
 
     changed = Signal()
+    moved = Signal()  # It is now `folded`, or no longer.
     folded = offered = True
     chart: QWidget | None = None
 

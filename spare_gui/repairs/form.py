@@ -18,17 +18,19 @@ from spare_gui.repairs.editors import (
     PatternsEditor,
     SwitchEditor,
 )
-from spare_gui.text import tooltip
+from spare_gui.repairs.paper_options import PaperMethodOffer
+from spare_gui.text import plain_label, tooltip
 from spare_gui.views.figure import Figure
 from spare_gui.workspace import Workspace
 
 _BESIDE_THE_METHOD = "content"  # It needs no label, and a low window has no row to spare.
+_PAPER_OPTIONS = ("model", "redundancy")  # They share a row.
 
 
 class StepForm(QWidget):
     """The choices and the charts are in the open, and the rest under Advanced.
 
-    Only what applies is shown.
+    Only what applies is shown, but for the paper's options, which stay with the method.
     """
 
     edited = Signal(str, object)  # The name of an option, and the value that the user gave it.
@@ -46,10 +48,15 @@ class StepForm(QWidget):
         self.advanced.toggled.connect(self._show_what_applies)
         self._choices = QFormLayout()
         self._rows: dict[str, QHBoxLayout] = {}
+        paper = [one for name, one in self.editors.items() if name in _PAPER_OPTIONS]
+        self.offer = PaperMethodOffer(paper) if paper else None
         self._lay_out()
+        if self.offer:
+            self.offer.chosen.connect(self.editors["method"].set_value)
         for name, editor in self.editors.items():
             editor.setToolTip(tooltip(self._options[name].help))
             editor.changed.connect(partial(self._edited, name))
+            editor.moved.connect(partial(self._move, editor))
         self._step, self._quiet, self._sending = step(), False, ""
         self.show_step(step(), everything=True)
 
@@ -65,7 +72,7 @@ class StepForm(QWidget):
         self._show_what_applies()
 
     def _lay_out(self) -> None:
-        layout = QVBoxLayout(self)
+        self._column = layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(HAIR)
         layout.addLayout(self._choices)
@@ -74,6 +81,11 @@ class StepForm(QWidget):
         for name, editor in self.editors.items():
             if name == _BESIDE_THE_METHOD:
                 self._rows["method"].addWidget(editor, 1)
+            elif name == _PAPER_OPTIONS[1] and self.offer:
+                self._rows["model"].setStretch(0, 1)
+                self._rows["model"].addWidget(plain_label(f" {self._options[name].label}"))
+                self._rows["model"].addWidget(editor)
+                self._choices.addRow(self.offer)
             elif self._options[name].choices:
                 row = self._rows[name] = row_of(editor)
                 self._choices.addRow(self._options[name].label, row)
@@ -89,6 +101,11 @@ class StepForm(QWidget):
                 editor.hide()
         layout.addStretch()
 
+    def _move(self, editor: Editor) -> None:
+        self._column.removeWidget(editor)
+        self._column.insertWidget(self._column.indexOf(self.advanced) + editor.folded, editor)
+        self._show_what_applies()
+
     def _edited(self, name: str) -> None:
         if not self._quiet:
             self._sending = name
@@ -101,10 +118,13 @@ class StepForm(QWidget):
         step, unfolded = self._step, self.advanced.isChecked()
         if isinstance(step, MethodStep):
             self.editors["frame_ms"].suggest(step.frame_duration)
+        if self.offer:
+            self.offer.follow(step)
         folded = [name for name, editor in self.editors.items() if editor.folded]
         for name, editor in self.editors.items():
             if name in self._rows:
-                self._choices.setRowVisible(self._rows[name], step.uses(name))
+                shown = step.uses("method" if name in _PAPER_OPTIONS else name)
+                self._choices.setRowVisible(self._rows[name], shown)
             elif name == _BESIDE_THE_METHOD:
                 editor.setVisible(step.uses(name))
             if editor.chart:

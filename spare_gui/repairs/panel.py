@@ -9,7 +9,8 @@ from spare_engine.level import describe_offsets
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.kinds import KINDS
 from spare_gui.controls import ActionButton, heading, row_of
-from spare_gui.look.scales import HAIR, SMALL
+from spare_gui.look.scales import HAIR
+from spare_gui.repairs.card_column import CardColumn
 from spare_gui.repairs.cards import CARDS
 from spare_gui.repairs.edit_header import EditHeader
 from spare_gui.repairs.presets import PresetRow
@@ -45,7 +46,7 @@ class RestorePanel(QWidget):
             name: ActionButton(workspace.actions[name], primary=name in ("restore", "leave_edit"))
             for name in (*_BUTTONS, *_EDIT_BUTTONS)
         }
-        self._top, self._column = QWidget(), QVBoxLayout()
+        self._top, self.column = QWidget(), CardColumn(plan, self.cards)
         self._lay_out()
         for task, card in self.cards.items():
             card.form.edited.connect(partial(plan.set_option, task))
@@ -67,18 +68,13 @@ class RestorePanel(QWidget):
                 buttons.addWidget(self.buttons[name], *divmod(place, 2))
                 buttons.setColumnStretch(place % 2, 1)
             self.buttons[names[2]].setMinimumHeight(self.buttons[names[3]].sizeHint().height())
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(SMALL)
-        for widget in (self.verdict, *self.cards.values()):
-            self._column.addWidget(widget)
-        self._column.addStretch()
         top = row_of(heading("Restore "), self.source_box, self.channel)
         top.setStretch(1, 1)
         self._top.setLayout(top)
         self._rows = layout = QVBoxLayout(self)
-        for part in (self._top, self.presets, self.header):
+        for part in (self._top, self.presets, self.header, self.verdict):
             layout.addWidget(part)
-        layout.addLayout(self._column, 1)
+        layout.addWidget(self.column, 1)
         layout.addLayout(buttons)
         layout.addStretch()
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("n") * 40)
@@ -98,14 +94,12 @@ class RestorePanel(QWidget):
         for name, button in self.buttons.items():
             button.setVisible((name in _EDIT_BUTTONS) == editing)
         self.header.refresh()
-        for task, card in self.cards.items():
-            card.setVisible(not editing or task == plan.opened)
+        for card in self.cards.values():
             card.refresh()
-            self._column.setStretchFactor(card, int(card.stretches))
-        filled = any(card.stretches for card in self.cards.values())
-        self._column.setStretch(self._column.count() - 1, int(not filled))
-        near = editing and not filled  # An edit's buttons then stand right under its controls.
-        self._rows.setStretchFactor(self._column, int(not near))
+        self.column.arrange()
+        self.column.setVisible(not editing or plan.opened in self.cards)
+        near = editing and not self.column.filled  # An edit's buttons stand under its controls.
+        self._rows.setStretchFactor(self.column, int(not near))
         self._rows.setStretch(self._rows.count() - 1, int(near))
         notes = []
         if plan.source and not editing:

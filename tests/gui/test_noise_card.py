@@ -96,6 +96,7 @@ def test_speech_is_named_and_compared_with_the_network(user, talk):
     assert user.form.editors["reduction"].amount.text() == "48 dB"
     user.run("compare")
     assert user.names[1:] == ["Plain denoise", "Social denoise", "Network denoise"]
+    user.pick(len(user.names) - 1)
     assert_allclose(user.audio[:, 0], denoise(talk, RATE, content="speech").audio, atol=1e-6)
 
 

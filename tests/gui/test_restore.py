@@ -310,13 +310,13 @@ def test_block_thresholding_is_offered_for_denoising_only(user):
     signal = noisy(melody(2), 0.05).astype("float32")
     user.open(signal)
     user.set(method="Block")
-    assert not user.form.editors["model"].isVisible()
+    assert user.form.editors["model"].box.property("idle")
     user.run()
     assert_array_equal(user.audio[:, 0], denoise(signal, RATE, method="block").audio)
     assert user.unfold("declip").form.editors["method"].box.findText("Block") < 0
 
 
-@pytest.mark.parametrize("name", ["Tonal", "Percussive", "Gliding", "Mixed", "Worn"])
+@pytest.mark.parametrize("name", ["Tonal", "Percussive", "Gliding", "Crushed", "Worn"])
 def test_an_example_opens_degraded_and_ready_to_restore(user, name):
     user.click(user.window.welcome.examples[name])
     user.wait()
@@ -337,7 +337,13 @@ def test_fusion_is_the_default_and_shows_only_its_own_controls(launch):
     user.click(user.form.advanced)
     editors = user.form.editors
     shown = {name for name, editor in editors.items() if editor.isVisible()}
-    assert shown == {"method", "quality", *Declip.declared().keys() - Settings.declared().keys()}
+    assert shown == {
+        "method",
+        "model",
+        "redundancy",
+        "quality",
+        *Declip.declared().keys() - Settings.declared().keys(),
+    }
     user.set(quality="Draft")
     expected = declip(signal, RATE, quality="draft").audio
     user.run("preview")

@@ -170,7 +170,7 @@ def test_difference_mean_spectra_and_error(user):
     user.choose(view.difference.boxes[0], "Noisy")
     user.wait()
     assert np.median(view.difference.plot.picture.values) > 10  # Social is the closer,
-    user.click(view.difference.closer)
+    user.choose(view.difference.measure, "Louder")
     user.wait()
     assert np.median(view.difference.plot.picture.values) < -10  # and the quieter.
     show(2)

@@ -114,8 +114,14 @@ class User:
             QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
         assert box.currentText() == text
 
+    def card(self, task):
+        """Brought into view, if it was folded away."""
+        if self.cards[task].isHidden():
+            self.click(self.window.panel.column.rest)
+        return self.cards[task]
+
     def unfold(self, task):
-        card = self.cards[task]
+        card = self.card(task)
         if card.form.isHidden():
             self.click(card.arrow)
         return card
@@ -124,7 +130,7 @@ class User:
         """Leave exactly these cards ticked."""
         for task, card in self.cards.items():
             if card.tick.isChecked() != (task in tasks):
-                self.click(card.tick)
+                self.click(self.card(task).tick)
 
     def set(self, task=None, **settings):
         """Make choices in the open card, or in that of `task`, and tick that one alone."""

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.edits.take import Take
-from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.steps.clicks.detection import completed
 from spare_engine.steps.clicks.events import Clicks
 from spare_engine.steps.clicks.options import Declick
+from spare_engine.steps.kinds import KINDS
 from spare_gui.controls import ActionButton, row_of
 from spare_gui.jobs import in_background
 from spare_gui.repairs.card import Card, Plots
@@ -51,10 +51,22 @@ class ClicksCard(Card):
         self.marks = EventMarks(plots)
 
     def words(self, take: Take) -> str:
-        return self.kind.describe(self._clicks)
+        """The count is of the recording, until Restore has the true one."""
+        working, step = self.plan.take, self.plan.step(self.task)
+        for edit in working.active if working else ():
+            own = edit.by_restore and edit.step.task == self.task
+            whole = edit.region.covers(take.audio.shape)
+            if working and own and whole and edit.step.damage_options == step.damage_options:
+                return working.layers[edit.key].words
+        words = self.kind.describe(self._clicks)
+        if not self._clicks.whole:
+            return words + ", counting…" * self._queue.busy
+        tasks = list(KINDS)
+        # They are sought anew in what the steps before have left.
+        later = any(map(self.plan.ticked, tasks[: tasks.index(self.task)])) and not step.by_hand
+        return "About " * (later and any(self._clicks.counts)) + words
 
     def follow(self, take: Take) -> None:
-        self.sensitivity.suggest(USUAL_SENSITIVITY)
         values = self.plan.options[self.task].values
         step = Declick(sensitivity=values["sensitivity"], gaps=values["gaps"])
         local = self.plan.judged if self.plan.is_local(self.task) else None

@@ -3,7 +3,6 @@
 from PySide6.QtCore import QTimer
 
 from spare_engine.edits.take import Take
-from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.step import Step
 from spare_gui.document.clipped_runs import clipping_of
@@ -62,7 +61,6 @@ class ClippingCard(Card):
         self.levels.offer(not sample_mask)
         self.sensitivity.offer(sample_mask)
         self.levels.suggest(take)
-        self.sensitivity.suggest(USUAL_SENSITIVITY)
         editors["low_cut"].suggest(next((one.low_cut.hertz for one in channels if one.low_cut), 0))
         editors["low_cut_order"].setEnabled(bool(values["low_cut"]))
 

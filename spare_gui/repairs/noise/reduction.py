@@ -3,14 +3,13 @@
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
-from PySide6.QtWidgets import QToolButton
 
 from spare_engine.options import Option
 from spare_engine.steps.noise.options import USUAL_REDUCTION, Curve, Denoise
-from spare_gui.controls import Slider, row_of
+from spare_gui.controls import Slider, auto_button, row_of
 from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.repairs.editors import Editor
-from spare_gui.text import plain_label, tooltip
+from spare_gui.text import plain_label
 
 MOST_DB = 60
 _NO_LIMIT = "Full"
@@ -37,11 +36,7 @@ class ReductionEditor(Editor):
         self.amount = plain_label()
         self.amount.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.amount.setMinimumWidth(self.fontMetrics().horizontalAdvance("60 dB") + 2)
-        self.auto = QToolButton()
-        self.auto.setText("Auto")
-        self.auto.setCheckable(True)
-        self.auto.setProperty("outlined", True)
-        self.auto.setToolTip(tooltip("Let the method choose the reduction."))
+        self.auto = auto_button("Let the method choose the reduction.")
         self.auto.clicked.connect(lambda on: self.set_value(None if on else self.slider.value()))
         self.form.addRow(
             row_of(plain_label(f"{option.label} "), self.slider, self.amount, self.auto)

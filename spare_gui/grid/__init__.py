@@ -1,0 +1,1 @@
+"""The Grid tab: the paper's methods side by side, on one stretch."""

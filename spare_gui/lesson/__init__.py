@@ -1,0 +1,1 @@
+"""The lesson, in a panel beside the views."""
