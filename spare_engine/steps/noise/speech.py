@@ -12,6 +12,9 @@ _LEAST_SPEECH = 0.9
 # The probability of music must be low. A short clip leaves it in doubt.
 _SECONDS, _MOST_MUSIC = (3, 6), (0.5, 0.25)
 _TRIALS, _LEAST_KEPT = 3, 0.02
+# The share of the energy that the network may take beyond the mask's noise, unless speech is sure.
+# 99 % of the corpus's noisy voices stay under it.
+_MOST_DISPUTED, _SURE_SPEECH = 0.3, 0.99
 
 
 def speech_spans(
@@ -31,7 +34,12 @@ def speech_spans(
 
 
 def _survives(mask: NoiseMask) -> bool:
-    """Birds and creaks can pass for speech, but the network would leave nothing of them."""
+    """Birds and creaks can pass for speech, but the network would leave nothing of them.
+
+    Of a voice over a bass it would take the bass, which the mask does not hold for noise.
+    """
     gains = sigmoid(outputs("speech_shrinker", mask.energies)[0])
     energies = mask.energies * np.diff(EDGES)
-    return bool(np.sum(gains**2 * energies) > _LEAST_KEPT * energies.sum())
+    kept, disputed = (np.sum(one * energies) for one in (gains**2, (1 - gains) ** 2 - mask.shares))
+    agreed = mask.speech > _SURE_SPEECH or disputed < _MOST_DISPUTED * energies.sum()
+    return bool(agreed and kept > _LEAST_KEPT * energies.sum())

@@ -9,6 +9,9 @@ from scipy.signal import butter, correlate, resample_poly, sosfilt
 from spare_engine import denoise
 from spare_engine.learned.cells import CELLS, EDGES, cell_of, in_cells
 from spare_engine.steps.noise.detection import detect_noise
+from spare_engine.steps.noise.mask import NoiseMask
+from spare_engine.steps.noise.speech import speech_spans
+from spare_engine.steps.noise.tracking import NoiseTrack
 from tests.signals import gain, melody, noisy, sdr, voice
 
 RATE = 16000
@@ -128,3 +131,17 @@ def test_a_tune_in_a_talk_is_kept_from_the_network(recordings):
     usual, as_music = (denoise(signal, RATE, content=c).audio for c in ("auto", "music"))
     assert_array_equal(usual[27 * RATE :], as_music[27 * RATE :])
     assert sdr(usual[: 10 * RATE], as_music[: 10 * RATE]) < 40
+
+
+@pytest.mark.parametrize(
+    ("speech", "share", "spoken"), [(0.95, 0.1, False), (0.95, 0.6, True), (1, 0.1, True)]
+)
+def test_doubtful_speech_of_which_the_network_would_take_more_than_the_noise_is_music(
+    monkeypatch, speech, share, spoken
+):
+    """The network's gain of 0.18 takes two thirds of the energy."""
+    energies = np.ones((50, len(EDGES) - 1), np.float32)
+    monkeypatch.setattr("spare_engine.steps.noise.speech.outputs", lambda *_: [-1.5 * energies])
+    block, mask = range(64000), NoiseMask(energies, 0, share * energies, speech, 0.1)
+    track = NoiseTrack([0], np.zeros(50), np.array([[speech, 0.1]]), {block: mask})
+    assert speech_spans([track], [block], len(block), 16000) == (block,) * spoken
