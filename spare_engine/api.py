@@ -21,7 +21,7 @@ from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
 from spare_engine.region import check_region, region_given
-from spare_engine.steps.registry import OPTIONS, Steps, step_named, with_options
+from spare_engine.steps.registry import OPTIONS, Steps, ignored_by, step_named, with_options
 from spare_engine.study.peaq import measurement
 from spare_engine.workers import thread_count
 
@@ -79,7 +79,7 @@ def repair(
     """Repair the damage that is sure, where it lies. `Result.possible` names what is in doubt.
 
     steps    to take in place of those found, in this order: names, or pairs of a name and options.
-             One may recur. Beside the repairs there are "gain" and "fade".
+             One may recur. Beside the repairs there are "spectral_repair", "gain" and "fade".
     options  for each step that has them, unless its own say otherwise. Every step has `span`, a
              start and a stop in frames, and `channels`, a list that counts from 0.
 
@@ -126,7 +126,7 @@ def declick(
 ) -> Result:
     """Rebuild clicks, crackle, spikes and dropouts. All other samples come back bit for bit.
 
-    gaps      (start, stop) in frames, each of 250 ms at most: rebuild just these, in all channels
+    gaps      (start, stop) in frames, each of 2 s at most: rebuild just these, in all channels
     options   sensitivity, and those of `declip` that choose and tune a method
 
     The other arguments are those of `declip`.
@@ -175,6 +175,29 @@ def denoise(
     """
     options = {"sigma": sigma, "noise": noise, **options}
     return _run(audio, rate, ["denoise"], options, _monitor(progress, cancel), threads)
+
+
+def spectral_repair(
+    audio: ArrayLike,
+    rate: float,
+    *,
+    regions: Any,
+    mode: str = "auto",
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Mend regions of time and frequency. From 10 ms outside them, samples come back bit for bit.
+
+    regions   (start, stop, low, high) for each: frames, and then Hz. They may overlap.
+    mode      "separate", "attenuate", "replace", "gain", or "auto" to pick for each place
+    options   db, for "gain"; method and patterns, for "replace"
+
+    The other arguments are those of `declip`.
+    """
+    options = {"regions": regions, "mode": mode, **options}
+    return _run(audio, rate, ["spectral_repair"], options, _monitor(progress, cancel), threads)
 
 
 def peaq(clean: ArrayLike, other: ArrayLike, rate: float) -> float:
@@ -269,9 +292,7 @@ def _idle(steps: Steps) -> str:
         if name != "content" and value != getattr(type(step), name)
         if not any(one.uses(name) for one in steps)
     ]
-    methods = dict.fromkeys(step.values["method"] for step in steps if step.uses("method"))
-    ignored = f"The method {' or '.join(methods)} ignores {', '.join(dict.fromkeys(names))}."
-    return f"{ignored} Choose another with `method`." if names and methods else ""
+    return ignored_by(steps, dict.fromkeys(names), "`{}`") if names else ""
 
 
 def _learnt(options: Mapping[str, Any], rate: float, channels: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from spare_engine.steps.effect import SampleEffect
 from spare_engine.steps.registry import EFFECTS
 from spare_gui.look.icons import icon
 from spare_gui.text import tooltip
@@ -24,6 +25,15 @@ class _Entry:
 
 _RULE = None
 _EFFECT_KEYS = {"gain": "Shift+G", "fade": "Shift+D"}
+_COMBINING = " Shift adds, and Alt or Ctrl subtracts. Drag a selection or its edges to change it."
+_TOOLS = (
+    ("beam", "&I-beam", "I", "Select a stretch of time, at all frequencies."),
+    ("box", "&Box", "Q", "Drag a box round a sound."),
+    ("lasso", "&Lasso", "O", "Draw round a sound."),
+    ("brush", "Bru&sh", "U", "Paint over a sound."),
+    ("wand", "&Wand", "W", "Click a ridge or a burst, to select all that hangs together with it."),
+    ("harmonics", "&Harmonics", "H", "Repeat the selection, or a new box, at its multiples."),
+)
 _MENUS: dict[str, tuple[_Entry | None, ...]] = {
     "&File": (
         _Entry(
@@ -99,6 +109,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
                 f"Select a stretch, and press this to {effect.summary}.",
             )
             for task, effect in EFFECTS.items()
+            if issubclass(effect, SampleEffect)
         ),
         _RULE,
         _Entry("switch_edit", "&Switch on or off", "E"),
@@ -123,6 +134,48 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _Entry("delete_edit", "&Delete"),
         _Entry("leave_edit", "&Back to the cards", tip="Keep the edit as it is.", short="Done"),
     ),
+    "&Spectrogram": (
+        *(
+            _Entry(f"{name}_tool", text, key, tip + _COMBINING * (name != "beam"), toggle=True)
+            for name, text, key, tip in _TOOLS
+        ),
+        _RULE,
+        _Entry(
+            "spectral_repair",
+            "&Repair",
+            "T",
+            "Take out the sound that does not belong in the selection, or fill in what is missing.",
+        ),
+        _Entry("attenuate", "&Attenuate", "A", "Turn the selection down to the level around it."),
+        _Entry(
+            "find_similar",
+            "&Find similar…",
+            "Ctrl+F",
+            "List the other places where the selected sound occurs.",
+        ),
+        _RULE,
+        _Entry(
+            "play_only",
+            "Play &only the selection",
+            "Y",
+            "Loop only what is selected.",
+            short="Only",
+            toggle=True,
+        ),
+        _Entry(
+            "play_without",
+            "Play all b&ut the selection",
+            "Shift+Y",
+            "Loop all but what is selected.",
+            short="All but",
+            toggle=True,
+        ),
+        _RULE,
+        _Entry("band_in", "Zoom i&n on frequency", "Ctrl+Shift+Up"),
+        _Entry("band_out", "Zoom ou&t of frequency", "Ctrl+Shift+Down"),
+        _Entry("band_up", "Scroll u&p", "Shift+PgUp"),
+        _Entry("band_down", "Scroll &down", "Shift+PgDown"),
+    ),
     "&Restore": (
         _Entry(
             "restore",
@@ -140,7 +193,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "rebuild",
             "Re&build selection",
             "B",
-            "Replace the selection, up to 250 ms, by what the sound around it foretells.",
+            "Replace the selection, up to 2 s, by what the sound around it foretells.",
             short="Rebuild",
         ),
         _Entry(
@@ -224,6 +277,14 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "M",
             "Play all takes equally loud, so that louder does not pass for better.",
             short="Match level",
+            toggle=True,
+        ),
+        _Entry(
+            "solo",
+            "Solo the c&hannel on show",
+            "Shift+S",
+            "Hear only the channel that is shown, in both ears. Show one first.",
+            short="Solo",
             toggle=True,
         ),
         _Entry("abx", "Blind AB&X trial…", "Ctrl+B"),

@@ -43,7 +43,9 @@ class Stage(QWidget):
         self.channel = QComboBox()
         self.channel.setAccessibleName("Channel shown")
         self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.channel.setToolTip(tooltip("The channels that are drawn. All are heard."))
+        self.channel.setToolTip(
+            tooltip("The channels that are drawn. All are heard, unless Solo is on.")
+        )
         self.channel.activated.connect(
             lambda row: workspace.display.set(channel=row - 1 if row else None)
         )
@@ -52,6 +54,7 @@ class Stage(QWidget):
         self._body = QVBoxLayout()
         self._navigation = [tool_button(workspace.actions[name]) for name in _NAVIGATION]
         self._log, self._footer = tool_button(workspace.actions["log"]), QWidget()
+        self.solo = tool_button(workspace.actions["solo"])
         self._decibels = tool_button(workspace.actions["decibels"])
         self._pages: dict[str, QWidget] = {"Listen": self.listen}
         for title in TABS:
@@ -117,6 +120,7 @@ class Stage(QWidget):
         bottom.setContentsMargins(0, HAIR, 0, HAIR)
         bottom.setSpacing(SMALL)
         bottom.addWidget(self.channel)
+        bottom.addWidget(self.solo)
         bottom.addWidget(self._decibels)
         bottom.addWidget(self._log)
         bottom.addStretch(1)
@@ -137,5 +141,6 @@ class Stage(QWidget):
         names = self._workspace.speakers
         self.channel.clear()
         self.channel.addItems(["Show all", *(f"Show {name}" for name in names)])
-        self.channel.setVisible(len(names) > 1)
-        self._workspace.display.set(channel=None)
+        for control in (self.channel, self.solo):
+            control.setVisible(len(names) > 1)
+        self._workspace.display.set(channel=None, band=None)

@@ -1,6 +1,7 @@
 """Numbers and users' text, made fit for the screen."""
 
 import html
+import math
 import re
 
 from PySide6.QtCore import Qt
@@ -10,6 +11,8 @@ from spare_engine.edits.edit import Edit
 from spare_engine.edits.take import Take
 from spare_engine.level import to_db
 from spare_engine.metering import Readings
+
+_NOTES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 
 
 def clock(seconds: float, decimals: int = 3) -> str:
@@ -31,8 +34,16 @@ def edit_span(take: Take, edit: Edit) -> str:
     return f"{words}, in {names}" if len(channels) < format.channels else words
 
 
-def hertz(frequency: float) -> str:
-    return f"{frequency / 1000:.3g} kHz" if frequency >= 1000 else f"{frequency:.0f} Hz"
+def hertz(frequency: float, digits: int = 3) -> str:
+    return f"{frequency / 1000:.{digits}g} kHz" if frequency >= 1000 else f"{frequency:.0f} Hz"
+
+
+def note(frequency: float) -> str:
+    """Such as "A4 +12 ct", with A4 at 440 Hz. Nothing under C0."""
+    semitones = 57 + 12 * math.log2(max(frequency, 1) / 440)
+    octave, step = divmod(round(semitones), 12)
+    cents = round(100 * (semitones - round(semitones)))
+    return f"{_NOTES[step]}{octave} {cents:+d} ct" if octave >= 0 else ""
 
 
 def seconds_in(text: str) -> float | None:

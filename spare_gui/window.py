@@ -24,6 +24,7 @@ from spare_gui.flows.preview import PreviewFlow
 from spare_gui.flows.recovery import RecoveryFlow
 from spare_gui.flows.restore import RestoreFlow
 from spare_gui.flows.save import SaveFlow
+from spare_gui.flows.spectral import SpectralFlow
 from spare_gui.lesson.side import Side
 from spare_gui.listen.transport import Transport
 from spare_gui.patterns.storage import PatternStorage
@@ -83,6 +84,7 @@ class Window(QMainWindow):
         NavigationFlow(workspace)
         EditFlow(workspace, self.takes, self.stage)
         EditListFlow(workspace)
+        self.spectral = SpectralFlow(workspace, self)
         LessonFlow(workspace, self.stage, self.side, self.opening, HelpFlow(workspace, self).read)
         workspace.actions["quit"].triggered.connect(self.close)
         workspace.document.opened.connect(self._show_recording)

@@ -18,6 +18,7 @@ from spare_gui.document.comparison import Comparison
 from spare_gui.document.display import Display, Style
 from spare_gui.document.document import Document
 from spare_gui.document.editing import Editing
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.document.marks import Marks
 from spare_gui.document.meters import Meters
 from spare_gui.document.pattern_set import PatternSet
@@ -92,14 +93,22 @@ class Workspace(QObject):
         known = [path for path in paths if path]
         return known[0].parent if known else Path()
 
+    @property
+    def frequencies(self) -> FrequencyScale:
+        return FrequencyScale.of(self.timeline.rate, self.display.style)
+
     def choose_edit(self, edit: Edit) -> None:
         """Show its controls, and select its region."""
         timeline, span = self.timeline, edit.region.span
         self.document.choose_edit(edit)
         span = timeline.span(span.start, span.stop)
-        if len(span) == timeline.length:
+        if edit.step.boxes:
+            if edit.step.boxes != timeline.boxes:
+                timeline.select_boxes(edit.step.boxes)
+                timeline.seek(timeline.playhead)
+        elif len(span) == timeline.length:
             timeline.select(None)
-        elif span != timeline.selection:
+        elif span != timeline.selection or timeline.boxes:
             timeline.select(span)
             timeline.seek(span.start)
 

@@ -12,10 +12,11 @@ import time
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from spare_engine.steps.kinds import METHOD_TASKS
-from spare_engine.study.examples import RATE, Example
+from spare_engine.study.examples import EXAMPLES, RATE, Example
 from spare_gui.application import start
 from tests.gui.fake_sound import FakeSound
 from tests.gui.user import User
@@ -32,24 +33,25 @@ def scenes(user):
     """Sets the window up for each picture in turn, and yields its name."""
     _example(user, "Worn")
     user.run()
-    rate, length = user.timeline.rate, user.timeline.length
-    for span, action in (
-        (range(rate, rate + rate // 100), "rebuild"),
-        (range(length - rate // 2, length), "fade"),
-    ):
-        user.timeline.select(span)
-        user.click(user.window.stage.selection.buttons[action])
-        user.wait()
-    user.run("leave_edit")
-    user.timeline.select(None)
-    user.timeline.seek(0)
     yield "listen"
+
+    signal = EXAMPLES["Tonal"].clean()[:, 0] / 2
+    time = np.arange(RATE // 2) / RATE
+    squeak = sum(np.sin(2 * np.pi * n * (2600 + 900 * time) * time) / n for n in (1, 2, 3))
+    signal[RATE : RATE + len(time)] += 0.1 * squeak * np.hanning(len(time)) ** 0.3
+    user.window.opening.open(user.write(signal, "squeak.wav", RATE))
+    user.answer("Discard")
+    user.wait()
+    user.press("O")
+    user.draw((0.95, 2300), (1.55, 3000), (1.57, 12500), (0.95, 9000))
+    yield "spectral"
+    user.press("I")
 
     _example(user, "Mixed")
     user.run("compare")
     yield "compare"
 
-    _example(user, "Tonal")
+    _example(user, "Crushed")
     user.set(method="Plain")
     user.timeline.seek(1.5 * user.timeline.rate)
     user.press("Ctrl+4")

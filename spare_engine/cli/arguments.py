@@ -17,6 +17,7 @@ from spare_engine.presets.preset_file import built_in_presets, find_preset
 from spare_engine.steps.degradations import DEGRADATIONS
 from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.registry import OPTIONS, STEPS, options_of
+from spare_engine.steps.spectral.step import SpectralRepair
 from spare_engine.study.design import Study
 from spare_engine.study.quality import METRICS
 from spare_engine.version import __version__
@@ -24,6 +25,7 @@ from spare_engine.version import __version__
 COMMANDS = {
     "repair": "find what is wrong, and repair that",
     **{task: kind.summary for task, kind in KINDS.items()},
+    SpectralRepair.task: SpectralRepair.summary,
     "render": "export a take of a project, without the window",
     "inspect": "tell the format of files, the damage in them, and what repair would do",
     "study": "damage clean files, restore them, and tabulate the gains",
@@ -119,9 +121,9 @@ def _add_export(command: argparse.ArgumentParser) -> None:
 
 
 def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
-    tasks = [task] if task in KINDS else list(STEPS)
+    tasks = [task] if task in STEPS else list(STEPS)
     add = partial(command.add_argument, default=argparse.SUPPRESS)
-    if task not in KINDS:
+    if task not in STEPS:
         text = f"From {', '.join(STEPS)}, in the order to take them. By default, those found."
         add("--steps", type=_names, metavar="STEP,...", help=text)
     defaults = {name: v for one in list(tasks)[::-1] for name, v in STEPS[one]().values.items()}

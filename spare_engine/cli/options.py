@@ -83,7 +83,7 @@ def files_read(parsed: argparse.Namespace) -> list[Path]:
 
 def _chosen(parsed: argparse.Namespace) -> Edits:
     """Steps that are named run whatever is found, with the preset's options if it has any."""
-    single = parsed.command in KINDS
+    single = parsed.command in STEPS
     names = [parsed.command] if single else getattr(parsed, "steps", None)
     offered = AUTOMATIC
     if parsed.preset:
@@ -95,7 +95,7 @@ def _chosen(parsed: argparse.Namespace) -> Edits:
     by_task: dict[str, list[Edit]] = {}
     for edit in offered:
         by_task.setdefault(edit.step.task, []).append(edit)
-    if single and parsed.command not in by_task:
+    if single and parsed.preset and parsed.command not in by_task:
         made = " and ".join(by_task) or "do nothing"
         raise InputError(
             f"The preset {parsed.preset.stem} is made to {made}. Run `spare "

@@ -26,7 +26,7 @@ from spare_engine.files.messages import describe_export, describe_new_name
 from spare_engine.files.writer import check_delivery, check_target, choose_subtype
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
-from spare_engine.steps.registry import Steps
+from spare_engine.steps.registry import Steps, ignored_by
 
 
 def run(parsed: argparse.Namespace) -> int:
@@ -34,8 +34,8 @@ def run(parsed: argparse.Namespace) -> int:
     _check_call(parsed)
     recipe = _recipe(parsed)
     steps = steps_of(recipe.edits)
-    if (method := _method(steps)) and (idle := idle_flags(parsed, steps)):
-        complain(f"The method {method} ignores {', '.join(idle)}. Choose another with --method.")
+    if (idle := idle_flags(parsed, steps)) and (words := ignored_by(steps, idle, "--{}")):
+        complain(words)
     items, others = find_items(parsed.inputs, output), files_read(parsed)
     if not as_file:
         make_folder(output)

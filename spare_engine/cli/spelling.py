@@ -9,6 +9,8 @@ from typing import Any
 from spare_engine.cli.arguments import flag_of
 from spare_engine.steps.registry import Steps, takes
 
+_MOST_LETTERS = 2000  # Of a value. cmd.exe takes lines of 8,191.
+
 
 def flags_for(steps: Steps) -> list[str] | None:
     """The flags that give the options of `steps`, or `None` if only a preset can hold them."""
@@ -23,7 +25,7 @@ def flags_for(steps: Steps) -> list[str] | None:
             return None  # A flag goes to all the steps that have it.
         if isinstance(value, bool):
             flags.append(flag_of(name if value else f"no_{name}"))
-        elif text := _text(value):
+        elif 0 < len(text := _text(value)) <= _MOST_LETTERS:
             flags += [flag_of(name), text]
         else:
             return None

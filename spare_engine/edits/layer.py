@@ -91,7 +91,7 @@ def render_layer(
     if isinstance(step, MethodStep) and step.method == "social":
         choices = Choices([one.name for one in step.pattern_set], going.work.choices, covered)
     change = Change(peak, energy / max(audio.shape[0] * audio.shape[1], 1))
-    words, facts = "", {}
+    words, facts = going.outcome(), {}
     if counted := None if span else going.counted():
         counted = in_region(edit, counted, audio)
         words, facts = KINDS[step.task].describe(counted), KINDS[step.task].facts(counted)

@@ -4,25 +4,23 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from spare_engine.audio import Audio, Samples, mirrored_frames
 from spare_engine.edits.edit import Edit
-from spare_engine.framework.arrays import Indices
-from spare_engine.methods.restorer import Restored, Restorer, Task
+from spare_engine.methods.restorer import Restored, Restorer
 from spare_engine.methods.solution import Choice
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.region import FADE_SECONDS, crossfaded, overlap, united, weights
+from spare_engine.steps.effect import Effect
 from spare_engine.steps.kinds import KINDS
-from spare_engine.steps.step import Effect, Step
+from spare_engine.steps.step import Step
 from spare_engine.workers import Workers
 
 _QUEUED_PER_THREAD = 4  # Enough that no thread idles behind a slow piece.
 _MAX_PIECES_AHEAD = 256
-_EFFECT_FRAMES = 1 << 15
 
 
 @dataclass
@@ -66,6 +64,10 @@ class Pass:
     def writes(self, piece: range) -> range:
         return overlap(range(*self._restorer.writes(piece)), range(self._audio.shape[0]))
 
+    def outcome(self) -> str:
+        """See `Restorer.outcome`."""
+        return self._restorer.outcome()
+
     def counted(self) -> Any:
         """See `Restorer.counted`."""
         return self._restorer.counted()
@@ -85,7 +87,7 @@ class Pass:
 
     def _make_restorer(self, edit: Edit) -> Restorer:
         if isinstance(edit.step, Effect):
-            return _EffectRestorer(edit.step, self._rate, self._region.span)
+            return edit.step.restorer(self._rate, self._region, self._audio.shape[0])
         return KINDS[edit.step.task].restorer(edit.step, self._rate, edit.damage, self._audio)
 
     def _finished(self, span: range, summed: Samples) -> Samples:
@@ -166,29 +168,3 @@ def mend(
         write(audio[done : span.stop])
     monitor.report(1)
     return going.work
-
-
-class _EffectRestorer(Restorer):
-    """Its segments are the output itself."""
-
-    def __init__(self, effect: Effect, rate: float, span: range) -> None:
-        self._apply = partial(effect.apply, span=span, rate=rate)
-        self._context = round(effect.context_seconds * rate)
-
-    def pieces(self, length: int, span: range) -> list[range]:
-        starts = range(span.start - span.start % _EFFECT_FRAMES, span.stop, _EFFECT_FRAMES)
-        return [range(start, min(start + _EFFECT_FRAMES, length)) for start in starts]
-
-    def reads(self, piece: range) -> tuple[int, int]:
-        return piece.start - self._context, piece.stop + self._context
-
-    def writes(self, piece: range) -> tuple[int, int]:
-        return piece.start, piece.stop
-
-    def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
-        own, channels = slice(self._context, self._context + len(piece)), range(excerpt.shape[1])
-        return [lambda _: Restored(channels, self._apply(excerpt, frames)[own])]
-
-    def finish(self, recorded: Samples, summed: Samples, frames: Indices) -> Samples:
-        most = np.finfo(np.float32).max / 4  # Gain upon gain must not reach infinity.
-        return summed.clip(-most, most).astype(recorded.dtype)

@@ -96,7 +96,9 @@ class _Renderer:
             part = monitor.part(done / total, (done + cost) / total)
             done, number = done + cost, number + bool(cost)
             if cost and count > 1:
-                monitor.announce(f"{edit.step.task.capitalize()}, step {number} of {count}")
+                monitor.announce(
+                    f"{edit.step.task.capitalize().replace('_', ' ')}, step {number} of {count}"
+                )
             if self._reuse(edit):
                 yield edit
             elif layer := self._render(edit, part):
@@ -181,7 +183,7 @@ class _Renderer:
             problem = layer.problem if kind.verdict(edit.damage, own) is Verdict.SURE else ""
             words, facts = layer.words or kind.describe(found), layer.facts or kind.facts(found)
             layer = replace(layer, words=words, facts=facts, problem=problem)
-        elif earlier and not layer.words:
+        elif kind and earlier and not layer.words:
             layer = replace(layer, words=earlier.words, facts=earlier.facts)
         self.made.append(layer := replace(layer, seconds=time.perf_counter() - started))
         return layer

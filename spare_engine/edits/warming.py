@@ -3,9 +3,11 @@
 import numpy as np
 
 from spare_engine.audio import MIN_RATE
+from spare_engine.boxes import Box
 from spare_engine.edits.pieces import mend
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.steps.kinds import KINDS, METHOD_TASKS
+from spare_engine.steps.spectral.step import SpectralRepair
 
 
 def warm_up(monitor: Monitor = UNWATCHED) -> None:
@@ -17,3 +19,5 @@ def warm_up(monitor: Monitor = UNWATCHED) -> None:
         for options in ({}, *methods):
             how = (MIN_RATE, kind.step(**options), degrader.damage, lambda _: None)
             mend(degrader.apply(tones), *how, monitor=monitor, threads=1)
+    step = SpectralRepair(regions=(Box(100, 120, 500, 900),))
+    mend(tones, MIN_RATE, step, None, lambda _: None, monitor=monitor, threads=1)

@@ -12,6 +12,7 @@ from spare_engine.framework.arrays import Floats
 from spare_engine.framework.batch import Batch
 from spare_engine.framework.projections import Constraint
 from spare_engine.framework.shrinkages import Shrinkage
+from spare_engine.framework.spectrogram import Spectrogram
 from spare_engine.framework.transform import Transform
 
 
@@ -110,3 +111,23 @@ class SignalSynthesis(Model):
     def around_shrinkage(self, batch: Batch) -> tuple[Floats, Floats]:
         before = self.transform.coefficients(self.as_frames(batch.sparse + batch.dual))
         return before, self._coefficients[: len(batch)]
+
+
+class StftAnalysis(Model):
+    """The cosparse model on a whole signal: M is its STFT, and all its frames are one block.
+
+    Frames that are restored apart cannot fill a region of the spectrogram, as none sees round it.
+    The last W is kept as `signal`, of shape (1, samples).
+    """
+
+    def __init__(self, grid: Spectrogram, signal: Floats) -> None:
+        self._grid, self.signal = grid, signal
+        self.observed_coefficients = grid.analyse(signal).view(np.float32)
+
+    def start(self, sparse: Floats | None = None) -> Batch:
+        return Batch(self.observed_coefficients if sparse is None else sparse, 1, spectral=True)
+
+    def project(self, batch: Batch, constraint: Constraint) -> None:
+        self.signal = self._grid.synthesise(batch.target.view(np.complex64))
+        constraint.project(self.signal[None], batch.blocks)
+        batch.fitted[:] = self._grid.analyse(self.signal).view(np.float32)

@@ -5,8 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from spare_engine.framework.arrays import Floats, Indices
+from spare_engine.framework.arrays import Floats, Indices, Mask
 from spare_engine.framework.compiled import kernel
+from spare_engine.framework.spectrogram import Spectrogram
 
 
 class Constraint(Protocol):
@@ -40,6 +41,24 @@ class NoiseBall:
 
     def project(self, frames: Floats, blocks: Indices) -> None:
         _pull_into_ball(frames, blocks, self.centre, self.radius)
+
+
+@dataclass(frozen=True)
+class KnownCoefficients:
+    """Spectral inpainting: W is a whole signal, with the recording's coefficients outside a region.
+
+    What W has of its own is kept only in the `missing` cells of the `grid`, and in the `free`
+    samples. The frames overlap, so this only approaches the nearest point; the loop repeats it.
+    """
+
+    grid: Spectrogram
+    observed: Floats
+    missing: Mask
+    free: Floats
+
+    def project(self, frames: Floats, blocks: Indices) -> None:
+        own = self.grid.analyse(frames[0] - self.observed) * self.missing
+        frames[0] = self.observed + self.free * self.grid.synthesise(own)
 
 
 @kernel

@@ -76,6 +76,10 @@ class Restorer(ABC):
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
         """The work on a piece, from the `excerpt` that it reads and the numbers of its `frames`."""
 
+    def outcome(self) -> str:
+        """What its tasks chose to do, in a few words, if the options left that open."""
+        return ""
+
     def counted(self) -> Any:
         """The damage that its tasks have met, if the detector could only estimate that."""
         return None

@@ -9,7 +9,7 @@ from spare_engine.framework.arrays import Floats, Indices
 from spare_engine.framework.batch import Batch
 from spare_engine.framework.entropy import residual_entropies, residual_moduli
 from spare_engine.framework.loop import Observer, iterate
-from spare_engine.framework.models import Analysis, Synthesis
+from spare_engine.framework.models import Analysis, Model, Synthesis
 from spare_engine.framework.patterns import Pattern
 from spare_engine.framework.shrinkages import PersistentEmpiricalWiener
 from spare_engine.framework.transform import Transform
@@ -38,9 +38,11 @@ def restore_frames(
     step = max(_BATCH_FRAMES // blocks.shape[1], 1)
     estimate = np.empty_like(problem.observed)
     iterations, choices = 0, []
+    model_type = Analysis if settings.model == "analysis" else Synthesis
     for first in range(0, len(blocks), step):
         some = slice(first, first + step)
-        run = _Blocks(problem, blocks[some], transform, settings, monitor, observer)
+        model = model_type(transform, problem.observed[blocks[some]])
+        run = PatternTrials(problem, blocks[some], model, settings.pattern_set, monitor, observer)
         batch, entropies = run.restore()
         estimate[kept[some]] = batch.estimate[:, context:-context, : transform.length]
         iterations += batch.iterations
@@ -59,24 +61,23 @@ def start_factors(patterns: Sequence[Pattern]) -> list[float]:
     return [(pattern.size * usual) ** 0.5 for pattern in patterns]
 
 
-class _Blocks:
+class PatternTrials:
     """A batch of blocks on its way through the pattern trials and the final run."""
 
     def __init__(
         self,
         problem: Problem,
         blocks: Indices,
-        transform: Transform,
-        settings: Settings,
+        model: Model,
+        patterns: Sequence[Pattern],
         monitor: Monitor,
-        observer: Observer | None,
+        observer: Observer | None = None,
     ) -> None:
-        model_type = Analysis if settings.model == "analysis" else Synthesis
-        self._model = model_type(transform, problem.observed[blocks])
+        self._model = model
         self._constraint = problem.constraint(blocks)
         self._problem = problem
         self._blocks = blocks
-        self._patterns = settings.pattern_set
+        self._patterns = patterns
         self._monitor, self._observer = monitor, observer
 
     def restore(self) -> tuple[Batch, NDArray[np.float64]]:
@@ -114,8 +115,8 @@ class _Blocks:
         max_iterations: int,
     ) -> Floats:
         """Run the loop with a pattern for each block, and return the thresholds that it reached."""
-        shape = (self._blocks.shape[1], self._model.transform.bins)
-        shrinkage = PersistentEmpiricalWiener(shape, patterns, threshold, decay)
+        _, frames, pairs = self._model.observed_coefficients.shape
+        shrinkage = PersistentEmpiricalWiener((frames, pairs // 2), patterns, threshold, decay)
         iterate(
             batch,
             self._model,

@@ -6,14 +6,16 @@ from typing import Any
 
 from spare_engine.errors import InputError
 from spare_engine.options import Option
+from spare_engine.steps.effect import Effect
 from spare_engine.steps.fade.step import Fade
 from spare_engine.steps.gain.step import Gain
 from spare_engine.steps.kinds import KINDS
-from spare_engine.steps.step import Effect, Step
+from spare_engine.steps.spectral.step import SpectralRepair
+from spare_engine.steps.step import Step
 
 Steps = tuple[Step, ...]
 
-EFFECTS: dict[str, type[Effect]] = {effect.task: effect for effect in (Gain, Fade)}
+EFFECTS: dict[str, type[Effect]] = {effect.task: effect for effect in (SpectralRepair, Gain, Fade)}
 STEPS: dict[str, type[Step]] = {**{task: kind.step for task, kind in KINDS.items()}, **EFFECTS}
 AUTOMATIC_STEPS: Steps = tuple(kind.step(if_found=True) for kind in KINDS.values())
 
@@ -55,6 +57,15 @@ def with_options(steps: Sequence[Step], options: Mapping[str, Any]) -> Steps:
             if (other := step.declared()[name].instead) and value is not None:
                 own.setdefault(other, None)
     return tuple(replace(step, **own) for step, own in zip(steps, taken, strict=True))
+
+
+def ignored_by(steps: Sequence[Step], names: Iterable[str], spelling: str) -> str:
+    """Words for options that were given in vain. `spelling` turns a keyword into the user's."""
+    for chooser in ("method", "mode"):
+        if values := dict.fromkeys(step.values[chooser] for step in steps if step.uses(chooser)):
+            ignored = f"The {chooser} {' or '.join(values)} ignores {', '.join(names)}."
+            return f"{ignored} Choose another with {spelling.format(chooser)}."
+    return ""
 
 
 def takes(step: Step, name: str, value: Any) -> bool:

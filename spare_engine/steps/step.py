@@ -1,11 +1,9 @@
 """What each step offers. One that repairs damage also has a `Kind`; any other is an `Effect`."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from spare_engine.audio import Samples
-from spare_engine.framework.arrays import Indices
+from spare_engine.boxes import Boxes
 from spare_engine.methods.settings import Settings
 from spare_engine.options import Options
 from spare_engine.region import EDGE_SECONDS
@@ -31,6 +29,11 @@ class Step(Options):
     def by_hand(self) -> bool:
         """Whether it mends only the places that the user points at, and so searches nothing."""
         return False
+
+    @property
+    def boxes(self) -> Boxes:
+        """The shapes in time and frequency that it keeps to, if it has such."""
+        return ()
 
     @property
     def damage_options(self) -> dict[str, Any]:
@@ -71,28 +74,3 @@ class MethodStep(Step, Settings):
     @property
     def title(self) -> str:
         return "Rebuilt" if self.by_hand else f"{self.method.capitalize()} {self.task}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Effect(Step, ABC):
-    """A step that has nothing to detect.
-
-    summary          what it does, for a tooltip
-    context_seconds  how much it reads on either side of the frames that it makes
-    """
-
-    summary: ClassVar[str]
-    context_seconds: ClassVar[float] = 0
-
-    @property
-    def awaits_verdict(self) -> bool:
-        return False
-
-    @classmethod
-    def suited_to(cls, span: range, length: int) -> Self:
-        """The options to start from, for a `span` of a recording of this `length`."""
-        return cls()
-
-    @abstractmethod
-    def apply(self, excerpt: Samples, frames: Indices, span: range, rate: float) -> Samples:
-        """The new samples for an `excerpt`, which holds these `frames`. The edit covers `span`."""

@@ -9,6 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtGui import QMouseEvent
 
 from spare_engine.audio import Difference, Samples
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.drawing import spectra
 from spare_gui.text import hertz
 from spare_gui.views.axes import frequency_ticks
@@ -65,11 +66,9 @@ class MeanSpectra(Plot):
         self.view.setXRange(0, 1, padding=0)
 
     @property
-    def frequencies(self) -> spectra.FrequencyScale:
+    def frequencies(self) -> FrequencyScale:
         workspace = self.workspace
-        return spectra.FrequencyScale(
-            workspace.timeline.rate, workspace.display.style.log_frequency
-        )
+        return FrequencyScale(workspace.timeline.rate, workspace.display.style.log_frequency)
 
     def request(self) -> Request | None:
         takes, scale = self._takes(), self.frequencies

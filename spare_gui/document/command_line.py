@@ -10,6 +10,7 @@ import numpy as np
 import platformdirs
 
 from spare_engine.batch.runner import make_folder
+from spare_engine.cli.arguments import COMMANDS
 from spare_engine.cli.spelling import command_line, flags_for, span_text
 from spare_engine.edits.edit import Edit
 from spare_engine.edits.take import Take
@@ -50,7 +51,7 @@ def repair_command(take: Take, origin: Path, target: Path) -> Command:
     Options that no flags can give are written to a preset.
     """
     steps, preset = _as_run(take.steps, take.recording), None
-    command = steps[0].task if len(steps) == 1 and steps[0].task in KINDS else "repair"
+    command = steps[0].task if len(steps) == 1 and steps[0].task in COMMANDS else "repair"
     flags = flags_for(steps)
     if flags is None:
         flags = ["--preset", str(preset := _stored(steps))]

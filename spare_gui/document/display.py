@@ -15,6 +15,8 @@ class Style:
     large_text: bool = False
     floor_db: int = -110  # The ends of the colour scale that all spectrograms share.
     ceiling_db: int = -10
+    band: tuple[float, float] | None = None  # The frequencies in view, if not all.
+    frame_ms: int = 0  # The spectrograms' frame length, or 0 to follow the zoom.
     channel: int | None = None  # The one channel to show, or all.
 
 

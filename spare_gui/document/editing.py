@@ -97,6 +97,13 @@ class Editing(QObject):
         if step != edit.step:
             self._alter(f"retune {edit.title}", edit, lambda one: one.retuned(step), edit.key)
 
+    def reshape(self, edit: Edit, like: Edit) -> None:
+        """Give it the step and the span of one `like` it."""
+        region = like.region._replace(channels=edit.region.channels)
+        self._alter(
+            f"reshape {edit.title}", edit, lambda one: replace(one, step=like.step, region=region)
+        )
+
     def rename(self, edit: Edit, name: str) -> None:
         name = " ".join(name.split())
         if name != edit.title and (name or edit.name):

@@ -231,7 +231,8 @@ class Plan(QObject):
             self._document.set_options(self._settings, label, run)
 
     def _with_gallery(self, step: Step) -> Step:
-        return replace(step, patterns=self._gallery) if isinstance(step, MethodStep) else step
+        patterns: dict[str, Any] = {"patterns": self._gallery}
+        return replace(step, **patterns) if "patterns" in step.declared() else step
 
     def _runs(self, task: str, judged: Judged | None) -> bool:
         given = self.source is not None and self._document.options[task].damage_given
@@ -268,7 +269,8 @@ class Plan(QObject):
         self._settings = document.options
         self.take = document.working if document.ready else None
         self.edit = self._editing.chosen if self.take else None
-        region = EVERYWHERE if self.edit else self.region(self._timeline.selection)
+        span = None if self._timeline.boxes else self._timeline.selection  # No card mends a shape.
+        region = EVERYWHERE if self.edit else self.region(span)
         self.judged = self._judge.on(self.take, region)
         options = {task: self._with_gallery(step) for task, step in document.options.items()}
         self.options = options | ({self.edit.step.task: self.edit.step} if self.edit else {})

@@ -2,6 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from spare_engine.boxes import Boxes, bounds
+
 _NARROWEST_VIEW = 16
 
 
@@ -11,6 +13,7 @@ class Timeline(QObject):
     view_changed = Signal()
     marks_moved = Signal()  # The selection, the playhead or the mouse.
     selected = Signal()  # The user has finished choosing a selection, or none.
+    reshaping = Signal(object)  # The boxes that the selected ones are about to become.
     sought = Signal()  # The user has moved the playhead.
 
     def __init__(self) -> None:
@@ -18,6 +21,7 @@ class Timeline(QObject):
         self.length, self.rate = 1, 44100
         self.start, self.stop = 0.0, 1.0
         self.selection: range | None = None
+        self.boxes: Boxes = ()  # Its shape, if it has one in frequency too.
         self.dragged: range | None = None  # A selection that is still being drawn.
         self.playhead = 0
         self.hover: float | None = None
@@ -70,8 +74,14 @@ class Timeline(QObject):
         self.dragged = span
         self.marks_moved.emit()
 
-    def select(self, span: range | None) -> None:
-        self.selection, self.dragged = span or None, None
+    def select_boxes(self, boxes: Boxes, *, reshaped: bool = False) -> None:
+        """They are `reshaped` if they come from the last ones, by a move, say."""
+        if reshaped and boxes:
+            self.reshaping.emit(boxes)
+        self.select(range(*bounds(boxes)[:2]) if boxes else None, boxes)
+
+    def select(self, span: range | None, boxes: Boxes = ()) -> None:
+        self.selection, self.dragged, self.boxes = span or None, None, boxes
         if span:
             self.playhead = span.start
             self.sought.emit()

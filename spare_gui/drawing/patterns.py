@@ -14,8 +14,9 @@ from spare_engine.monitor import Monitor
 from spare_engine.region import Pasted, Region
 from spare_engine.study.shrinkage import Shrunk, shrink_once
 from spare_gui.document.display import Style
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.drawing.picture import Canvas, Picture, packed, rgb
-from spare_gui.drawing.spectra import FrequencyScale, coloured, level_palette
+from spare_gui.drawing.spectra import coloured, level_palette
 from spare_gui.look.theme import Theme, pattern_colours
 
 

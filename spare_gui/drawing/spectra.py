@@ -7,47 +7,29 @@ the cost follows the size of the view and not the length of the audio.
 import math
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.lib.stride_tricks import sliding_window_view
 
 from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, read_mirrored
+from spare_engine.framework.framing import fast_size
 from spare_engine.monitor import Monitor
 from spare_gui.document.display import Style
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.drawing.picture import Canvas, Colours, Picture, packed
 from spare_gui.look.theme import DARK, LIGHT, Theme
 
 DIFFERENCE_DB = 15  # The ends of the scale on which two spectrograms are compared.
 
 _FRAME_SECONDS = 0.04
+_LEAST_BINS, _LONGEST = 100, 8  # In view, as far as so many times the usual frame gives them.
 _MAX_COLUMNS = 1400
-_LOWEST_HERTZ = 30
 _MEAN_FRAMES = 400
 _RANGE_COLUMNS = 120
 _ERROR_POINTS = 300
 _ERROR_FRAMES = 1 << 14
 _NOTHING = 1e-18
-
-
-class FrequencyScale(NamedTuple):
-    """Between a frequency and its height in a lane, from 0 at the bottom to 1."""
-
-    rate: int
-    log: bool
-
-    @classmethod
-    def of(cls, rate: int, style: Style) -> "FrequencyScale":
-        return cls(rate, style.log_frequency)
-
-    def hertz(self, height: Samples) -> Samples:
-        top = self.rate / 2
-        return _LOWEST_HERTZ * (top / _LOWEST_HERTZ) ** height if self.log else top * height
-
-    def height(self, hertz: float) -> float:
-        top = self.rate / 2
-        return math.log(hertz / _LOWEST_HERTZ, top / _LOWEST_HERTZ) if self.log else hertz / top
 
 
 @cache
@@ -64,7 +46,7 @@ def difference_palette(theme: Theme) -> Colours:
 
 
 def spectrogram(audio: Audio, rate: int, canvas: Canvas, style: Style, monitor: Monitor) -> Picture:
-    levels = _levels(audio, FrequencyScale(rate, style.log_frequency), canvas, monitor)
+    levels = _levels(audio, FrequencyScale.of(rate, style), canvas, monitor, style.frame_ms)
     return coloured(levels, canvas, style.floor_db, style.ceiling_db, level_palette())
 
 
@@ -72,9 +54,9 @@ def difference(
     first: Audio, second: Audio, rate: int, canvas: Canvas, style: Style, monitor: Monitor
 ) -> Picture:
     """How many dB `second` lies over `first`. What is under the scale's floor does not count."""
-    scale = FrequencyScale(rate, style.log_frequency)
+    scale = FrequencyScale.of(rate, style)
     one, other = (
-        np.maximum(_levels(audio, scale, canvas, monitor), style.floor_db)
+        np.maximum(_levels(audio, scale, canvas, monitor, style.frame_ms), style.floor_db)
         for audio in (first, second)
     )
     palette = difference_palette(DARK if style.dark else LIGHT)
@@ -110,12 +92,26 @@ def error_levels(
     return _centres(canvas, count), curves
 
 
-def _levels(audio: Audio, scale: FrequencyScale, canvas: Canvas, monitor: Monitor) -> Samples:
+def _suited_length(scale: FrequencyScale, canvas: Canvas) -> int:
+    """Frames are longer for a narrow band. Close up in time, they are shorter."""
+    bottom, top = scale.ends
+    length = _frame_length(scale.rate) * (2 if scale.log else 1)
+    longest = _LONGEST * _frame_length(scale.rate)
+    while length < longest and (top - bottom) * length / scale.rate < _LEAST_BINS:
+        length *= 2
+    while length > max((canvas.stop - canvas.start) / 4, 256):
+        length //= 2
+    return length
+
+
+def _levels(
+    audio: Audio, scale: FrequencyScale, canvas: Canvas, monitor: Monitor, frame_ms: int = 0
+) -> Samples:
     """The level at each pixel, as (rows, columns): the lanes from the top, highs first."""
     width = canvas.stop - canvas.start
-    length = _frame_length(scale.rate) * (2 if scale.log else 1)
-    while length > max(width / 4, 256):  # Close up, time matters more than frequency.
-        length //= 2
+    length = (
+        2 * fast_size(frame_ms * scale.rate // 2000) if frame_ms else _suited_length(scale, canvas)
+    )
     count = int(max(min(canvas.width, _MAX_COLUMNS, 32 * width / length), 1))
     rows = canvas.lane_height
     edges = scale.hertz(np.arange(rows + 1) / rows) * length / scale.rate
@@ -126,7 +122,7 @@ def _levels(audio: Audio, scale: FrequencyScale, canvas: Canvas, monitor: Monito
     columns = []
     for frames in _frames(audio, canvas, count, length):
         monitor.check()
-        power = _power(frames)
+        power = _power(frames)[..., : int(edges[-1]) + 2]
         levels = _decibels(np.maximum.reduceat(power, np.rint(edges[:-1]).astype(int), axis=2))
         lower, upper = (_decibels(power[..., below + side]) for side in (0, 1))
         levels[..., np.diff(edges) < 1] = lower + share * (upper - lower)

@@ -7,6 +7,7 @@ from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.registry import EFFECTS
 from spare_gui.document.document import Document
 from spare_gui.document.pattern_set import PatternSet
+from spare_gui.spectral.tool_bar import TOOLS
 from spare_gui.takes.panel import TakesPanel
 from spare_gui.text import menu_text
 from spare_gui.workspace import Workspace
@@ -14,6 +15,7 @@ from spare_gui.workspace import Workspace
 _NEED_A_VIEW = (
     *("zoom_in", "zoom_out", "zoom_all", "scroll_back", "scroll_forward", "log", "fit"),
     *("show_compare", "show_patterns", "show_inside", "show_grid", "large", "decibels"),
+    *("band_in", "band_out", "band_up", "band_down", *(f"{tool}_tool" for tool in TOOLS)),
 )
 _NEED_A_RECORDING = (
     *("play", "stop", "loop", "match", "start", "end", "back", "forward"),
@@ -83,7 +85,9 @@ class EditFlow(QObject):
         """A selection takes the focus, unless it is the chosen edit's region."""
         workspace, focus = self._workspace, self._lists.window().focusWidget()
         edit, selection = workspace.editing.chosen, workspace.timeline.selection
-        own = focus is self._lists.edits and edit and edit.region.span == selection
+        boxes = workspace.timeline.boxes
+        own = edit and (edit.step.boxes == boxes if boxes else edit.region.span == selection)
+        own = own and focus is self._lists.edits
         if selection and focus in (self._lists.list, self._lists.edits) and not own:
             self._stage.setFocus()
 
@@ -121,8 +125,12 @@ class EditFlow(QObject):
         actions.enable(take, *_NEED_A_RECORDING)
         actions.enable(free, "restore", "compare", "preview", "degrade", "load_original")
         actions.enable(free, "plain_social", "grid", "save_project", "save_project_as")
-        actions.enable(free and selection, "restore_selection")
-        actions.enable((free or workspace.editing.busy) and selection, "rebuild", *EFFECTS)
+        boxes, editable = workspace.timeline.boxes, (free or workspace.editing.busy) and selection
+        actions.enable(free and selection and not boxes, "restore_selection")
+        actions.enable(editable and not boxes, *EFFECTS)
+        actions.enable(editable, "spectral_repair", "attenuate", "rebuild", "gain")
+        actions.enable(free and selection, "find_similar")
+        actions.enable(take and boxes, "play_only", "play_without")
         actions.enable(listed, "new_take")
         self._enable_for_the_edit()
         actions.enable(free and listed, "export")

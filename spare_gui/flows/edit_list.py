@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from spare_engine.edits.edit import Edit
+from spare_engine.steps.effect import SampleEffect
 from spare_engine.steps.registry import EFFECTS
 from spare_gui.workspace import Workspace
 
@@ -30,8 +31,9 @@ class EditListFlow(QObject):
         }
         for name, command in commands.items():
             actions[name].triggered.connect(partial(self._on_chosen, command))
-        for task in EFFECTS:
-            actions[task].triggered.connect(partial(self._add, task))
+        for task, effect in EFFECTS.items():
+            if issubclass(effect, SampleEffect):
+                actions[task].triggered.connect(partial(self._add, effect))
         actions["new_take"].triggered.connect(self._document.copy_take)
         self._timeline.selected.connect(self._follow_selection)
 
@@ -39,9 +41,9 @@ class EditListFlow(QObject):
         if edit := self._editing.chosen:
             command(edit)
 
-    def _add(self, task: str, *_: object) -> None:
-        if span := self._timeline.selection:
-            step = EFFECTS[task].suited_to(span, self._timeline.length)
+    def _add(self, effect: type[SampleEffect], *_: object) -> None:
+        if (span := self._timeline.selection) and not self._timeline.boxes:
+            step = effect.suited_to(span, self._timeline.length)
             self._editing.add(edit := Edit(step, self._workspace.plan.region(span)))
             self._document.choose_edit(edit)
 
@@ -78,6 +80,10 @@ class EditListFlow(QObject):
     def _follow_selection(self) -> None:
         """A new selection leaves an edit that has its own, unless that may learn from it."""
         edit, selection = self._editing.chosen, self._timeline.selection
+        if edit and selection and (self._timeline.boxes or edit.step.boxes):
+            if self._timeline.boxes != edit.step.boxes:
+                self._document.choose_edit(None)
+            return
         if not edit or len(span := self._span(edit)) == self._timeline.length:
             return
         learns = any(option.learn for option in edit.step.declared().values())

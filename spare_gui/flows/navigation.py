@@ -1,9 +1,10 @@
-"""Moving about in time: zoom, scroll, selection, and jumps to clipped runs."""
+"""Moving about in time and frequency: zoom, scroll, selection, and jumps to clipped runs."""
 
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 
+from spare_engine.boxes import bounds
 from spare_gui.document.clipped_runs import neighbouring_run
 from spare_gui.workspace import Workspace
 
@@ -17,10 +18,15 @@ class NavigationFlow(QObject):
         self._workspace = workspace
         self._timeline = timeline = workspace.timeline
         self._queue = workspace.jobs.queue()
+        display = workspace.display
         moves: dict[str, Callable[[], object]] = {
             "zoom_in": lambda: timeline.zoom(2),
             "zoom_out": lambda: timeline.zoom(0.5),
-            "zoom_all": lambda: timeline.show(0, timeline.length),
+            "zoom_all": self._show_everything,
+            "band_in": lambda: display.set(band=workspace.frequencies.zoomed(2, self._anchor())),
+            "band_out": lambda: display.set(band=workspace.frequencies.zoomed(0.5)),
+            "band_up": lambda: display.set(band=workspace.frequencies.scrolled(0.5)),
+            "band_down": lambda: display.set(band=workspace.frequencies.scrolled(-0.5)),
             "zoom_selection": self._zoom_to_selection,
             "scroll_back": lambda: timeline.scroll(-0.8 * timeline.width),
             "scroll_forward": lambda: timeline.scroll(0.8 * timeline.width),
@@ -51,9 +57,27 @@ class NavigationFlow(QObject):
         if ahead := [way * one.frame for one in markers if way * one.frame > way * here]:
             self._timeline.seek(way * min(ahead))
 
+    def _heights(self) -> tuple[float, float]:
+        """Of the bottom and the top of a spectral selection."""
+        scale, (_, _, low, high) = self._workspace.frequencies, bounds(self._timeline.boxes)
+        return scale.height(max(low, scale._replace(band=None).ends[0])), scale.height(high)
+
+    def _anchor(self) -> float:
+        return min(max(sum(self._heights()) / 2, 0), 1) if self._timeline.boxes else 0.5
+
+    def _show_everything(self) -> None:
+        self._timeline.show(0, self._timeline.length)
+        self._workspace.display.set(band=None)
+
     def _zoom_to_selection(self) -> None:
+        """A shape keeps some of its surroundings in view."""
         if span := self._timeline.selection:
-            self._timeline.show(span.start - len(span) / 20, span.stop + len(span) / 20)
+            margin = len(span) / (2 if self._timeline.boxes else 20)
+            self._timeline.show(span.start - margin, span.stop + margin)
+        if self._timeline.boxes:
+            bottom, top = self._heights()
+            band = self._workspace.frequencies.showing(2 * bottom - top, 2 * top - bottom)
+            self._workspace.display.set(band=band)
 
     def _jump_to_run(self, *, forward: bool) -> None:
         take, timeline = self._workspace.document.current, self._timeline

@@ -29,6 +29,8 @@ class PlaybackFlow(QObject):
         actions["match"].toggled.connect(player.set_matching)
         actions["removed"].triggered.connect(lambda: document.hear_removed(not document.removed))
         actions["swap"].triggered.connect(lambda: document.pick_side(1 - document.side))
+        for signal in (actions["solo"].toggled, workspace.display.changed):
+            signal.connect(self._solo)
         actions["abx"].triggered.connect(lambda: dialogs.show(AbxDialog(window, workspace)))
         self._numbered = [actions.menus["numbered"].addAction("") for _ in range(_NUMBER_KEYS)]
         for index, action in enumerate(self._numbered):
@@ -40,7 +42,15 @@ class PlaybackFlow(QObject):
         player.changed.connect(self._show_player)
         player.failed.connect(workspace.warn)
         player.find_devices()
+        self._solo()
         self._show_takes()
+
+    def _solo(self) -> None:
+        """It follows the channel on show, and ends when all are shown."""
+        channel, solo = self._workspace.display.style.channel, self._actions["solo"]
+        solo.setEnabled(channel is not None)
+        solo.setChecked(solo.isChecked() and channel is not None)
+        self._player.set_solo(channel if solo.isChecked() else None)
 
     def _show_takes(self) -> None:
         document = self._document

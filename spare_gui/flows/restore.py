@@ -79,7 +79,8 @@ class RestoreFlow(QObject):
             self._submit("restore", "Restoring", restoration, offered)
 
     def _rebuild(self) -> None:
-        if span := self._workspace.timeline.selection:
+        timeline = self._workspace.timeline
+        if (span := timeline.selection) and not timeline.boxes:
             self._document.choose_edit(None)
             gap: dict[str, Any] = {"sensitivity": None, "gaps": [(span.start, span.stop)]}
             step = replace(self._plan.step("declick"), **gap)

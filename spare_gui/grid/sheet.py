@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QFont, QImage, QPainter
 from spare_engine.audio import Audio
 from spare_engine.monitor import Monitor
 from spare_gui.document.display import Style
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.drawing import spectra
 from spare_gui.drawing.picture import Canvas
 from spare_gui.look.scales import GAP
@@ -39,7 +40,7 @@ def contact_sheet(
     columns, rows = 1 + max(one.column for one in tiles), 1 + max(one.row for one in tiles)
     sheet = QImage(columns * across, rows * down + _LINE + 2 * GAP, QImage.Format.Format_RGB32)
     sheet.fill(QColor(theme.plot))
-    ticks = frequency_ticks(spectra.FrequencyScale.of(rate, style), _HEIGHT)
+    ticks = frequency_ticks(FrequencyScale.of(rate, style), _HEIGHT)
     font, middle = QFont(), Qt.AlignmentFlag.AlignVCenter
     font.setPixelSize(_LINE - 5)
     with QPainter(sheet) as painter:

@@ -9,6 +9,8 @@ KEYS = "keys.md"
 _FIRST = (
     "window",
     "keys",
+    "edits",
+    "spectral",
     "files",
     "batch",
     "projects",
@@ -24,7 +26,9 @@ _MOUSE = """
 | Click | Move the playhead |
 | Drag | Select, or move an edge of the selection |
 | Shift+click | Move the nearer edge of the selection there |
+| Shift or Alt, with a tool of the spectrogram | Add to the selection, or subtract from it |
 | Wheel | Zoom |
+| Ctrl+wheel, or the wheel on the frequency axis | Zoom in frequency; with Shift, scroll |
 | Shift+wheel, middle drag, drag in the overview | Scroll |
 | Drag a marker, double-click it, right-click it | Move it, name it, delete it |
 """

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.drawing.picture import Picture
-from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.views.axes import TimeAxis, frequency_ticks
 from spare_gui.views.figure import Figure
 from spare_gui.views.time_plot import as_image

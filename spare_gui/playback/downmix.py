@@ -1,10 +1,11 @@
 """From a recording's speakers to the device's channels."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from spare_engine.audio import Samples
+from spare_engine.audio import Audio, Samples
 from spare_engine.files.containers.speakers import labels, usual
 
 _MOST_USUAL = 8  # No layout is usual for more channels.
@@ -41,3 +42,19 @@ def _layout(speakers: Sequence[str], channels: int) -> Sequence[str]:
     # This is a guess, and must not silence a track of a field recorder.
     guessed = labels(usual(min(channels, _MOST_USUAL)), channels)
     return ["C" if name == "LFE" else name for name in guessed]
+
+
+@dataclass(frozen=True)
+class Solo:
+    """One `channel` of `audio`, in the place of the first two. All others are silent."""
+
+    audio: Audio
+    channel: int
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.audio.shape
+
+    def __getitem__(self, frames: slice, /) -> Samples:
+        samples = self.audio[frames]
+        return np.asarray(samples[:, self.channel, None] * (np.arange(self.shape[1]) < 2))

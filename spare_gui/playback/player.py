@@ -14,6 +14,7 @@ from spare_gui.document.timeline import Timeline
 from spare_gui.jobs import Jobs
 from spare_gui.playback import device
 from spare_gui.playback.device_list import Device
+from spare_gui.playback.downmix import Solo
 from spare_gui.playback.loudness import loudness
 from spare_gui.playback.mixer import Cue, Seek
 
@@ -44,6 +45,7 @@ class Player(QObject):
         self.silent_reason = ""
         self.headroom = 1.0  # The gain that keeps every take's peaks under full scale.
         self.volume = 1.0
+        self.solo: int | None = None  # The only channel to be heard.
         self.cue: Cue | None = None
         self.output: device.Output | None = None
         self._document, self._timeline, self._jobs = document, timeline, jobs
@@ -119,6 +121,11 @@ class Player(QObject):
         self.volume = volume
         self._update()
 
+    def set_solo(self, channel: int | None) -> None:
+        if channel != self.solo:
+            self.solo = channel
+            self._update()
+
     def set_matching(self, matching: bool) -> None:
         self.matching = matching
         self._update()
@@ -130,7 +137,7 @@ class Player(QObject):
 
     def _forget(self) -> None:
         self.playing, self.output, self.cue, self._audition = False, None, None, None
-        self._loudness, self._measured = {}, None
+        self._loudness, self._measured, self.solo = {}, None, None
         self._loudness_queue.drop()
         self.pause()
         if (job := self._device_queue.job) and job.label:
@@ -151,15 +158,18 @@ class Player(QObject):
             peaks = (one.audio.peak * gains.get(one, 1.0) for one in (take, *takes))
             self.headroom = 1 / max(1, *peaks)
             self.cue = Cue(
-                audio=audition.audio if audition else document.removed or take.audio,
+                audio=self._soloed(audition.audio if audition else document.removed or take.audio),
                 span=self.span,
                 seek=self._seek,
                 playing=self.playing,
                 loop=self.looping or bool(document.preview or audition),
                 gain=self.volume * self.headroom * gains.get(take, 1.0),
-                standby=tuple(one.audio for one in takes[: _STANDBY_TAKES + 2]),
+                standby=tuple(self._soloed(one.audio) for one in takes[: _STANDBY_TAKES + 2]),
             )
         self.changed.emit()
+
+    def _soloed(self, audio: Audio) -> Audio:
+        return audio if self.solo is None else Solo(audio, self.solo)
 
     def _gains(self, takes: tuple[Take, ...]) -> dict[Take, float]:
         """The gains that bring each take down to the quietest, as far as they are measured."""

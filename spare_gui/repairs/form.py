@@ -14,6 +14,7 @@ from spare_gui.repairs.editors import (
     ChoiceEditor,
     Editor,
     FrameEditor,
+    HeldEditor,
     NumberEditor,
     PatternsEditor,
     SwitchEditor,
@@ -135,7 +136,7 @@ class StepForm(QWidget):
         altered = len(step.altered.keys() & folded)
         self.advanced.setText(f"Advanced ({altered} changed)" if altered else "Advanced")
         self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
-        self.advanced.setVisible(bool(folded))
+        self.advanced.setVisible(any(map(step.uses, folded)))
 
 
 def _editor_for(name: str, option: Option, workspace: Workspace) -> Editor:
@@ -143,6 +144,8 @@ def _editor_for(name: str, option: Option, workspace: Workspace) -> Editor:
         return ChoiceEditor(option)
     if option.quantity:
         return NumberEditor(option)
+    if name == "regions":  # They are drawn in the spectrogram.
+        return HeldEditor()
     if name == "patterns":
         return PatternsEditor(workspace)
     return FrameEditor(option) if name == "frame_ms" else SwitchEditor(option)

@@ -34,7 +34,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 PLACE, OUTCOME = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.AccessibleDescriptionRole
 _MENU = ("switch_edit", "go_to_edit", "hear_edit", "measure_again", "rename_edit")
-_EMPTY = "Restore, or select a stretch and press Rebuild, Gain or Fade. Each becomes a row here."
+_EMPTY = "Restore, or select a sound and press a button beside it. Each becomes a row here."
 
 
 class _Model(QAbstractListModel):

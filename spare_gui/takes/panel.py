@@ -106,7 +106,7 @@ class TakesPanel(QWidget):
             item.setToolTip(tooltip(f"{document.name(take)}\n{self._record(take)}"))
             item.setData(_FIGURES, figures(self._workspace, take))
             item.setData(GRADE, grade(self._workspace, take))
-            item.setData(STEPS, ", ".join(take.tasks) if len(take.tasks) > 1 else "")
+            item.setData(STEPS, ", ".join(take.tasks).replace("_", " ") * (len(take.tasks) > 1))
             sides = [side for side, one in zip("AB", document.pair, strict=True) if one is take]
             item.setData(_SIDE, sides[0] if len(sides) == 1 else "")
         self.list.doItemsLayout()  # A row's height depends on its take.

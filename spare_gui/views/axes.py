@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import pyqtgraph as pg
 
 from spare_engine.level import from_db, to_db
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.document.timeline import Timeline
-from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.drawing.waveforms import DEPTH_DB, AmplitudeScale
 from spare_gui.text import clock
 
@@ -16,6 +16,7 @@ Ticks = list[tuple[float, str]]
 _TIME_TICK_PIXELS = 75
 _TICK_PIXELS = 22
 _LABEL_PIXELS = 16
+_ROUND_RATIO = 8  # A narrower band of the log scale has too few round frequencies.
 _LONG_STEPS = (15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
@@ -62,12 +63,15 @@ def decibel_ticks(scale: AmplitudeScale, pixels: float) -> Ticks:
 
 def frequency_ticks(scale: FrequencyScale, pixels: float) -> Ticks:
     """Heights in a lane of a spectrogram, with their labels."""
-    top = scale.rate / 2
-    step = _round_step(top * _TICK_PIXELS / max(pixels, 1))
-    values = [n * step for n in range(1, int(top / step) + 1)]
-    if scale.log:
-        multiples = (1, 2, 5) if pixels > 8 * _TICK_PIXELS else (1,)
-        values = [multiple * 10**power for power in range(1, 6) for multiple in multiples]
+    low, high = scale.ends
+    step = _round_step((high - low) * _TICK_PIXELS / max(pixels, 1))
+    if scale.log and high > _ROUND_RATIO * low:
+        multiples = (1, 2, 5) if pixels * math.log(700, high / low) > 8 * _TICK_PIXELS else (1,)
+        values = [multiple * 10.0**power for power in range(1, 6) for multiple in multiples]
+    else:
+        if scale.log:  # The labels crowd at the top.
+            step = _round_step(high * math.log(high / low) * _LABEL_PIXELS / max(pixels, 1))
+        values = [n * step for n in range(int(low / step) + 1, int(high / step) + 1)]
     return _inside(((scale.height(value), short_hertz(value)) for value in values), pixels)
 
 

@@ -1,4 +1,4 @@
-"""The selection in figures that can be typed, what acts on it, and its levels."""
+"""The selection in figures that can be typed, and its levels."""
 
 from functools import partial
 
@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QWidget
 
-from spare_engine.steps.registry import EFFECTS
-from spare_gui.controls import ElidedLabel, NumberBox, row_of, tool_button
+from spare_engine.boxes import bounds, stretched
+from spare_gui.controls import ElidedLabel, NumberBox, row_of
 from spare_gui.look.scales import SMALL
-from spare_gui.text import clock, readings_text, seconds_in, tooltip
+from spare_gui.text import clock, hertz, readings_text, seconds_in, tooltip
 from spare_gui.workspace import Workspace
 
 
@@ -63,13 +63,10 @@ class SelectionBar(QWidget):
             row.addWidget(label)
             row.addWidget(box)
             box.valueChanged.connect(partial(self._typed, name))
-        self.buttons = {
-            name: tool_button(workspace.actions[name]) for name in ("rebuild", *EFFECTS)
-        }
-        row.addSpacing(SMALL)
-        for button in self.buttons.values():
-            button.setProperty("outlined", True)
-            row.addWidget(button)
+        self.band = ElidedLabel()
+        self.band.setAccessibleName("Frequencies of the selection")
+        self.band.setContentsMargins(SMALL, 0, 0, 0)
+        row.addWidget(self.band)
         row.addWidget(self.levels, 1)
         self.setLayout(row)
         self._shown: object = None
@@ -83,9 +80,10 @@ class SelectionBar(QWidget):
     def _show_span(self) -> None:
         span, rate, length = self._span(), self._timeline.rate, self._timeline.length
         self.setEnabled(self._workspace.document.ready)
-        if (span, rate, length) == self._shown:
+        if (span, rate, length, id(boxes := self._timeline.boxes)) == self._shown:
             return
-        self._shown = (span, rate, length)
+        self._shown = (span, rate, length, id(boxes))
+        self.band.setText(" to ".join(map(hertz, bounds(boxes)[2:])) if boxes else "")
         for box, frames in zip(
             self.boxes.values(), (span.start, span.stop, len(span)), strict=True
         ):
@@ -103,7 +101,11 @@ class SelectionBar(QWidget):
             "Length": (span.start, span.start + frames),
         }[name]
         self._shown = None
-        self._timeline.select(self._timeline.span(start, stop))
+        new, timeline = self._timeline.span(start, stop), self._timeline
+        if timeline.boxes and new:
+            timeline.select_boxes(stretched(timeline.boxes, new), reshaped=True)
+        else:
+            timeline.select(new)
 
     def _show_levels(self) -> None:
         readings = self._workspace.meters.readings

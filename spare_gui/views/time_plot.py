@@ -33,6 +33,7 @@ class TimePlot(Plot):
     """
 
     menu_actions: tuple[str, ...] = (*Plot.menu_actions, "add_marker")
+    draws_boxes = False  # Whether a layer shows a spectral selection, in place of its span.
 
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name, axisItems={"bottom": TimeAxis(workspace.timeline)})
@@ -41,6 +42,7 @@ class TimePlot(Plot):
         self.layers: list[Callable[[QPainter, QRectF], None]] = []
         self._anchor: float | None = None  # The frame at which the button went down.
         self._fixed_edge: int | None = None  # Of the selection, while its other one is held.
+        self._cursor_held = False
         self._marks: tuple[object, list[float]] = (None, [])
         if self.patience_ms:  # A quick plot is painted once, when its content has come.
             self.timeline.view_changed.connect(self._follow_view)
@@ -55,6 +57,11 @@ class TimePlot(Plot):
         self.plotItem.getAxis("left").setWidth(0)
         self.plotItem.layout.setContentsMargins(AXIS_WIDTH, 2, 4, 2)
         self.setFixedHeight(height)
+
+    def hold_cursor(self, shape: Qt.CursorShape | None) -> None:
+        """For a tool that has the mouse. With `None`, the plot chooses the cursor again."""
+        self._cursor_held = shape is not None
+        self.viewport().setCursor(self.cursor() if shape is None else shape)
 
     def present(self, answer: Picture | None) -> None:
         self.picture = answer
@@ -106,7 +113,11 @@ class TimePlot(Plot):
         theme, timeline = self.workspace.theme, self.timeline
         for left in self.marker_places():
             painter.fillRect(QRectF(left, area.top(), 1, area.height()), faded(theme.muted, 0.55))
-        span = self._highlighted()
+        span = (
+            None
+            if self.draws_boxes and timeline.boxes and not timeline.dragged
+            else self._highlighted()
+        )
         lines = [(timeline.hover, faded(theme.text, 0.4)), (timeline.playhead, QColor(theme.text))]
         if span:
             painter.fillRect(self.band(span.start, span.stop), faded(theme.accent, 0.14))
@@ -137,7 +148,7 @@ class TimePlot(Plot):
             if moved or timeline.dragged is not None:
                 fixed = self._anchor if self._fixed_edge is None else self._fixed_edge
                 timeline.drag(timeline.span(fixed, frame))
-        elif self.viewport().cursor().shape() != Qt.CursorShape.CrossCursor:
+        elif not self._cursor_held:
             gripped = self._other_edge(position.x()) is not None
             self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if gripped else self.cursor())
         if self.area.contains(position):
@@ -173,7 +184,7 @@ class TimePlot(Plot):
 
     def _other_edge(self, x: float) -> int | None:
         """If an edge of the selection is at `x`."""
-        if not (span := self.timeline.selection):
+        if not (span := self.timeline.selection) or self.timeline.boxes:
             return None
         near, far = sorted((span.start, span.stop), key=lambda edge: abs(self.x_of(edge) - x))
         return far if abs(self.x_of(near) - x) <= _GRIP_PIXELS else None

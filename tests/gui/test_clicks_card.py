@@ -116,7 +116,11 @@ def test_selections_are_rebuilt_one_after_another(user):
     assert_array_equal(np.delete(user.audio, spans), np.delete(damaged, spans).astype("float32"))
     user.press("Ctrl+Z")
     assert "--gaps" in check_remake(user)
-    user.drag(0.2, 0.6)
+
+
+def test_a_selection_that_is_too_long_to_rebuild_is_refused(user):
+    user.open(np.tile(CLEAN, 2), rate=RATE)
+    user.drag(0.2, 2.6)
     user.press("B")
     user.wait()
-    assert "limit of 250 ms" in user.message
+    assert "limit of 2 s" in user.message

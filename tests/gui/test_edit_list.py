@@ -24,7 +24,7 @@ DECLIP = ("declip", {"quality": "draft"})
 def rebuild(user, *gaps):
     for gap in gaps:
         user.timeline.select(range(*gap))
-        user.click(user.window.stage.selection.buttons["rebuild"])
+        user.click(user.window.stage.listen.beside.buttons["rebuild"])
     user.wait()
 
 
@@ -39,7 +39,7 @@ def expect(user, signal, *steps):
 
 def add(user, task, span):
     user.timeline.select(range(*span))
-    user.click(user.window.stage.selection.buttons[task])
+    user.click(user.window.stage.listen.beside.buttons[task])
     user.wait()
     return user.window.panel.header.forms[task].editors
 

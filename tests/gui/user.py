@@ -163,6 +163,21 @@ class User:
         QTest.mouseMove(plot.viewport(), last)
         QTest.mouseRelease(plot.viewport(), LEFT, pos=last)
 
+    def place(self, seconds, hertz, lane=0):
+        """In the spectrogram of the Listen tab."""
+        plot = self.window.stage.listen.spectrogram
+        return self.point(plot, seconds, plot.depth_of(lane, plot.frequencies.height(hertz)))
+
+    def draw(self, *places, keys=Qt.KeyboardModifier.NoModifier):
+        """Through these (seconds, hertz). One alone is a click."""
+        viewport = self.window.stage.listen.spectrogram.viewport()
+        points = [self.place(*place) for place in places]
+        QTest.mousePress(viewport, LEFT, keys, points[0])
+        for point in points[1:]:
+            QTest.mouseMove(viewport, point)
+        QTest.mouseRelease(viewport, LEFT, keys, points[-1])
+        self.wait()
+
     def run(self, button="restore"):
         self.click(self.window.panel.buttons[button])
         self.wait()

@@ -16,7 +16,8 @@ from spare_engine.region import joined
 from spare_engine.steps.finding import Finding
 from spare_engine.steps.passages import regions_around
 
-LONGEST_SECONDS = 0.25
+LONGEST_SECONDS = 0.25  # Of what is bridged unasked.
+LONGEST_GIVEN_SECONDS = 2
 
 _EDGE_SECONDS = 0.05  # Rebuilt at either end of a gap that is too long to bridge.
 _SLACK_SECONDS = 0.002
@@ -74,7 +75,8 @@ class Clicks(Finding):
 
     def near(self, start: int, stop: int, rate: float) -> Indices:
         """The events that touch these frames."""
-        first, last = np.searchsorted(self.events[:, 0], [start - LONGEST_SECONDS * rate - 1, stop])
+        earliest = start - LONGEST_GIVEN_SECONDS * rate - 1
+        first, last = np.searchsorted(self.events[:, 0], [earliest, stop])
         return self.events[first:last][self.events[first:last, 1] > start]
 
 
@@ -99,10 +101,10 @@ def given_gaps(gaps: tuple[tuple[int, int], ...], shape: tuple[int, ...], rate: 
             spans[-1][1] = max(spans[-1][1], stop)
         else:
             spans.append([start, stop])
-        if (length := spans[-1][1] - spans[-1][0]) > round(LONGEST_SECONDS * rate):
+        if (length := spans[-1][1] - spans[-1][0]) > round(LONGEST_GIVEN_SECONDS * rate):
             raise InputError(
-                f"A stretch of {1000 * length / rate:.1f} ms is past the limit of "
-                f"{1000 * LONGEST_SECONDS:g} ms that can be rebuilt. Choose a shorter one."
+                f"A stretch of {length / rate:.6g} s is past the limit of "
+                f"{LONGEST_GIVEN_SECONDS} s that can be rebuilt. Choose a shorter one."
             )
     events = ((start, stop, n, Fault.GIVEN) for start, stop in spans for n in range(shape[1]))
     return located(Clicks(table_of(events), (0,) * Fault.GIVEN + (len(spans),)), shape, rate)

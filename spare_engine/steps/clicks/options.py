@@ -46,7 +46,7 @@ class Declick(MethodStep):
     gaps: tuple[tuple[int, int], ...] | None = option(
         None,
         "Gaps",
-        "Rebuild just these ranges of frames, each of 250 ms at most.",
+        "Rebuild just these ranges of frames, each of 2 s at most.",
         check=_gaps,
         words=lambda gaps: "by hand",
         form="START,STOP/...",

@@ -9,7 +9,7 @@ from spare_engine.framework.arrays import Floats, Indices, Mask
 from spare_engine.framework.bounds import Bounds, Levels
 from spare_engine.framework.channel_groups import related_channels
 from spare_engine.learned.inference import BLOCK
-from spare_engine.methods import janssen
+from spare_engine.methods import holes, janssen
 from spare_engine.methods.crossfade import CrossfadedRestorer
 from spare_engine.methods.framewise import Framewise
 from spare_engine.methods.inpainting import Inpainting
@@ -26,10 +26,14 @@ _ALIKE = 0.7  # The share of a channel's power that another must explain, to be 
 
 
 class JanssenDeclicker(CrossfadedRestorer):
-    context_seconds = LONGEST_SECONDS + janssen.CONTEXT_SECONDS
     piece_seconds = 4.0
 
     def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
+        longest = np.diff(damage.events[:, :2]).max(initial=0) / rate
+        # A longer gap is filled from more of its sides.
+        around = np.clip(longest, janssen.CONTEXT_SECONDS, holes.CONTEXT_SECONDS)
+        self._reach = round(around * rate)
+        self.context_seconds = max(longest, LONGEST_SECONDS) + around
         super().__init__(rate, audio.shape[0])
         self._by_hand = step.by_hand
         self._quality, self._damage, self._log = step.quality, damage, EventLog(audio, rate, damage)
@@ -65,15 +69,24 @@ class JanssenDeclicker(CrossfadedRestorer):
             alone = signals.copy()
             for row, table in enumerate(tables):
                 others = np.delete(alone, row, axis=0)[: helped * len(group)]
-                self._mend(signals[row], recorded[row], table, others, monitor)
+                self._mend(signals[row], recorded[row], table, others, real.start, monitor)
         removed = np.zeros(excerpt.shape)
         removed[own] = (recorded - signals).T * scale
         return Restored(group, self._crossfaded(piece, removed))
 
     def _mend(
-        self, signal: Samples, recorded: Samples, table: Indices, others: Samples, monitor: Monitor
+        self,
+        signal: Samples,
+        recorded: Samples,
+        table: Indices,
+        others: Samples,
+        first: int,
+        monitor: Monitor,
     ) -> None:
-        """With `others`, it mends anew wherever they help: only the difference is guessed."""
+        """With `others`, it mends anew wherever they help: only the difference is guessed.
+
+        The signals begin at the recording's frame `first`.
+        """
         rate, long = self._rate, table[:, 1] - table[:, 0] > _SHORT_SECONDS * self._rate
         long &= table[:, 3] != Fault.CLICK
         places = np.flatnonzero(mask_of(table[~long], 0, len(signal)))
@@ -89,13 +102,12 @@ class JanssenDeclicker(CrossfadedRestorer):
                 janssen.interpolate_clicks(part, unknown - near.start, added[unknown], rate)
                 kept = unknown[(unknown >= block) & (unknown < block + step)]
                 signal[kept] = (part + shared)[kept - near.start]
-        reach = round(janssen.CONTEXT_SECONDS * rate)
         for start, stop in table[long, :2].tolist():
-            near = slice(max(start - reach, 0), stop + reach)
+            near = slice(max(start - self._reach, 0), stop + self._reach)
             gap = range(start - near.start, stop - near.start)
             if (shared := _shared(signal[near], others[:, near])) is not None:
-                rest = janssen.interpolate_gap(
-                    signal[near] - shared, gap, rate, self._quality, monitor
+                rest = holes.fill_gap(
+                    signal[near] - shared, gap, rate, self._quality, first + start, monitor
                 )
                 signal[start:stop] = rest + shared[gap.start : gap.stop]
 

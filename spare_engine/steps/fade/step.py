@@ -9,7 +9,7 @@ import numpy as np
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Indices
 from spare_engine.options import option
-from spare_engine.steps.step import Effect
+from spare_engine.steps.effect import SampleEffect
 
 _DEPTH = 1000  # 60 dB.
 # Each is the gain of a fade in, from 0 to 1 as the time goes from 0 to 1.
@@ -22,7 +22,7 @@ _CURVES: dict[str, Callable[[Samples], Samples]] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fade(Effect):
+class Fade(SampleEffect):
     task = "fade"
     summary = "fade it in or out"
     direction: str = option(

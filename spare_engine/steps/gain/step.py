@@ -8,11 +8,11 @@ from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Indices
 from spare_engine.level import from_db
 from spare_engine.options import Quantity, number_option
-from spare_engine.steps.step import Effect
+from spare_engine.steps.effect import SampleEffect
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gain(Effect):
+class Gain(SampleEffect):
     task = "gain"
     summary = "turn it up or down"
     db: float = number_option(

@@ -38,8 +38,7 @@ class LineMarks(QObject):
 
     def set_picking(self, picking: bool) -> None:
         self._picking = picking
-        shape = Qt.CursorShape.CrossCursor if picking else Qt.CursorShape.IBeamCursor
-        self._plot.viewport().setCursor(shape)
+        self._plot.hold_cursor(Qt.CursorShape.CrossCursor if picking else None)
 
     def y_of(self, hertz: float, lane: int = 0) -> float:
         plot = self._plot
@@ -83,7 +82,9 @@ class LineMarks(QObject):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for lane, channel in enumerate(self._plot.channels):
             for line, ticked in self.in_view(channel):
-                y = self.y_of(line.hertz, lane)
+                scale, y = self._plot.frequencies, self.y_of(line.hertz, lane)
+                if scale.band and not 0 <= scale.height(line.hertz) <= 1:
+                    continue
                 if line == self._current:
                     painter.setPen(QPen(QColor(theme.hum), 1, Qt.PenStyle.DashLine))
                     painter.drawLine(QLineF(area.left(), y, area.right(), y))

@@ -11,7 +11,7 @@ from spare_engine.edits.take import Take
 from spare_engine.monitor import Monitor
 from spare_engine.steps.noise.profile import Noise, NoiseProfile
 from spare_engine.steps.noise.spectra import mean_power
-from spare_gui.drawing.spectra import FrequencyScale
+from spare_gui.document.frequency_scale import FrequencyScale
 
 _BANDS, _MOMENTS = 200, 600
 _NOTHING = 1e-20

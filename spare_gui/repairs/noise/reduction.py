@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from spare_engine.options import Option
 from spare_engine.steps.noise.options import USUAL_REDUCTION, Curve, Denoise
 from spare_gui.controls import Slider, auto_button, row_of
-from spare_gui.drawing.spectra import FrequencyScale
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.repairs.editors import Editor
 from spare_gui.text import plain_label
 

@@ -13,8 +13,8 @@ from spare_engine.steps.noise.kind import planned_noise, with_oracle_sigma
 from spare_engine.steps.noise.options import Denoise
 from spare_engine.steps.noise.profile import Noise
 from spare_gui.controls import claims
+from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.document.plan import Plan
-from spare_gui.drawing.spectra import FrequencyScale
 from spare_gui.look.theme import faded
 from spare_gui.repairs.noise.curves import NoiseCurves, noise_curves
 from spare_gui.repairs.noise.reduction import MOST_DB, ReductionCurve

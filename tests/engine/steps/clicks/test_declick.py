@@ -124,8 +124,6 @@ def test_given_gaps_alone_are_rebuilt(gap):
 @pytest.mark.parametrize(
     ("gaps", "words"),
     [
-        ([(0, 4001)], "limit of 250 ms"),
-        ([(0, 3000), (3000, 6000)], "limit of 250 ms"),
         ([(31_000, 32_001)], "the recording's end"),
         ([(-1, 5)], "first frame"),
         ([(9, 5)], "first frame"),
@@ -136,6 +134,12 @@ def test_given_gaps_alone_are_rebuilt(gap):
 def test_a_bad_gap_is_refused(gaps, words):
     with pytest.raises(InputError, match=words):
         declick(CLEAN, RATE, gaps=gaps)
+
+
+@pytest.mark.parametrize("gaps", [[(0, 32_001)], [(0, 20_000), (20_000, 40_000)]])
+def test_a_gap_past_the_limit_is_refused(gaps):
+    with pytest.raises(InputError, match="limit of 2 s"):
+        declick(np.tile(CLEAN, 2), RATE, gaps=gaps)
 
 
 def test_repair_and_the_command_declick(tmp_path, capsys):

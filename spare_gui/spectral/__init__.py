@@ -1,0 +1,1 @@
+"""The spectrogram as a tool: selecting in time and frequency, and what acts on that."""
