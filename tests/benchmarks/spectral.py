@@ -43,7 +43,7 @@ def mixed(clean, placed):
     damaged, boxes = clean.copy(), []
     for sound, share in placed:
         first, power = round(share * (len(clean) - LENGTH)), np.abs(np.fft.rfft(sound)) ** 2
-        damaged[first : first + LENGTH] += under(clean, sound, 0)
+        damaged[first : first + LENGTH] += under(clean, sound, 10 * np.log10(len(clean) / LENGTH))
         low, high = np.searchsorted(np.cumsum(power) / power.sum(), (0.002, 0.998)) * RATE / LENGTH
         boxes.append(Box(first, first + LENGTH, max(low - 50, 0), high + 50))
     return damaged, boxes

@@ -64,6 +64,14 @@ def test_an_intruder_is_taken_out(damaged, box, mode, least):
     assert gain(CLEAN, damaged, result.audio) > least
 
 
+def test_a_steady_beep_is_parted_from_a_note_in_the_same_bin():
+    time = np.arange(len(CLEAN)) / RATE
+    clean = CLEAN + 0.05 * np.sin(2 * np.pi * 3008 * time)
+    damaged = clean.copy()
+    damaged[PART] += 0.2 * np.sin(2 * np.pi * 3000 * time[PART])
+    assert gain(clean, damaged, spectral_repair(damaged, RATE, regions=[BEEP_BOX]).audio) > 23
+
+
 def test_separating_keeps_more_of_the_music_than_silencing_the_box():
     kept, silenced = (
         spectral_repair(COUGH, RATE, regions=[BOX], **options).audio
@@ -121,10 +129,10 @@ def test_auto_fills_a_hole():
 def test_auto_lifts_a_dip_in_the_treble():
     clean = noisy(tones(4, RATE), 0.05)
     dipped, part = clean.copy(), slice(30000, 31600)
-    dipped[part] -= 0.8 * band(clean, 3000, 7900)[part]
+    dipped[part] -= 0.8 * sosfiltfilt(butter(8, 2400, "high", fs=RATE, output="sos"), clean)[part]
     words, restored = chosen(dipped, (part.start, part.stop, 3000, 8000))
     assert words == "Auto: lift"
-    assert gain(clean, dipped, restored) > 6
+    assert gain(band(clean, 3000, 7500), band(dipped, 3000, 7500), band(restored, 3000, 7500)) > 6
 
 
 @pytest.mark.parametrize(
