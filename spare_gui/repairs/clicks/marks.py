@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from spare_engine.framework.arrays import Indices
-from spare_engine.region import Regions
+from spare_engine.region import Regions, touched
 from spare_engine.steps.clicks.events import Clicks
 from spare_engine.steps.clicks.options import Declick
 from spare_gui.look.theme import faded
@@ -52,12 +52,14 @@ class EventMarks:
         take = plot.workspace.document.current
         if take is not self._mended[0]():
             self._mended = (ref(take), take.covered(Declick.task)) if take else _NOTHING
-        mended = [one for one in self._mended[1] if one.span.stop > start and one.span.start < stop]
+        events = self._in_view(start, stop, area.width(), channel)
+        mended, edges = np.zeros(len(events), bool), (events[:, :1] + [0, 1]).ravel()
+        for own in np.unique(events[:, 2]).tolist():
+            mended |= (events[:, 2] == own) & touched(self._mended[1], edges, own)[::2]
         painter.save()
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for first, last, own, _ in self._in_view(start, stop, area.width(), channel).tolist():
-            rebuilt = any(first in span and own in channels for span, channels in mended)
+        for (first, last), rebuilt in zip(events[:, :2].tolist(), mended.tolist(), strict=True):
             colour = theme.rebuilt if rebuilt else theme.clicks
             left, right, foot = plot.x_of(first - 0.5), plot.x_of(last - 0.5), area.bottom()
             if right - left > 2:
