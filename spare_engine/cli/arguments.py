@@ -137,6 +137,9 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
             add(flag, action=argparse.BooleanOptionalAction, help=text)
         elif not option.form:  # A switch that is automatic unless it is given.
             add(flag, action=argparse.BooleanOptionalAction, help=option.help)
+        elif name == "regions":  # The flag may recur.
+            text = f"{option.help} {option.hint}"
+            add(flag, type=_regions, action="extend", metavar=option.form, help=text)
         else:
             forms: dict[str, Callable[[str], Any]] = {"FILE": Path, "NAME,...": _names}
             convert = forms.get(option.form, _numbers)
@@ -211,6 +214,10 @@ def _span(text: str) -> tuple[float, float]:
         if 0 <= start < stop < math.inf:
             return start, stop
     raise argparse.ArgumentTypeError(f"{text!r} is not a start and a later stop, such as 1.5,4")
+
+
+def _regions(text: str) -> list[Any]:
+    return [_numbers(part) for part in text.split("/")]
 
 
 def _numbers(text: str) -> Any:

@@ -112,6 +112,11 @@ class Plan(QObject):
         channels = EVERYWHERE.channels if self.channel is None else (self.channel,)
         return Region(span or EVERYWHERE.span, channels)
 
+    def region_of_shape(self, span: range | None) -> Region:
+        """A selection in the spectrogram has the channels of its edit, while that is chosen."""
+        region, edit = self.region(span), self.edit
+        return Region(region.span, edit.region.channels) if edit and edit.step.boxes else region
+
     def found(self, task: str) -> Any:
         """In what is `judged`, or else in the source. So are `verdict` and `where`."""
         assert self.source
@@ -147,7 +152,8 @@ class Plan(QObject):
 
     def settings(self, **changes: Any) -> MethodStep:
         """The step that Compare, Patterns and Inside are about: the open card's, if it can be."""
-        likely = (self.opened or "", *filter(self.ticked, KINDS), METHOD_TASKS[-1])
+        ticked = (task for task in KINDS if self._runs(task, self.judged))
+        likely = (self.opened or "", self.card or "", *ticked, METHOD_TASKS[-1])
         task = next(task for task in likely if task in METHOD_TASKS)
         step = replace(self.options[task], **changes).acting
         assert isinstance(step, MethodStep)

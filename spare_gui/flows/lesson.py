@@ -10,6 +10,7 @@ from spare_gui.compare.tab import CompareView
 from spare_gui.flows.open import OpenFlow
 from spare_gui.help.pages import folder
 from spare_gui.inside.tab import InsideTab
+from spare_gui.jobs import Job
 from spare_gui.lesson.script import LessonStep, Scene, steps_in
 from spare_gui.lesson.side import Side
 from spare_gui.stage import Stage
@@ -32,6 +33,7 @@ class LessonFlow(QObject):
         self._opening, self._read = opening, read
         self._steps: list[LessonStep] = []
         self._number = 0
+        self._coming: tuple[int, Job | None] = (0, None)  # A step, and the job that opens it.
         self._opened: object = None  # What the takes are, while they are a step's own.
         workspace.actions["lesson"].triggered.connect(self._begin)
 
@@ -39,10 +41,25 @@ class LessonFlow(QObject):
         if not self._steps:
             self._steps = steps_in((folder() / "lesson.md").read_text("utf-8"))
             panel = self._side.lesson_panel()
-            panel.turned.connect(lambda by: self._go_to(self._number + by))
+            panel.turned.connect(self._turn)
             panel.linked.connect(self._read)
-            panel.ended.connect(lambda: self._side.show_lesson(False))
+            panel.ended.connect(self._end)
         self._go_to(0)
+
+    @property
+    def _loading(self) -> bool:
+        job = self._coming[1]
+        return job is not None and self._workspace.work.holds(job)
+
+    def _turn(self, by: int) -> None:
+        number = (self._coming[0] if self._loading else self._number) + by
+        if number in range(len(self._steps)):
+            self._go_to(number)
+
+    def _end(self) -> None:
+        if self._loading:
+            self._workspace.work.drop()
+        self._side.show_lesson(False)
 
     def _state(self, scene: Scene) -> object:
         return scene.example, scene.takes, list(map(id, self._workspace.document.takes))
@@ -54,7 +71,10 @@ class LessonFlow(QObject):
             self._workspace.work.drop()
             self._set_up(number)
         else:
+            before = self._workspace.work.job
             self._opening.open_example(scene.example, scene.takes, partial(self._set_up, number))
+            job = self._workspace.work.job
+            self._coming = number, None if job is before else job
 
     def _set_up(self, number: int) -> None:
         workspace, step = self._workspace, self._steps[number]

@@ -34,6 +34,7 @@ class SpectralFlow(QObject):
         self._queue, actions = workspace.jobs.queue(), workspace.actions
         self._hearing = ""  # Which of `_HEARINGS` is on.
         self._heard: Audition | None = None
+        self._followed: Edit | None = None  # The chosen edit, as it last was.
         self.dialog: SimilarDialog | None = None
         for name in _MODES:
             actions[name].triggered.connect(partial(self._on_selection, name))
@@ -41,6 +42,7 @@ class SpectralFlow(QObject):
             actions[name].triggered.connect(partial(self._toggle, name))
         actions["find_similar"].triggered.connect(self._find_similar)
         self._timeline.reshaping.connect(self._reshape)
+        workspace.plan.changed.connect(self._follow_edit)
         self._timeline.selected.connect(self._hear)
         workspace.player.changed.connect(self._follow_player)
         for signal in (workspace.document.changed, actions["cancel"].triggered):
@@ -61,7 +63,8 @@ class SpectralFlow(QObject):
 
     def _edit(self, step: SpectralRepair) -> Edit:
         """Its region leaves room for the step's fades, and then for its own."""
-        return Edit(step, self._workspace.plan.region(self._around(step.boxes, 2.1 * EDGE_SECONDS)))
+        span = self._around(step.boxes, 2.1 * EDGE_SECONDS)
+        return Edit(step, self._workspace.plan.region_of_shape(span))
 
     def _on_selection(self, name: str, *_: object) -> None:
         if self._timeline.boxes or (self._boxes and name in ("spectral_repair", "attenuate")):
@@ -72,6 +75,7 @@ class SpectralFlow(QObject):
         workspace, chosen = self._workspace, self._workspace.editing.chosen
         if chosen and isinstance(chosen.step, SpectralRepair) and chosen.step.boxes == boxes:
             workspace.editing.retune(chosen, replace(chosen.step, mode=mode))
+            workspace.editing.switch(chosen, True)
             return
         edit = self._edit(SpectralRepair(mode=mode, regions=boxes))
         workspace.editing.add(edit)
@@ -85,6 +89,15 @@ class SpectralFlow(QObject):
             and edit.step.boxes == self._timeline.boxes
         ):
             self._workspace.editing.reshape(edit, self._edit(replace(edit.step, regions=boxes)))
+
+    def _follow_edit(self) -> None:
+        """Undo and redo take the selection along."""
+        old, new = self._followed, self._workspace.plan.edit
+        self._followed = new
+        if not (old and new and old.key is new.key):
+            return
+        if new.step.boxes != old.step.boxes == self._timeline.boxes:
+            self._timeline.select_boxes(new.step.boxes)
 
     def _toggle(self, name: str, *_: object) -> None:
         again = name == self._hearing
@@ -137,7 +150,7 @@ class SpectralFlow(QObject):
             return
         own = edit if edit and edit.step.boxes == boxes else None
         audio = take.before(own) if own else take.audio
-        channels = workspace.plan.region(None).inside(audio.shape).channels
+        channels = workspace.plan.region_of_shape(None).inside(audio.shape).channels
         work = partial(_matches, audio, take.format.rate, boxes, channels)
         workspace.start("Finding similar sounds", work, partial(self._list, boxes, own))
 

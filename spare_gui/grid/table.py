@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from spare_engine.study.grid import VARIANTS, Trial
@@ -19,7 +18,7 @@ def figures_of(trial: Trial) -> str:
 
 
 class GridTable(QTableWidget):
-    """The highest gain is in bold."""
+    """The highest gain has a star."""
 
     picked = Signal(object)
 
@@ -51,11 +50,9 @@ class GridTable(QTableWidget):
         self.setHorizontalHeaderLabels([f"Redundancy {one}" for one in redundancies])
         best, self._trials = max((one.gain or 0 for one in trials), default=0), {}
         for trial in trials:
-            step, item = trial.step, QTableWidgetItem(figures_of(trial))
+            step, star = trial.step, "★ " * (trial.gain == best)
+            item = QTableWidgetItem(star + figures_of(trial))
             cell = VARIANTS.index((step.method, step.model)), redundancies.index(step.redundancy)
-            font = QFont(self.font())
-            font.setBold(trial.gain == best)
-            item.setFont(font)
             item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
             self._trials[cell] = trial
             self.setItem(*cell, item)

@@ -22,7 +22,7 @@ class LessonPanel(QWidget):
         super().__init__()
         self._display = workspace.display
         self._step: LessonStep | None = None
-        self._large: bool | None = None
+        self._styled: tuple[bool, bool] | None = None
         self.count, self.title = plain_label(muted=True), plain_label(wrap=True)
         self.title.setProperty("heading", True)
         self.text = MarkdownView("Lesson", margin=GAP)
@@ -42,7 +42,7 @@ class LessonPanel(QWidget):
         self._display.changed.connect(self._restyle)
 
     def show_step(self, step: LessonStep, number: int, count: int) -> None:
-        self._step, self._large = step, None
+        self._step, self._styled = step, None
         self.count.setText(f"Step {number + 1} of {count}")
         self.title.setText(step.title)
         self.back.setEnabled(number > 0)
@@ -50,9 +50,10 @@ class LessonPanel(QWidget):
         self._restyle()
 
     def _restyle(self) -> None:
-        large = self._display.style.large_text
-        if self._step and large != self._large:
-            self._large = large
+        """A change of theme resets the fonts."""
+        large, dark = self._display.style.large_text, self._display.style.dark
+        if self._step and (large, dark) != self._styled:
+            self._styled = large, dark
             self.title.setFont(sized(PROJECTED if large else TITLE))
             self.text.setFont(sized(PROJECTED if large else 1))
             self.text.present(self._step.text)

@@ -17,6 +17,7 @@ from spare_gui.views.spectrogram import Spectrogram
 _Keys = Qt.KeyboardModifier
 _ADD, _SUBTRACT = _Keys.ShiftModifier, _Keys.AltModifier | _Keys.ControlModifier
 _DRAG_PIXELS = 3
+_UNTOUCHED_OPACITY = 0.2  # Of the outline, in a channel for which the selection does not hold.
 _INK = "#9fe8ff"  # It stands out from all colours of the spectrogram.
 _CURSORS = {
     (True, True, True, True): Qt.CursorShape.SizeAllCursor,
@@ -45,7 +46,8 @@ class Selector(QObject):
         plot.layers.append(self._paint)
         plot.viewport().installEventFilter(self)
         tools.changed.connect(self._follow_tool)
-        self._timeline.selected.connect(plot.viewport().update)
+        for signal in (self._timeline.selected, plot.workspace.plan.changed):
+            signal.connect(plot.viewport().update)
         plot.workspace.document.opened.connect(self._queue.drop)
 
     @property
@@ -149,6 +151,8 @@ class Selector(QObject):
             self._plot.workspace.warn("That shape is too intricate. Select it in parts.")
         else:
             self._timeline.select_boxes(boxes, reshaped=reshaped)
+            if reshaped and not boxes:
+                self._plot.workspace.document.choose_edit(None)
 
     def _repeat(self, fundamental: Boxes) -> Boxes:
         repeated = with_harmonics(fundamental, round(self._tools.setting), self._timeline.rate)
@@ -173,8 +177,10 @@ class Selector(QObject):
             or isinstance(gesture, gestures.ReshapeGesture)
         )
         colour = faded("#000000", 0.55) if self._keys & _SUBTRACT else faded(_INK, 0.45)
-        for number in range(len(self._plot.channels)):
+        channels = self._plot.workspace.plan.region_of_shape(None).channels
+        for number, channel in enumerate(self._plot.channels):
             painter.save()
+            painter.setOpacity(1 if channel in channels else _UNTOUCHED_OPACITY)
             painter.translate(area.topLeft() + QPointF(0, number * lane.height))
             painter.setClipRect(
                 QRectF(0, 0, lane.width, lane.height), Qt.ClipOperation.IntersectClip

@@ -62,3 +62,24 @@ def test_the_lesson_asks_before_it_replaces_work_and_goes_back(user):
     user.click(panel.back)
     assert (panel.title.text(), user.workspace.display.tab) == (STEPS[0].title, "Listen")
     assert user.document.takes == takes
+
+
+def test_quick_presses_all_count_and_close_stops_a_step_that_is_loading(user):
+    user.workspace.actions["lesson"].trigger()
+    user.wait()
+    panel, actions = user.window.side.lesson, user.workspace.actions
+    ordinary = panel.text.font().pointSizeF()
+    for name in ("large", "dark"):
+        actions[name].trigger()
+    user.wait()
+    assert panel.text.font().pointSizeF() > 1.3 * ordinary
+    for _ in range(4):
+        panel.next.click()
+    user.wait()
+    assert panel.title.text() == STEPS[4].title
+    takes = user.document.takes
+    for _ in range(4):
+        panel.back.click()
+    panel.end.click()
+    user.wait()
+    assert (panel.isVisible(), user.document.takes) == (False, takes)

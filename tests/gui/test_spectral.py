@@ -146,6 +146,37 @@ def test_moving_and_resizing_a_selection_reshapes_its_edit(user, listen):
     assert user.timeline.boxes == boxes
 
 
+def test_the_selection_follows_undo_and_redo_and_a_button_switches_its_edit_on(user, listen):
+    box_the_first_beep(user)
+    user.press("A")
+    user.wait()
+    user.draw((1.15, 3000), (2.9, 3000))
+    for key, start in (("Ctrl+Z", 0.98), ("Ctrl+Shift+Z", 2.73)):
+        user.press(key)
+        assert corners(user) == [start, start + 0.34, 2.85, 3.15]
+    user.press("E", "T")
+    user.wait()
+    assert [(edit.on, edit.step.mode) for edit in user.document.current.edits] == [(True, "auto")]
+    user.draw((2.5, 3500), (3.3, 2500), keys=Keys.AltModifier)
+    assert (user.timeline.selection, user.workspace.editing.chosen) == (None, None)
+
+
+def test_a_chosen_edit_is_heard_in_its_own_channel_and_leaves_the_grid_its_task(user, clipped):
+    user.press("G")
+    user.choose(user.window.panel.channel, "L")
+    user.press("Q")
+    user.draw((0.5, 3500), (1, 200))
+    user.press("A")
+    user.wait()
+    assert user.workspace.plan.settings().task == "declip"
+    user.workspace.actions["leave_edit"].trigger()
+    user.choose(user.window.panel.channel, "R")
+    user.choose_edit(0)
+    user.press("Y")
+    user.wait()
+    assert user.player.cue.audio[4000:8000].any(axis=0).tolist() == [True, False]
+
+
 def test_harmonics_repeat_the_selection_up_to_their_count(user, listen):
     user.press("Q")
     user.draw((1, 740), (2, 660))

@@ -240,6 +240,12 @@ def test_the_command_a_preset_and_repair_give_the_same(tmp_path, capsys):
                 "--mode",
                 "attenuate",
             ],
+            [
+                "spectral_repair",
+                "--regions=30000,36000,700,5500",
+                "--regions=100,900,0,300",
+                "--mode=attenuate",
+            ],
             ["repair", "--preset", str(tmp_path / "p.json")],
         )
     ):
