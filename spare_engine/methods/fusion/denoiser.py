@@ -14,7 +14,7 @@ from spare_engine.monitor import Monitor
 
 _SHORTEST_SECONDS = 0.0116
 # The frame lengths of each quality, as multiples of the shortest.
-_LENGTHS = {"draft": (2, 12), "standard": (1, 4, 16), "best": (1, 2, 3, 5, 8, 12, 20)}
+_LENGTHS = {"draft": (2, 12), "standard": (1, 5, 20), "best": (1, 2, 3, 5, 8, 12, 20)}
 # Only these can part hum and rumble from the bass. Under white noise they would smear for nothing.
 _LONG_LENGTHS = {"draft": (40,), "standard": (48,), "best": (32, 48)}
 _PREFERENCE = 2  # A length's weight is its expected error to the power of minus this.
