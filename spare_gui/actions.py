@@ -313,7 +313,7 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
             "Lo&garithmic frequency",
             "G",
             "Give each octave the same height.",
-            short="Log frequency",
+            short="Log Hz",
             toggle=True,
         ),
         _Entry(

@@ -63,7 +63,8 @@ def test_sensitivity_stands_once_on_a_card(user, clipped):
     for task, unfolded_only in (("declip", True), ("declick", False), ("denoise", False)):
         form = user.unfold(task).form
         assert form.editors["sensitivity"].isVisible() != unfolded_only
-        user.click(form.advanced)
+        if form.advanced.isVisible():  # Janssen's method has nothing to fold away.
+            user.click(form.advanced)
         texts = (*form.findChildren(QLabel), *form.findChildren(QAbstractButton))
         assert sum("ensitivity" in one.text() for one in texts if one.isVisible()) == 1
     editor = form.editors["sensitivity"]

@@ -83,7 +83,7 @@ def test_the_readout_gives_time_frequency_and_level_in_each_lane(user, log):
     for lane, hertz in enumerate((1000, 2500)):
         height = np.log(hertz / 30) / np.log(4000 / 30) if log else hertz / 4000
         QTest.mouseMove(plot.viewport(), user.point(plot, 1, (lane + 1 - height) / 2))
-        time, frequency, level = user.window.status.readout.text().split(" · ")
+        time, frequency, _, level = user.window.status.readout.text().split(" · ")
         assert float(time[2:]) == pytest.approx(1, abs=0.01)
         number, unit = frequency.split()
         assert float(number) * (1000 if unit == "kHz" else 1) == pytest.approx(hertz, rel=0.05)
