@@ -13,6 +13,7 @@ import numpy as np
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.region import joined
+from spare_engine.steps.clicks.bandwidth import Ratio
 from spare_engine.steps.finding import Finding
 from spare_engine.steps.passages import regions_around
 
@@ -52,13 +53,14 @@ class Clicks(Finding):
 
     If the detector has seen only a sample of the blocks, the `counts` are estimates, and the clicks
     and jumps in the `channels` are still to be found within the `regions`, from the probability
-    `threshold` on.
+    `threshold` on. They are sought and mended at the `ratio` of the recording's rate.
     """
 
     events: Indices = field(default_factory=lambda: table_of([]))
     counts: tuple[int, ...] = (0,) * len(Fault)
     threshold: float | None = None
     channels: tuple[int, ...] = ()
+    ratio: Ratio = field(default_factory=Ratio)
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "Clicks":

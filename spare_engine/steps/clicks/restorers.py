@@ -19,6 +19,7 @@ from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.steps.clicks.detection import EventLog
 from spare_engine.steps.clicks.events import LONGEST_SECONDS, Clicks, Fault, mask_of
 from spare_engine.steps.clicks.options import Declick
+from spare_engine.steps.clicks.ringing import masked, ringing_in
 
 _SHORT_SECONDS = 0.0025  # A longer stretch is a gap.
 _BLOCK_SECONDS, _AROUND_SECONDS = 0.06, 0.022  # Clicks are mended in blocks with so much around.
@@ -65,14 +66,43 @@ class JanssenDeclicker(CrossfadedRestorer):
             table = self._log.look(channel, written, monitor)
             table[:, :2] = table[:, :2].clip(real.start, real.stop) - real.start
             tables.append(table)
-        for helped in (False, True)[: len(group)]:
-            alone = signals.copy()
-            for row, table in enumerate(tables):
-                others = np.delete(alone, row, axis=0)[: helped * len(group)]
-                self._mend(signals[row], recorded[row], table, others, real.start, monitor)
+        if self._damage.ratio.reduces:
+            found = [table[table[:, 3] < Fault.DROPOUT] for table in tables]
+            tables = [table[table[:, 3] >= Fault.DROPOUT] for table in tables]
+            self._mend_in_band(signals, found, real.start, monitor)
+        self._mend_all(signals, tables, self._rate, real.start, monitor)
         removed = np.zeros(excerpt.shape)
         removed[own] = (recorded - signals).T * scale
         return Restored(group, self._crossfaded(piece, removed))
+
+    def _mend_in_band(
+        self, signals: Samples, tables: list[Indices], first: int, monitor: Monitor
+    ) -> None:
+        """At the rate at which they were found, and on its grid. All above that band stays."""
+        ratio = self._damage.ratio
+        skipped = -first % ratio.down
+        if not any(map(len, tables)) or skipped >= signals.shape[1]:
+            return
+        lowered = np.array([masked(ratio.lowered(signal[skipped:])) for signal in signals])
+        mended, spans = lowered.copy(), [table.copy() for table in tables]
+        for table in spans:
+            table[:, :2] = ratio.spans_of(table[:, :2] - skipped).clip(0, lowered.shape[1])
+        self._mend_all(mended, spans, ratio.of(self._rate), first, monitor)
+        removed = ratio.raised((lowered - mended).T).T[:, : signals.shape[1] - skipped]
+        for signal, own, table in zip(signals, removed, tables, strict=True):
+            signal[skipped:] -= own * mask_of(table, skipped, len(signal))
+            signal[:] -= ringing_in(signal, table[:, :2], ratio)
+
+    def _mend_all(
+        self, signals: Samples, tables: list[Indices], rate: float, first: int, monitor: Monitor
+    ) -> None:
+        """Each channel alone, and then with the help of the others."""
+        recorded = signals.copy()
+        for helped in (False, True)[: len(signals)]:
+            alone = signals.copy()
+            for row, table in enumerate(tables):
+                others = np.delete(alone, row, axis=0)[: helped * len(signals)]
+                self._mend(signals[row], recorded[row], table, others, rate, first, monitor)
 
     def _mend(
         self,
@@ -80,6 +110,7 @@ class JanssenDeclicker(CrossfadedRestorer):
         recorded: Samples,
         table: Indices,
         others: Samples,
+        rate: float,
         first: int,
         monitor: Monitor,
     ) -> None:
@@ -87,7 +118,7 @@ class JanssenDeclicker(CrossfadedRestorer):
 
         The signals begin at the recording's frame `first`.
         """
-        rate, long = self._rate, table[:, 1] - table[:, 0] > _SHORT_SECONDS * self._rate
+        long = table[:, 1] - table[:, 0] > _SHORT_SECONDS * rate
         long &= table[:, 3] != Fault.CLICK
         places = np.flatnonzero(mask_of(table[~long], 0, len(signal)))
         added = ~mask_of(table[table[:, 3] != Fault.CLICK], 0, len(signal))
