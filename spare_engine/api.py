@@ -41,6 +41,8 @@ class Result:
     sigma       denoise: the noise's RMS level in each channel
     clicks      declick: how many clicks and jumps were rebuilt, and how many `dropouts` or gaps
     lines       dehum: the frequencies that were taken out, in Hz
+    cutoff      derumble: the frequency under which all was taken out; and how many `thumps` were
+    delay       align: by how many samples the right channel was late
     missing     how many samples were NaN or infinite, and were filled in
     iterations  of the loop, summed over all frames or blocks
     seconds     the time taken
@@ -64,6 +66,9 @@ class Result:
     clicks: int = 0
     dropouts: int = 0
     possible: tuple[str, ...] = ()
+    cutoff: float | None = None
+    thumps: int = 0
+    delay: float = 0
 
 
 def repair(

@@ -67,11 +67,15 @@ def option(default: Any, label: str, help: str, *choices: Any, **more: Any) -> A
     return field(default=default, metadata={"option": Option(label, help, choices, **more)})
 
 
-def number_option(default: float, label: str, help: str, quantity: Quantity, **more: Any) -> Any:
-    """Its check, its flag and its control all follow from the `quantity`."""
+def number_option(
+    default: float | None, label: str, help: str, quantity: Quantity, **more: Any
+) -> Any:
+    """Its check, flag and control follow from the `quantity`. `None` leaves it to a detector."""
     (low, high), unit = quantity.limits, quantity.unit
 
-    def check(value: Any) -> float:
+    def check(value: Any) -> float | None:
+        if value is None and default is None:
+            return None
         if not (is_number(value) and low <= value <= high):
             raise InputError(
                 f"The {label.lower()} cannot be {value!r}. Give {low:g} to {high:g} {unit}."

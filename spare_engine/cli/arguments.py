@@ -14,7 +14,7 @@ from spare_engine.files.delivery import PEAKS, Delivery
 from spare_engine.files.writer import FORMATS, SUBTYPES
 from spare_engine.methods.settings import Settings
 from spare_engine.presets.preset_file import built_in_presets, find_preset
-from spare_engine.steps.degradations import DEGRADATIONS
+from spare_engine.steps.degradations import DEGRADATIONS, TASK_OF
 from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.registry import OPTIONS, STEPS, options_of
 from spare_engine.steps.spectral.step import SpectralRepair
@@ -154,7 +154,7 @@ def _add_study(command: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="TABLE", required=True, help="a .csv file; a rerun resumes it")
     text = f"from {', '.join(DEGRADATIONS)} (default: {Study.damage})"
     add("--damage", choices=DEGRADATIONS, metavar="NAME", help=text)
-    add("--task", choices=KINDS, help="the usual damage of this repair")
+    add("--task", choices=dict.fromkeys(TASK_OF.values()), help="the usual damage of this repair")
     for spec in DEGRADATIONS.values():
         if detail := spec.detail:
             text, choices = f"for {spec.name}. {detail.help}", list(detail.choices)

@@ -14,6 +14,8 @@ def warm_up(monitor: Monitor = UNWATCHED) -> None:
     """Compile the kernels, or load them from the cache, so that the next run starts at once."""
     tones = np.sin(np.arange(256)[:, None] * [0.1, 0.37]).sum(axis=1)[:, None] * [1, 2]
     for task, kind in KINDS.items():
+        if not kind.degradations:
+            continue
         degrader = kind.degradations[0].prepare(tones, MIN_RATE, 10, 0, UNWATCHED)
         methods = [{"method": "plain"}, {"method": "social"}] * (task in METHOD_TASKS)
         for options in ({}, *methods):

@@ -167,3 +167,9 @@ class Settings(Options):
         """`patterns`, with each name replaced by the built-in grid for the content."""
         side = self._content.pattern_side
         return tuple(built_in(one, side) if isinstance(one, str) else one for one in self.patterns)
+
+
+def shared_quality() -> Any:
+    """For a step that has one quality, and yet must take the option that every repair takes."""
+    help = "Every repair takes it. This one is alike at each."
+    return option("standard", "Quality", help, *QUALITIES, only={"task": ()})

@@ -64,14 +64,17 @@ def finding_data(finding: Finding) -> dict[str, Any]:
     return {"doubtful": bool(finding.doubtful), "regions": regions_data(finding.regions)}
 
 
-def finding_fields(field: Field, shape: tuple[int, ...]) -> dict[str, Any]:
-    """A project without them has damage that is sure, and that may be anywhere."""
-
+def regions_from(field: Field, shape: tuple[int, ...]) -> Regions:
     def region(one: Field) -> Region:
         channels = (own.integer(0, shape[1] - 1) for own in one["channels"].each(1, shape[1]))
         return Region(one["span"].span(shape[0]), tuple(channels))
 
+    return tuple(map(region, field.each())) if field else ()
+
+
+def finding_fields(field: Field, shape: tuple[int, ...]) -> dict[str, Any]:
+    """A project without them has damage that is sure, and that may be anywhere."""
     return {
         "doubtful": bool(field["doubtful"]) and field["doubtful"].switch(),
-        "regions": tuple(map(region, field["regions"].each())) if field["regions"] else (),
+        "regions": regions_from(field["regions"], shape),
     }

@@ -31,7 +31,7 @@ class Kind(ABC, Generic[_Step, _Damage]):
 
     summary              what its step does, for the command's help
     cost                 its seconds per second of audio, roughly, for the progress bar
-    degradations         the ways to simulate it. The first is the usual one, and counts in dB.
+    degradations         any ways to simulate it. The first is the usual one, and counts in dB.
     repaired_once        never twice: another try on the same region takes the place of the last
     confounds_detectors  later detectors would take it for their own, so must not see it unmended
     fills_unreadable     it interpolates the frames that could not be read

@@ -5,15 +5,24 @@ from typing import Any
 
 from spare_engine.audio import Audio
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.alignment.kind import AlignmentKind
 from spare_engine.steps.clicks.kind import ClicksKind
 from spare_engine.steps.clipping.kind import ClippingKind
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.hum.kind import HumKind
 from spare_engine.steps.kind import Kind
 from spare_engine.steps.noise.kind import NoiseKind
+from spare_engine.steps.rumble.kind import RumbleKind
 from spare_engine.steps.step import MethodStep
 
-_KINDS: tuple[Kind[Any, Any], ...] = (ClippingKind(), ClicksKind(), HumKind(), NoiseKind())
+_KINDS: tuple[Kind[Any, Any], ...] = (
+    ClippingKind(),
+    ClicksKind(),
+    AlignmentKind(),
+    RumbleKind(),
+    HumKind(),
+    NoiseKind(),
+)
 
 KINDS = {kind.step.task: kind for kind in _KINDS}
 METHOD_TASKS = tuple(task for task, kind in KINDS.items() if issubclass(kind.step, MethodStep))

@@ -63,6 +63,7 @@ class Step(Options):
             for name, option in self.declared().items()
             if name != "method" and self.uses(name)
             if name in self.altered or option.choices or option.quantity
+            if self.values[name] is not None
         ]
         return ", ".join(filter(None, parts))
 

@@ -45,6 +45,7 @@ EXAMPLES = {
     "Clicks": _example("Strings with clicks", strings, ("clicks", 15)),
     "Gaps": _example("Strings with four gaps", strings, ("gaps", 20)),
     "Hum": _example("Strings over mains hum", strings, ("hum", 10)),
+    "Rumble": _example("Strings on a turntable", strings, ("rumble", 0)),
     "Fan": _example("Strings beside a fan", strings, ("recorded-noise", 3, _FAN)),
     "Filtered": _example("Clipped, then a low-cut", strings, ("clipping-filter", 14)),
     "Encoded": _example("Clipped, then made an MP3", strings, ("clipping-codec", 10)),

@@ -33,6 +33,8 @@ class Theme:
     rms: str
     clipped: str
     clicks: str
+    alignment: str
+    rumble: str
     hum: str
     noise: str
     rebuilt: str
@@ -55,6 +57,8 @@ DARK = Theme(
     rms="#86c8f0",
     clipped="#ff6a2b",
     clicks="#f08cc4",
+    alignment="#8fd3e8",
+    rumble="#d9a45b",
     hum="#2fd0a0",
     noise="#b3a0ff",
     rebuilt="#f0e442",
@@ -76,6 +80,8 @@ LIGHT = Theme(
     rms="#1f72a8",
     clipped="#d55e00",
     clicks="#b8437f",
+    alignment="#2a7f9e",
+    rumble="#9a6a1c",
     hum="#008a64",
     noise="#6f5fd0",
     rebuilt="#1a1e24",

@@ -32,7 +32,7 @@ from spare_gui.views.spectrogram import Spectrogram
 from spare_gui.views.time_plot import LanePlot, TimePlot
 from spare_gui.workspace import Workspace
 
-_LEAST_LINES, _MOST_LINES = 7, 44
+_LEAST_LINES, _MOST_LINES = 5, 44
 
 
 class Plots(NamedTuple):
@@ -120,7 +120,7 @@ class Card(QFrame):
         self.tick = QCheckBox(title)
         self.tick.setToolTip(tooltip(f"Let Restore {self.kind.summary}."))
         self.tick.setProperty("heading", True)
-        self.tick.setMinimumWidth(self.fontMetrics().horizontalAdvance("Denoise") + 34)
+        self.tick.setMinimumWidth(self.fontMetrics().horizontalAdvance("Derumble") + 36)
         self.found = plain_label(wrap=True)
         self.found.setAccessibleName(f"What {title} found")
         self.found.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)

@@ -181,6 +181,25 @@ class OverrideEditor(Editor):
         raise NotImplementedError
 
 
+class MeasuredEditor(OverrideEditor):
+    """A number that a detector has measured, and that the user may set instead."""
+
+    folded = False
+
+    def __init__(self, option: Option) -> None:
+        super().__init__(option)
+        assert option.quantity
+        unit, limits, _, decimals = option.quantity
+        self.chart, self.box = self, self._number(option.label, unit, limits, decimals)
+        self.form.addRow(self.manual, self.box)
+
+    def _read(self) -> float:
+        return self.box.value()
+
+    def _write(self, value: float) -> None:
+        self.box.setValue(value)
+
+
 class FrameEditor(OverrideEditor):
     def __init__(self, option: Option) -> None:
         super().__init__(option)

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from spare_engine.study.examples import EXAMPLES
 from spare_gui.controls import ActionButton, ElidedLabel, heading, row_of
 from spare_gui.look.icons import icon
-from spare_gui.look.scales import DISPLAY, GAP, HAIR, TITLE, WIDE, sized
+from spare_gui.look.scales import DISPLAY, GAP, HAIR, SMALL, TITLE, WIDE, sized
 from spare_gui.text import plain_label, tooltip
 from spare_gui.workspace import Workspace
 
@@ -133,7 +133,8 @@ class Welcome(QWidget):
         for place in range(doors.count()):
             doors.setStretch(place, 1)
         tiles = QGridLayout()
-        tiles.setSpacing(GAP)
+        tiles.setHorizontalSpacing(GAP)
+        tiles.setVerticalSpacing(SMALL)
         tiles.addWidget(heading("Examples"), 0, 0)
         for place, tile in enumerate(self.examples.values(), _EXAMPLE_COLUMNS):
             tiles.addWidget(tile, *divmod(place, _EXAMPLE_COLUMNS))

@@ -244,6 +244,8 @@ def test_a_presets_levels_and_reduction_are_held_exactly(user, clipped):
 def test_the_panel_fits_and_scrolls_to_advanced(user, card, clipped):
     for task, plot in (("Declip", card.levels.plot), ("Denoise", user.cards["denoise"].noise.plot)):
         user.set(task=task, method="Social")
+        if user.window.panel.column.rest.isChecked():
+            user.click(user.window.panel.column.rest)
         user.wait()
         bar = user.cards[task.lower()].body.verticalScrollBar()
         assert (plot.isVisible(), bar.maximum(), user.window.height()) == (True, 0, 700)

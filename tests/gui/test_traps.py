@@ -91,7 +91,7 @@ def test_found_damage_comes_first_and_the_rest_is_folded_away(user):
     user.open(noisy(melody(2), 0.05))
     column = user.window.panel.column
     assert [task for task, card in user.cards.items() if card.isVisible()] == ["denoise"]
-    assert column.rest.text() == "Nothing found: 3 more"
+    assert column.rest.text() == "Nothing found: 5 more"
     user.tick("denoise", "dehum")
     user.wait()
     order = sorted(user.cards, key=lambda task: user.cards[task].y())
@@ -101,9 +101,9 @@ def test_found_damage_comes_first_and_the_rest_is_folded_away(user):
 
 
 def test_seven_kinds_of_damage_fit_a_small_screen(user, clipped, monkeypatch):
-    """Three more cards stand in for kinds that are to come."""
+    """Copies of a card make up the number."""
     plan, window = user.workspace.plan, user.window
-    cards = user.cards | {f"kind {n}": HumCard(user.workspace) for n in range(3)}
+    cards = user.cards | {f"kind {n}": HumCard(user.workspace) for n in range(7 - len(user.cards))}
     verdicts = dict(zip(cards, [Verdict.SURE, Verdict.POSSIBLE] * 4, strict=False))
     monkeypatch.setattr(CardColumn, "_verdict", lambda _, task: verdicts[task])
     monkeypatch.setattr(plan, "verdict", verdicts.get)

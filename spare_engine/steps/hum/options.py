@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from spare_engine.errors import InputError
-from spare_engine.methods.settings import QUALITIES
+from spare_engine.methods.settings import shared_quality
 from spare_engine.options import as_list, is_number, option
 from spare_engine.steps.hum.lines import list_hertz
 from spare_engine.steps.step import Step
@@ -47,10 +47,4 @@ class Dehum(Step):
     keep: tuple[float, ...] | None = _frequencies(
         "keep", "Kept lines", "Leave the lines at these frequencies in the sound.", "not {}"
     )
-    quality: str = option(
-        "standard",
-        "Quality",
-        "Every repair takes it. Hum is removed alike at each.",
-        *QUALITIES,
-        only={"task": ()},
-    )
+    quality: str = shared_quality()

@@ -222,7 +222,7 @@ def test_a_built_in_preset_goes_by_its_name():
     ("flags", "status", "words"),
     [
         ("--preset tape-hiss", 2, "Run `spare denoise`"),
-        ("--preset tape-his", 2, "one of: automatic, clipped-interview"),
+        ("--preset tape-his", 2, "one of: automatic, cassette, clipped-interview"),
         ("--preset a.wav", 1, "a.wav: "),
         ("--span 2,1", 2, "a later stop"),
         ("--span 5,6", 1, "none of its 0.20 s"),

@@ -47,7 +47,7 @@ def test_a_repair_is_whole_inside_its_regions_and_absent_outside(method):
     assert np.abs(confined - signal)[[span[0], span[-1]]].max() < 1e-5
 
 
-@pytest.mark.parametrize("task", KINDS)
+@pytest.mark.parametrize("task", [task for task in KINDS if task != "align"])  # It needs stereo.
 def test_a_selection_is_judged_by_what_is_in_it(task):
     """Even if the search of the whole recording has missed the damage."""
     span, signal = range(5 * RATE + 77, 10 * RATE), CLEAN.copy()
@@ -60,6 +60,8 @@ def test_a_selection_is_judged_by_what_is_in_it(task):
         part[:, 0] += sum(
             np.sin(2 * np.pi * 50 * n * np.array(span) / RATE) / 20 / n for n in (1, 3)
         )
+    elif task == "derumble":
+        part[:, 0] += 0.3 * np.sin(2 * np.pi * 14 * np.array(span) / RATE)
     else:
         part[:] = noisy(part, 0.05)
     missed = diagnose(CLEAN, RATE)

@@ -14,7 +14,7 @@ def test_each_damage_has_an_example():
     assert set(DEGRADATIONS) - shown == {"clipping-level"}
 
 
-@pytest.mark.parametrize("name", ["Clicks", "Gaps", "Hum", "Fan", "Filtered", "Encoded"])
+@pytest.mark.parametrize("name", ["Clicks", "Gaps", "Hum", "Rumble", "Fan", "Filtered", "Encoded"])
 def test_the_start_of_an_example_is_restored(name):
     """The window's tests open the other examples."""
     clean, (fault,) = EXAMPLES[name].clean()[: RATE // 2], EXAMPLES[name].faults

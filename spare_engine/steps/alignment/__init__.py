@@ -1,0 +1,1 @@
+"""A channel of a stereo pair that is late, reversed in polarity, or dead."""

@@ -1,0 +1,1 @@
+"""Rumble, DC offset, and thumps of air in speech."""
