@@ -95,7 +95,7 @@ def test_found_damage_comes_first_and_the_rest_is_folded_away(user):
     user.tick("denoise", "dehum")
     user.wait()
     order = sorted(user.cards, key=lambda task: user.cards[task].y())
-    assert order == ["denoise", "declip", "declick", "dehum"]
+    assert order == ["denoise", "declip", "declick", "align", "derumble", "dehum"]
     user.click(column.rest)
     assert [task for task, card in user.cards.items() if card.isVisible()] == ["dehum", "denoise"]
 
