@@ -6,9 +6,10 @@ from spare_engine.boxes import Box, Boxes, bounds, boxes_given
 from spare_engine.framework.patterns import BUILT_IN_NAMES, Pattern
 from spare_engine.methods.restorer import Restorer
 from spare_engine.methods.settings import ITERATIVE, Settings
-from spare_engine.options import Quantity, number_option, option
+from spare_engine.options import option
 from spare_engine.region import Region
 from spare_engine.steps.effect import Effect
+from spare_engine.steps.gain.step import gain_option
 
 _PATTERNS = Settings.declared()["patterns"]
 
@@ -44,14 +45,7 @@ class SpectralRepair(Effect):
         form=_PATTERNS.form,
         hint=_PATTERNS.hint,
     )
-    db: float = number_option(
-        0.0,
-        "Gain",
-        "In decibels. It comes in and goes out over 10 ms.",
-        Quantity("dB", limits=(-120, 60), usual=(-36, 24), decimals=1),
-        words=lambda decibels: f"{decibels:+g} dB" if decibels else "0 dB",
-        only={"mode": ("gain",)},
-    )
+    db: float = gain_option(usual=(-36, 24), only={"mode": ("gain",)})
     regions: tuple[Box, ...] = option(
         (),
         "Regions",
