@@ -1,7 +1,7 @@
 """Four seconds each of synthetic sounds, which have different shapes in the spectrogram."""
 
 import numpy as np
-from scipy.fft import irfft, rfft
+from numpy.fft import irfft, rfft
 
 from spare_engine.audio import Samples
 

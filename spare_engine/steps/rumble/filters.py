@@ -1,7 +1,6 @@
 """The low-pass whose output is taken away."""
 
 import numpy as np
-from scipy import fft
 
 from spare_engine.audio import Samples
 
@@ -13,6 +12,8 @@ def low_part(signal: Samples, rate: float, cutoff: float) -> Samples:
 
     The signal is continued by its mirror image, so an offset leaves no step at its ends.
     """
+    from scipy import fft  # noqa: PLC0415  Slow to load.
+
     size = fft.next_fast_len(len(signal), real=True)
     padded = np.pad(signal, ((0, size - len(signal)), (0, 0)), "symmetric")
     gains = 1 / (1 + (np.arange(size) * rate / (2 * size * cutoff)) ** _SLOPE)
