@@ -27,6 +27,10 @@ class Misalignment(Finding):
     reversed: bool = False
     dead: int | None = None
 
+    @property
+    def present(self) -> bool:
+        return bool(self.delay or self.reversed or self.dead is not None)
+
 
 def detect_misalignment(audio: Audio, rate: float, monitor: Monitor) -> Misalignment:
     """It is sure only of a mono source, since spaced microphones differ on purpose."""

@@ -55,7 +55,7 @@ class AlignmentKind(Kind[Align, Misalignment]):
         return replace(found, regions=(Region(range(audio.shape[0]), (changed,)),))
 
     def is_present(self, damage: Misalignment) -> bool:
-        return bool(damage.delay or damage.reversed or damage.dead is not None)
+        return damage.present
 
     def in_region(self, damage: Misalignment, region: Region, audio: Audio) -> Misalignment:
         regions = damage.regions_in(region)
@@ -76,7 +76,9 @@ class AlignmentKind(Kind[Align, Misalignment]):
         return Aligner(damage)
 
     def shortfall(self, step: Align, damage: Misalignment, change: Change) -> str:
-        return "" if change.peak else "Align changed nothing. Choose all channels for it."
+        if change.peak or not damage.present:
+            return ""
+        return "Align changed nothing. Choose all channels for it."
 
     def to_project(self, damage: Misalignment, parts: PartWriter, /) -> dict[str, Any]:
         return {"delay": damage.delay, "reversed": damage.reversed, "dead": damage.dead}

@@ -22,6 +22,8 @@ class Aligner(Restorer):
         self._target = 1 if damage.dead is None else damage.dead
 
     def pieces(self, length: int, span: range) -> list[range]:
+        if not self._damage.present:  # As in a mono recording, which has no right channel.
+            return []
         starts = range(span.start // _PIECE * _PIECE, span.stop, _PIECE)
         return [range(start, min(start + _PIECE, length)) for start in starts if span]
 

@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 from spare_engine import InputError, repair
 from spare_engine.cli.commands import main
+from spare_engine.steps.kinds import KINDS
 from tests.signals import sdr, voice
 
 RATE = 16000
@@ -84,3 +85,11 @@ def test_inspect_names_it_and_the_presets_for_transfers_mend_it(tmp_path, capsys
     assert (record["delay"], record["where"]["align"][0]["channels"]) == (2, [1])
     assert main(["repair", source, "-o", target, "--preset", preset]) == 0
     assert sdr(*soundfile.read(target)[0].T) > 30
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("task", KINDS)
+def test_a_step_that_is_forced_copes_with_any_number_of_channels(task, channels):
+    audio = np.column_stack([bright(seed)[:20000] for seed in range(channels)])
+    result = repair(audio, RATE, steps=[task], quality="draft")
+    assert sdr(audio, result.audio + 1e-9) > 20
