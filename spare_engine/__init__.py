@@ -8,7 +8,17 @@ import os
 # onnxruntime reads this once, as it loads, and would otherwise send usage data to its makers.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
-from spare_engine.api import Result, declick, declip, dehum, denoise, peaq, repair, spectral_repair
+from spare_engine.api import (
+    Result,
+    declick,
+    declip,
+    dehum,
+    denoise,
+    dereverb,
+    peaq,
+    repair,
+    spectral_repair,
+)
 from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.framework.patterns import Pattern
 
@@ -22,6 +32,7 @@ __all__ = [
     "declip",
     "dehum",
     "denoise",
+    "dereverb",
     "peaq",
     "repair",
     "spectral_repair",

@@ -43,6 +43,8 @@ class Result:
     lines       dehum: the frequencies that were taken out, in Hz
     cutoff      derumble: the frequency under which all was taken out; and how many `thumps` were
     delay       align: by how many samples the right channel was late
+    reverberation  dereverb: the room's reverberation time in seconds, if one is heard
+    spread      level: by how many LU the voices differed
     missing     how many samples were NaN or infinite, and were filled in
     iterations  of the loop, summed over all frames or blocks
     seconds     the time taken
@@ -69,6 +71,8 @@ class Result:
     cutoff: float | None = None
     thumps: int = 0
     delay: float = 0
+    reverberation: float | None = None
+    spread: float | None = None
 
 
 def repair(
@@ -84,7 +88,8 @@ def repair(
     """Repair the damage that is sure, where it lies. `Result.possible` names what is in doubt.
 
     steps    to take in place of those found, in this order: names, or pairs of a name and options.
-             One may recur. Beside the repairs there are "spectral_repair", "gain" and "fade".
+             One may recur. Beside the repairs there are "spectral_repair", "gain", "fade" and
+             "room_tone".
     options  for each step that has them, unless its own say otherwise. Every step has `span`, a
              start and a stop in frames, and `channels`, a list that counts from 0.
 
@@ -132,7 +137,8 @@ def declick(
     """Rebuild clicks, crackle, spikes and dropouts. All other samples come back bit for bit.
 
     gaps      (start, stop) in frames, each of 2 s at most: rebuild just these, in all channels
-    options   sensitivity, and those of `declip` that choose and tune a method
+    options   sensitivity; put_back, a frame in each click to leave; and those of `declip` that
+              choose and tune a method
 
     The other arguments are those of `declip`.
     """
@@ -180,6 +186,24 @@ def denoise(
     """
     options = {"sigma": sigma, "noise": noise, **options}
     return _run(audio, rate, ["denoise"], options, _monitor(progress, cancel), threads)
+
+
+def dereverb(
+    audio: ArrayLike,
+    rate: float,
+    *,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Take the room out of speech, but for its first 50 ms. Dry speech comes back bit for bit.
+
+    options   amount, from 0 to 100; and quality, which changes nothing
+
+    The other arguments are those of `declip`.
+    """
+    return _run(audio, rate, ["dereverb"], options, _monitor(progress, cancel), threads)
 
 
 def spectral_repair(

@@ -193,3 +193,26 @@ def _gated(blocks: Samples, relative_db: float) -> Samples:
 
 def _lufs(power: float) -> float | None:
     return _OFFSET_DB + 10 * math.log10(power) if power > 0 else None
+
+
+def loudness_powers(audio: Audio, rate: float, monitor: Monitor) -> Samples:
+    """The K-weighted power of each channel in each step, as (channels, steps).
+
+    The weighting is done on each step's spectrum, which is near enough for a detector, and quick.
+    """
+    (frames, channels), step = audio.shape, round(STEP_SECONDS * rate)
+    z = np.exp(2j * np.pi * np.fft.rfftfreq(step))
+    gains = np.prod(
+        [np.polyval(s[:3], z) / np.polyval(s[3:], z) for s in k_weighting(rate)], axis=0
+    )
+    weights = (2 * np.abs(gains) ** 2 / step**2).repeat(2).astype(np.float32)
+    length, end = step * max(CHUNK_SAMPLES // channels // step, 1), frames // step * step
+    powers = [np.zeros((channels, 0))]
+    for start in range(0, end, length):
+        chunk = audio[start : min(start + length, end)]
+        peak = float(max(chunk.max(), -chunk.min())) or 1
+        steps = np.ascontiguousarray(chunk.T / peak, np.float32).reshape(channels, -1, step)
+        spectra = np.fft.rfft(steps).view(np.float32)
+        powers.append(np.float64(peak) ** 2 * np.einsum("csf,csf,f->cs", spectra, spectra, weights))
+        monitor.report(min(start + length, end) / end)
+    return np.hstack(powers)

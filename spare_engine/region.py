@@ -184,6 +184,16 @@ class Pasted:
         return chunk
 
 
+def clock(seconds: float, decimals: int = 3) -> str:
+    """A time as m:ss.fff, or h:mm:ss.fff from an hour on."""
+    ticks = round(max(seconds, 0) * 10**decimals)
+    whole, fraction = divmod(ticks, 10**decimals)
+    minutes, second = divmod(whole, 60)
+    hours, minute = divmod(minutes, 60)
+    text = f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+    return f"{text}.{fraction:0{decimals}}" if decimals else text
+
+
 def describe_regions(regions: Regions, length: int, rate: float, speakers: Sequence[str]) -> str:
     """Such as "3:10 to 4:02, in L". Nothing, if they are all over the recording."""
     channels = sorted({channel for region in regions for channel in region.channels})
@@ -192,7 +202,9 @@ def describe_regions(regions: Regions, length: int, rate: float, speakers: Seque
     if len(spans) > _MOST_LISTED:
         words.append(f"in {len(spans):,} places")
     elif spans and sum(map(len, spans)) < length - 2 * rate:
-        times = (f"{_clock(s.start / rate)} to {_clock(np.ceil(s.stop / rate))}" for s in spans)
+        times = (
+            f"{clock(s.start // rate, 0)} to {clock(np.ceil(s.stop / rate), 0)}" for s in spans
+        )
         words.append(" and ".join(times))
     if 0 < len(channels) < len(speakers):
         words.append(f"in {', '.join(speakers[channel] for channel in channels)}")
@@ -202,10 +214,3 @@ def describe_regions(regions: Regions, length: int, rate: float, speakers: Seque
 def _is_index(value: Any) -> bool:
     whole = isinstance(value, int) and not isinstance(value, bool)
     return bool((whole or (is_number(value) and value == int(value))) and value >= 0)
-
-
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(int(seconds), 60)
-    return (
-        f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
-    )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from spare_engine.steps.effect import SampleEffect
 from spare_engine.steps.registry import EFFECTS
 from spare_gui.look.icons import icon
 from spare_gui.text import tooltip
@@ -24,7 +23,8 @@ class _Entry:
 
 
 _RULE = None
-_EFFECT_KEYS = {"gain": "Shift+G", "fade": "Shift+D"}
+# Those that need only a stretch of time.
+EFFECT_KEYS = {"gain": "Shift+G", "fade": "Shift+D", "room_tone": "Shift+T"}
 _COMBINING = " Shift adds, and Alt or Ctrl subtracts. Drag a selection or its edges to change it."
 _TOOLS = (
     ("beam", "&I-beam", "I", "Select a stretch of time, at all frequencies."),
@@ -57,6 +57,8 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _RULE,
         _Entry("export", "&Export…", "Ctrl+E", "Write the chosen take to a file.", "export"),
         _Entry("batch", "&Batch…", "Ctrl+Shift+B", "Restore many files, or a folder, alike."),
+        _Entry("import_labels", "&Import labels…", tip="Take the markers from Audacity's labels."),
+        _Entry("export_labels", "Export &labels…", tip="Write the markers as Audacity's labels."),
         _Entry("save_picture", "Save view as &PNG…", "Ctrl+Shift+P"),
         _RULE,
         _Entry("quit", "&Quit", "Ctrl+Q"),
@@ -78,6 +80,17 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         _Entry("add_marker", "Add &marker", "Ctrl+M", "Add a marker at the playhead.", "marker"),
         _Entry("previous_marker", "&Previous marker", "["),
         _Entry("next_marker", "Ne&xt marker", "]"),
+        _Entry(
+            "find_tracks",
+            "Find &tracks",
+            "Ctrl+T",
+            "Put a marker at each gap between the tracks of a side.",
+        ),
+        _Entry(
+            "leave_out",
+            "&Leave the selection out of the tracks",
+            tip="It stays in the recording, but goes into no track's file.",
+        ),
     ),
     "&Takes": (
         _Entry("numbered", "&Switch to", submenu=True),
@@ -104,12 +117,11 @@ _MENUS: dict[str, tuple[_Entry | None, ...]] = {
         *(
             _Entry(
                 task,
-                f"&{task.capitalize()}",
-                _EFFECT_KEYS.get(task, ""),
-                f"Select a stretch, and press this to {effect.summary}.",
+                f"&{task.capitalize().replace('_', ' ')}",
+                key,
+                f"Select a stretch, and press this to {EFFECTS[task].summary}.",
             )
-            for task, effect in EFFECTS.items()
-            if issubclass(effect, SampleEffect)
+            for task, key in EFFECT_KEYS.items()
         ),
         _RULE,
         _Entry("switch_edit", "&Switch on or off", "E"),

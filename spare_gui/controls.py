@@ -1,24 +1,28 @@
 """Small widgets that views and panels share."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QFrame,
     QHBoxLayout,
+    QHeaderView,
     QLabel,
     QPushButton,
     QScrollArea,
     QSlider,
     QToolButton,
+    QTreeWidget,
+    QTreeWidgetItem,
     QWidget,
 )
 
 from spare_gui.look.scales import SMALL
 from spare_gui.text import tooltip
 
+_TABLE_HEIGHT = 104
 _SLIDER_KEYS = {
     *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End),
     *(Qt.Key.Key_PageUp, Qt.Key.Key_PageDown),
@@ -160,3 +164,32 @@ def heading(text: str) -> QLabel:
     label = QLabel(text)
     label.setProperty("heading", True)
     return label
+
+
+class TickTable(QTreeWidget):
+    """A low table with a tick in each row. What the program sets sends no signal."""
+
+    def __init__(self, name: str, columns: list[str], tip: str) -> None:
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumHeight(_TABLE_HEIGHT)
+        self.setAccessibleName(name)
+        self.setToolTip(tooltip(tip))
+        self.setHeaderLabels(columns)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, _TABLE_HEIGHT)
+
+    def fill(self, rows: Iterable[list[str]]) -> None:
+        with QSignalBlocker(self):
+            self.clear()
+            self.addTopLevelItems([QTreeWidgetItem(cells) for cells in rows])
+
+    def set_ticks(self, ticks: Iterable[bool]) -> None:
+        with QSignalBlocker(self):
+            for row, ticked in enumerate(ticks):
+                if item := self.topLevelItem(row):
+                    state = Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
+                    item.setCheckState(0, state)

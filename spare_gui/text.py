@@ -15,23 +15,8 @@ from spare_engine.metering import Readings
 _NOTES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 
 
-def clock(seconds: float, decimals: int = 3) -> str:
-    """A time as m:ss.fff, or h:mm:ss.fff from an hour on."""
-    ticks = round(max(seconds, 0) * 10**decimals)
-    whole, fraction = divmod(ticks, 10**decimals)
-    minutes, second = divmod(whole, 60)
-    hours, minute = divmod(minutes, 60)
-    text = f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
-    return f"{text}.{fraction:0{decimals}}" if decimals else text
-
-
 def edit_span(take: Take, edit: Edit) -> str:
-    """Such as "0:41.200 to 0:41.650, in L"."""
-    (span, channels), format = edit.region.inside(take.audio.shape), take.format
-    times = " to ".join(clock(end / format.rate) for end in (span.start, span.stop))
-    names = ", ".join(format.speakers[channel] for channel in channels)
-    words = times if len(span) < take.length else "The whole recording"
-    return f"{words}, in {names}" if len(channels) < format.channels else words
+    return edit.place(take.audio.shape, take.format.rate, take.format.speakers)
 
 
 def hertz(frequency: float, digits: int = 3) -> str:

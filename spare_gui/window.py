@@ -25,6 +25,7 @@ from spare_gui.flows.recovery import RecoveryFlow
 from spare_gui.flows.restore import RestoreFlow
 from spare_gui.flows.save import SaveFlow
 from spare_gui.flows.spectral import SpectralFlow
+from spare_gui.flows.tracks import TracksFlow
 from spare_gui.lesson.side import Side
 from spare_gui.listen.transport import Transport
 from spare_gui.patterns.storage import PatternStorage
@@ -69,6 +70,7 @@ class Window(QMainWindow):
         self.opening = OpenFlow(workspace, self, self.saving)
         self.recovering = RecoveryFlow(workspace, self, self.saving, self.opening)
         ExportFlow(workspace, self, self.stage)
+        TracksFlow(workspace, self)
         self.batching = BatchFlow(workspace, self)
         self.opening.several.connect(self.batching.offer)
         workspace.offered.connect(self.banner.offer)

@@ -61,3 +61,12 @@ def voice(seconds, rate=RATE, seed=0):
         syllables.append(wave / wave.std() * np.sin(np.pi * np.minimum(5 * time, 1)) ** 2)
     signal = np.concatenate(syllables)
     return 0.9 * signal / np.abs(signal).max()
+
+
+def interview(rate=RATE, decibels=(0, -20), bleed=0.03, turns=4):
+    """Two microphones. The speakers take turns of 3 s, each with a pause of 1 s after it."""
+    audio = np.zeros((4 * turns * rate, 2))
+    for turn in range(turns):
+        words = 0.4 * voice(3, rate, turn) * 10 ** (decibels[turn % 2] / 20)
+        audio[4 * turn * rate :][: len(words)] = np.outer(words, np.roll([1, bleed], turn))
+    return noisy(audio, 5e-5)

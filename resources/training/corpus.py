@@ -16,7 +16,15 @@ Wave = NDArray[np.floating[Any]]
 Chance = np.random.Generator
 
 _TICKS = "vinyl|static|fire"
-_DENSE = "metal|rock"
+# Further kinds: the folder that each is picked from, and how its files' names begin.
+_SUBSETS = {
+    "dense music": ("music", "metal|rock"),
+    "sharp music": ("music", "brass|castanets|claps|beatbox|percussion"),
+    "wind": ("textures", "wind"),
+    "events": ("textures", "door|can|cards|footsteps|glass|mouseclick|typing|zipper|machine|brush"),
+    "utterances": ("voices", "laugh|shout|scream|cry|singing|grunt|breath"),
+    "laughs": ("voices", "laugh"),
+}
 _NARROW_RATE = 16000
 _KINDS = ("speech", "music", "noise", "textures", "voices")
 _HELD_OUT = 6  # One source in so many is kept back, to validate and to set thresholds.
@@ -44,7 +52,7 @@ def is_held_out(path: Path) -> bool:
 
 
 class Corpus:
-    """A folder with `speech`, `music`, `noise`, `textures` and `voices` in it.
+    """A folder with `speech`, `music`, `noise`, `textures`, `voices` and `rooms` in it.
 
     With `ticks_apart`, the noises that crackle are not among the others, but a kind of their own.
     """
@@ -61,12 +69,17 @@ class Corpus:
         }
         speech = self._sounds["speech"]
         self._sounds["wide speech"] = [one for one in speech if one[1] > _NARROW_RATE] or speech
-        paths = (path for path in (folder / "music").glob("*.ogg") if re.match(_DENSE, path.name))
-        self._sounds["dense music"] = [
+        for name, (kind, start) in _SUBSETS.items():
+            self._sounds[name] = [
+                soundfile.read(path, dtype="float32")
+                for path in sorted((folder / kind).glob("*.ogg"))
+                if re.match(start, path.name) and is_held_out(path) == held_out
+            ] or self._sounds[kind]
+        self.rooms = [
             soundfile.read(path, dtype="float32")
-            for path in sorted(paths)
+            for path in sorted((folder / "rooms").glob("*.flac"))
             if is_held_out(path) == held_out
-        ] or self._sounds["music"]
+        ]
         if ticks_apart:  # They are too few to hold any out.
             paths = (path for path in (folder / "noise").iterdir() if re.search(_TICKS, path.name))
             self._sounds["ticks"] = [

@@ -1,7 +1,6 @@
 """Voices and noises, as microphones pick them up."""
 
 import numpy as np
-from augmentations import coded
 from corpus import Chance, Corpus, Wave, log_uniform, rms, synthesised
 from scipy import fft, signal
 
@@ -193,14 +192,3 @@ def recorded(waves: list[Wave], rate: int, chance: Chance) -> list[Wave]:
     if chance.random() < 0.1:
         both = both * switched(length, rate, chance) ** chance.uniform(1, 2)
     return list(both)
-
-
-def noisy_speech(corpus: Corpus, chance: Chance, rate: int, length: int) -> tuple[Wave, Wave]:
-    """A voice, and the same among noises."""
-    speech = voice(corpus, chance, rate, length, wide=0.7 if rate > 16000 else 0.2)
-    noise = surroundings(corpus, chance, rate, length)
-    decibels = chance.choice([chance.uniform(-4, 22), chance.uniform(20, 55)], p=[0.87, 0.13])
-    speaks = chance.random() > 0.02
-    speech, noise = recorded([speaks * speech, noise * 10 ** (-decibels / 20)], rate, chance)
-    mixed = speech + noise
-    return speech, coded(mixed, rate, chance) if chance.random() < 0.04 else mixed

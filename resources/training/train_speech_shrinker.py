@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from band_net import BandNet, lowest_around
 from corpus import Chance, Corpus, rms
-from noisy_examples import noisy_speech
+from dialogue_examples import noisy_dialogue
 from torch import Tensor, nn
 from trainer import Block, TrainingTask, main
 
@@ -49,7 +49,7 @@ def _energies(spectra: Tensor) -> Tensor:
 
 def blocks_from(corpus: Corpus, chance: Chance) -> list[Block]:
     rate = int(chance.choice(_RATES, p=_RATE_SHARES))
-    speech, mixed = noisy_speech(corpus, chance, rate, _SECONDS * rate)
+    speech, mixed = noisy_dialogue(corpus, chance, rate, _SECONDS * rate)
     speech, mixed = torch.tensor(np.array([speech, mixed]) / rms(mixed), dtype=torch.float32)
     spectra = _spectra(mixed, rate)
     return [(torch.tensor(in_cells(_energies(spectra).numpy())), spectra, speech)]
@@ -103,7 +103,7 @@ TASK = TrainingTask(
     weights=(0.2, 1, 20),
     steps=12_000,
     batch=6,
-    fresh=4,
+    fresh=3,
     pool=400,
 )
 

@@ -4,6 +4,7 @@ import argparse
 import time
 from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
@@ -41,14 +42,36 @@ class TrainingTask(NamedTuple):
     pool: int = 3000
 
 
-def load_weights(network: nn.Module, path: Path) -> None:
-    """From the ONNX file of a U-net. Its kernels are named only through their biases."""
-    graph = onnx.load(path).graph
-    arrays = {one.name: onnx.numpy_helper.to_array(one) for one in graph.initializer}
-    for _, kernel, bias in (node.input for node in graph.node if node.op_type == "Conv"):
-        arrays[bias.replace("bias", "weight")] = arrays[kernel]
-    state = network.state_dict().items()
-    network.load_state_dict({name: torch.tensor(arrays[name]).view_as(one) for name, one in state})
+def export(task: TrainingTask, network: nn.Module, path: Path) -> None:
+    free = [0, *(axis for axis, size in enumerate(task.shape, 1) if size is None)]
+    torch.onnx.export(
+        network.eval(),
+        (torch.ones(1, *(size or 100 for size in task.shape)),),
+        path,
+        input_names=["blocks"],
+        output_names=list(task.outputs),
+        dynamic_axes={"blocks": free},
+        dynamo=False,
+    )
+
+
+def weights_in(task: TrainingTask, path: Path) -> Tensor:
+    """The parameters of an ONNX file, as a vector.
+
+    The export renames and reorders them. A network whose weights are their own numbers shows how.
+    """
+    numbered = task.network()
+    weights = torch.full_like(parameters_to_vector(numbered.parameters()), torch.nan).detach()
+    vector_to_parameters(torch.arange(len(weights)).float(), numbered.parameters())
+    with TemporaryDirectory() as folder:
+        export(task, numbered, key := Path(folder) / "numbered.onnx")
+        tables = [onnx.load(one).graph.initializer for one in (key, path)]
+    for pair in zip(*tables, strict=True):
+        places, values = (torch.tensor(onnx.numpy_helper.to_array(one)) for one in pair)
+        weights[places.long()] = values
+    if weights.isnan().any():
+        raise SystemExit(f"{path} does not hold this network. Give the file that it wrote.")
+    return weights
 
 
 def train(
@@ -100,30 +123,23 @@ def main(task: TrainingTask) -> None:
     parser.add_argument("checkpoint", type=Path, help="training goes on from it, if it exists")
     parser.add_argument("weights", type=Path, help="the ONNX file to write")
     parser.add_argument("--steps", type=int, default=task.steps, help="0 only writes the weights")
-    parser.add_argument("--start", type=Path, help="a detector's ONNX file, to fine-tune it")
+    parser.add_argument("--start", type=Path, help="the network's ONNX file, to fine-tune it")
+    parser.add_argument("--rate", type=float, help="the learning rate")
+    parser.add_argument("--keep", type=float, default=0, help="the share of --start in the result")
     arguments = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     network = task.network()
     if arguments.start:
-        load_weights(network, arguments.start)
+        vector_to_parameters(weights_in(task, arguments.start), network.parameters())
     before = parameters_to_vector(network.parameters()).detach()
     if arguments.steps:
-        rate = _FINE_TUNING_RATE if arguments.start else _RATE
+        rate = arguments.rate or (_FINE_TUNING_RATE if arguments.start else _RATE)
         train(task, network, arguments.corpus, arguments.checkpoint, arguments.steps, rate)
     else:
         network.load_state_dict(torch.load(arguments.checkpoint)[1])
-    if arguments.start:  # The mean keeps what either knew (Wortsman and others, 2022).
-        after = parameters_to_vector(network.parameters())
-        vector_to_parameters((before + after) / 2, network.parameters())
-    free = [0, *(axis for axis, size in enumerate(task.shape, 1) if size is None)]
-    torch.onnx.export(
-        network.eval(),
-        (torch.ones(1, *(size or 100 for size in task.shape)),),
-        arguments.weights,
-        input_names=["blocks"],
-        output_names=list(task.outputs),
-        dynamic_axes={"blocks": free},
-        dynamo=False,
-    )
+    # A mean of the two keeps what either knew (Wortsman and others, 2022).
+    after = parameters_to_vector(network.parameters())
+    vector_to_parameters(after.lerp(before, arguments.keep), network.parameters())
+    export(task, network, arguments.weights)

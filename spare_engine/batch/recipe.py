@@ -11,10 +11,16 @@ from spare_engine.edits.edit import Edit, Edits
 from spare_engine.edits.renderer import render
 from spare_engine.edits.report import Report, places_of
 from spare_engine.errors import FileError, InputError
-from spare_engine.files.containers.markers import cut
+from spare_engine.export.gaps import propose_markers
+from spare_engine.export.labels import Label, markers_for
+from spare_engine.export.order import Order
+from spare_engine.export.report import History
+from spare_engine.files.containers.markers import cut, remarked
 from spare_engine.files.delivery import AS_IT_IS, Delivery
+from spare_engine.files.format import Format
+from spare_engine.files.metadata import Marker
 from spare_engine.files.reader import Reader
-from spare_engine.files.writer import Export, check_delivery, choose_subtype, export
+from spare_engine.files.writer import Export, check_delivery, choose_subtype
 from spare_engine.level import offsets
 from spare_engine.monitor import Monitor
 from spare_engine.region import EVERYWHERE, Pasted, Region, check_region
@@ -35,21 +41,42 @@ class Recipe:
     delivery: Delivery = AS_IT_IS
     removed: bool = False  # Write what the repair took out, in place of its result.
     trim: bool = False  # Write only the span.
+    labels: Sequence[Label] = ()  # They take the place of the file's own markers.
+
+
+class ExistsError(FileError):
+    """A file that was to be written is there already."""
 
 
 def restore_file(
-    reader: Reader, target: Path, recipe: Recipe, monitor: Monitor, *, overwrite: bool
+    reader: Reader,
+    target: Path,
+    recipe: Recipe,
+    monitor: Monitor,
+    *,
+    overwrite: bool,
+    inputs: Sequence[Path],
 ) -> tuple[Report, Export]:
+    """`target` is as `Order` has it. The first of the `inputs` is the file that is read."""
     format = reader.format
     subtype = choose_subtype(target, recipe.subtype, format.subtype)
     check_delivery(target, recipe.delivery)
     region = EVERYWHERE
     if recipe.channel is not None:
-        region = region._replace(channels=(_channel(recipe.channel, format.speakers),))
+        region = region._replace(channels=(format.channel_named(recipe.channel),))
     with ExitStack() as stack:
         recorded = around = _stored(reader, stack, monitor.part(0, 0.01))
         span = span_in_frames(recipe.span, format.rate, recorded.shape[0]) if recipe.span else None
         region = region._replace(span=span or region.span)
+        format = with_markers(
+            format, recorded, recipe.labels, recipe.delivery, monitor.part(0.01, 0.01)
+        )
+        order = Order(recorded, format, target, subtype, recipe.delivery, inputs)
+        if span and recipe.trim:
+            shorter = replace(format, metadata=cut(format.metadata, span))
+            order = replace(order, audio=Cropped(recorded, span), format=shorter)
+        if (existing := order.existing()) and not overwrite:
+            raise ExistsError(f"{existing[0]} exists.")
         if recipe.onto:
             around = _twin(
                 recipe.onto, recorded.shape, format.rate, stack, monitor.part(0.01, 0.01)
@@ -72,12 +99,9 @@ def restore_file(
             restored = Difference(around, restored)
         if span and recipe.trim:
             restored = Cropped(restored, span)
-            format = replace(format, metadata=cut(format.metadata, span))
-        how = (restored, format.rate, target, subtype)
-        writing = monitor.part(0.99, 1)
-        return report, export(
-            *how, source=format, delivery=recipe.delivery, overwrite=overwrite, monitor=writing
-        )
+        history = History(inputs[0].name, recorded, reader.format, found, report.layers)
+        order = replace(order, audio=restored)
+        return report, order.write(history, monitor.part(0.99, 1), overwrite=overwrite)
 
 
 def _confined(edits: Edits, region: Region, shape: Sequence[int]) -> Iterator[Edit]:
@@ -88,11 +112,17 @@ def _confined(edits: Edits, region: Region, shape: Sequence[int]) -> Iterator[Ed
             yield Edit(edit.step, own)
 
 
-def _channel(given: str, speakers: list[str]) -> int:
-    for index, name in enumerate(speakers):
-        if given.lower() in (name.lower(), str(index + 1)):
-            return index
-    raise InputError(f"It has no channel {given}. Give one of: {', '.join(speakers)}.")
+def with_markers(
+    format: Format, audio: Audio, labels: Sequence[Label], delivery: Delivery, monitor: Monitor
+) -> Format:
+    """The `labels`, or else its own. What is to be split and has neither gets one at each gap."""
+    markers: Sequence[Marker] = format.metadata.markers
+    if labels:
+        markers = markers_for(labels, format.rate, audio.shape[0])
+    elif delivery.split and not markers:  # Nobody has looked at them, so nothing is left out.
+        found = [one for one in propose_markers(audio, format.rate, monitor) if not one.left_out]
+        markers = [replace(one, frame=one.frame * bool(n)) for n, one in enumerate(found)]
+    return replace(format, metadata=remarked(format.metadata, markers))
 
 
 def _stored(reader: Reader, stack: ExitStack, monitor: Monitor) -> BlockAudio:

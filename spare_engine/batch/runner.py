@@ -8,10 +8,10 @@ from pathlib import Path
 from spare_engine.batch.inputs import Item
 from spare_engine.batch.outcome import Outcome, Status
 from spare_engine.batch.output_names import OutputNames
-from spare_engine.batch.recipe import Recipe, restore_file
-from spare_engine.errors import Cancelled, FileError, InputError, SpareError
+from spare_engine.batch.recipe import ExistsError, Recipe, restore_file
+from spare_engine.errors import Cancelled, InputError, SpareError
 from spare_engine.files.format import Format
-from spare_engine.files.paths import check_link, identity, link_fault
+from spare_engine.files.paths import identity, make_folder
 from spare_engine.files.reader import Reader
 from spare_engine.files.writer import SUBTYPES, check_target, default_suffix
 from spare_engine.log import log_unforeseen
@@ -22,7 +22,7 @@ Watch = Callable[[Item], AbstractContextManager[Monitor]]
 
 
 class Batch:
-    """`output` is a folder or, `as_file`, the one item's result.
+    """`output` is a folder or, `as_file`, the one item's result, or the folder of its tracks.
 
     No item is ever replaced, nor any of the `others` that were read, such as a preset.
     """
@@ -38,7 +38,8 @@ class Batch:
         others: Iterable[Path] = (),
     ) -> None:
         self._items, self._recipe, self._output = items, recipe, output
-        self._names = None if as_file else OutputNames(output, items)
+        by_stem = recipe.delivery.split or bool(recipe.delivery.extras)
+        self._names = None if as_file else OutputNames(output, items, by_stem=by_stem)
         self._overwrite = overwrite
         self._inputs = {identity(path): path for path in (*others, *(i.source for i in items))}
 
@@ -64,6 +65,8 @@ class Batch:
             return self._restore(item, monitor)
         except Cancelled:
             raise
+        except ExistsError as error:
+            return Outcome(item.source, Status.SKIPPED, str(error))
         except SpareError as error:
             problem = str(error)
         except Exception as error:  # One file in a thousand must not cost the night's work.
@@ -75,37 +78,33 @@ class Batch:
             raise InputError(item.problem)
         with Reader(item.source) as reader:
             target = self._target(item, reader.format)
-            same = self._inputs.get(identity(target))
-            check_target(target, reader.format.channels, [same] if same else [], reader.format.rate)
-            if os.path.exists(target) and not self._overwrite:
-                return Outcome(item.source, Status.SKIPPED, f"{target} exists.")
+            delivery = self._recipe.delivery
+            if not delivery.split:  # This much can be told before the file is read.
+                same = self._inputs.get(identity(target))
+                channels, rate = delivery.shape_of(reader.format)
+                check_target(target, channels, [same] if same else [], rate)
+                if os.path.exists(target) and not self._overwrite:
+                    raise ExistsError(f"{target} exists.")
+            others = self._inputs.values() if delivery.split or delivery.extras else ()
+            how = (reader, target, self._recipe, monitor)
             report, written = restore_file(
-                reader, target, self._recipe, monitor, overwrite=self._overwrite
+                *how, overwrite=self._overwrite, inputs=[item.source, *others]
             )
         return Outcome(item.source, Status.DONE, "", report, written, tuple(reader.warnings))
 
     def _target(self, item: Item, format: Format) -> Path:
-        if self._names is None:
+        suffix = suffix_for(item.source, format, self._recipe)
+        if self._names:
+            target = self._names.claim(item, suffix)
+        elif self._recipe.delivery.split:
+            target = Path(os.path.abspath(self._output) + suffix)
+        else:
             return self._output
-        target = self._names.claim(item, _suffix(item.source, format, self._recipe))
         make_folder(target.parent)
         return target
 
 
-def make_folder(path: Path) -> None:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        if os.path.islink(path) and not link_fault(path):
-            raise FileError(
-                f"{path} is a link to {os.path.realpath(path)}, where there is no folder. "
-                "Create or connect that, or choose another."
-            ) from error
-        check_link(path)
-        raise FileError(f"{path} cannot be made: {error.strerror}. Choose another.") from error
-
-
-def _suffix(source: Path, format: Format, recipe: Recipe) -> str:
+def suffix_for(source: Path, format: Format, recipe: Recipe) -> str:
     """The extension of the input's kind, as the input spells it, unless the subtype needs WAV."""
     if recipe.format:
         return f".{recipe.format}"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from spare_engine.errors import InputError
-from spare_engine.files.delivery import PEAKS, Delivery
+from spare_engine.files.delivery import DESTINATIONS, MIX, PEAKS, Delivery
 from spare_engine.files.writer import FORMATS, SUBTYPES
 from spare_engine.methods.settings import Settings
 from spare_engine.presets.preset_file import built_in_presets, find_preset
@@ -30,6 +30,7 @@ COMMANDS = {
     "inspect": "tell the format of files, the damage in them, and what repair would do",
     "study": "damage clean files, restore them, and tabulate the gains",
 }
+_TAG_NAMES = {"TRACK": "TRACKNUMBER", "YEAR": "DATE"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -99,7 +100,9 @@ def _add_files(command: argparse.ArgumentParser) -> None:
 def _add_project(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("inputs", metavar="PROJECT", nargs=1, type=Path, help="a .spare file")
-    add("-o", "--output", metavar="OUT", required=True, help="an audio file")
+    add(
+        "-o", "--output", metavar="OUT", required=True, help="an audio file, or a folder for tracks"
+    )
     add("--take", metavar="NAME", help="its name, or its number in the list; by default, B")
     add("--span", type=_span, metavar="START,STOP", help="with --trim, write only these seconds")
     add("--overwrite", action="store_true", help="replace an output that exists")
@@ -108,6 +111,8 @@ def _add_project(command: argparse.ArgumentParser) -> None:
 
 def _add_export(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("export").add_argument
+    text = "start from the usual settings for this use; other flags override them"
+    add("--for", dest="destination", choices=DESTINATIONS, help=text)
     add("--format", choices=FORMATS, help="of the files in a folder; by default, as the input")
     add("--subtype", choices=SUBTYPES[".wav"], help="by default, as the input")
     add("--dither", action=argparse.BooleanOptionalAction, default=True, help="for integers")
@@ -116,6 +121,21 @@ def _add_export(command: argparse.ArgumentParser) -> None:
     text = f"limit true peaks to this; with --peaks limit, it is {Delivery.ceiling:g} by default"
     add("--ceiling", type=float, metavar="DBTP", help=text)
     add("--loudness", type=float, metavar="LUFS", help="set the integrated loudness")
+    add("--mono", action="store_const", const=MIX, help="mix the channels to one")
+    add("--mono-from", dest="mono", metavar="NAME", help="write only this channel: L, R, or from 1")
+    add("--rate", type=_count, metavar="HZ", help="resample to this")
+    text = "title, artist, album, track or any other; it may recur, and no text removes the tag"
+    add("--tag", type=_tag, action="append", default=[], metavar="NAME=TEXT", help=text)
+    add("--cover", type=Path, metavar="FILE", help="a JPEG or PNG picture")
+    add("--markers", type=Path, metavar="FILE", help="Audacity's labels, in place of the markers")
+    text = "a file for each track, in the folder OUT; without markers, the gaps are found"
+    add("--split", action="store_true", help=text)
+    for name, text in (
+        ("cue", "a cue sheet"),
+        ("labels", "the markers, as Audacity's labels"),
+        ("report", "a report in HTML"),
+    ):
+        add(f"--{name}", action=argparse.BooleanOptionalAction, help=f"also write {text}")
     add("--removed", action="store_true", help="write what was taken out, not what is left")
     add("--trim", action="store_true", help="write only the span")
 
@@ -146,6 +166,13 @@ def _add_settings(command: argparse.ArgumentParser, task: str) -> None:
             add(flag, type=convert, metavar=option.form, help=f"{option.help} {option.hint}")
     if "patterns" in defaults:
         add("--pattern-file", type=Path, metavar="FILE", help="a saved set of patterns")
+
+
+def _tag(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (equals and re.fullmatch(r"[ -<>-}]+", name) and name.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not as in artist=Ella")
+    return _TAG_NAMES.get(name.strip().upper(), name.strip().upper()), value
 
 
 def _add_study(command: argparse.ArgumentParser) -> None:

@@ -10,10 +10,12 @@ from spare_engine.audio import Audio
 from spare_engine.cli.arguments import flag_of
 from spare_engine.edits.edit import AUTOMATIC, Edit, Edits, listed, steps_of, with_shared_options
 from spare_engine.errors import InputError, SpareError
-from spare_engine.files.delivery import Delivery
+from spare_engine.files.containers.tagging import read_cover
+from spare_engine.files.delivery import DESTINATIONS, EXTRAS, Delivery
 from spare_engine.files.disk_audio import DiskAudio
 from spare_engine.files.pattern_file import read_patterns
 from spare_engine.files.reader import Reader
+from spare_engine.files.writer import SUBTYPES
 from spare_engine.level import peak
 from spare_engine.presets.preset_file import read_preset
 from spare_engine.steps.kinds import KINDS
@@ -42,8 +44,37 @@ def delivery_from(parsed: argparse.Namespace) -> Delivery:
     peaks, ceiling = parsed.peaks, parsed.ceiling
     if ceiling is not None and peaks not in (None, "limit"):
         raise InputError(f"--ceiling is the limiter's. Leave it out, or --peaks {peaks}.")
-    delivery = Delivery(peaks, loudness=parsed.loudness, dither=parsed.dither)
-    return delivery if ceiling is None else replace(delivery, peaks="limit", ceiling=ceiling)
+    usual = DESTINATIONS[parsed.destination].delivery if parsed.destination else Delivery()
+    given = {name: getattr(parsed, name) for name in ("loudness", "mono", "rate")}
+    given |= {"peaks": peaks if ceiling is None else "limit", "ceiling": ceiling}
+    switches = {name: getattr(parsed, name) for name in EXTRAS}
+    return replace(
+        usual,
+        **{name: value for name, value in given.items() if value is not None},
+        dither=parsed.dither,
+        tags=tuple(parsed.tag),
+        cover=parsed.cover and read_cover(parsed.cover),
+        split=parsed.split,
+        extras=tuple(n for n, on in switches.items() if on or (on is None and n in usual.extras)),
+    )
+
+
+def format_from(parsed: argparse.Namespace, file: Path | None) -> tuple[str | None, str | None]:
+    """The format and the subtype. The extension of the one `file`, if there is one, has its say."""
+    if file and parsed.format and file.suffix.lower() != f".{parsed.format}":
+        raise InputError("A file's extension gives its format. Leave --format out.")
+    if not parsed.destination:
+        return parsed.format, parsed.subtype
+    _, format, subtype, _ = DESTINATIONS[parsed.destination]
+    format = file.suffix.lower()[1:] if file else parsed.format or format
+    return format, parsed.subtype or (
+        subtype if subtype in SUBTYPES.get(f".{format}", ()) else None
+    )
+
+
+def check_folder(place: Path) -> None:
+    if place.suffix.lower() in SUBTYPES and not place.is_dir():
+        raise InputError(f"The tracks cannot all go to {place}. Give -o a folder, and --format.")
 
 
 def patterns_from(parsed: argparse.Namespace) -> Any:
@@ -77,7 +108,14 @@ def refused_flags(parsed: argparse.Namespace, steps: Steps) -> list[str]:
 
 def files_read(parsed: argparse.Namespace) -> list[Path]:
     """The files that flags name, which are inputs as much as the recordings are."""
-    names = ("preset", "pattern_file", "onto", *(name for name in OPTIONS if OPTIONS[name].learn))
+    names = (
+        "preset",
+        "pattern_file",
+        "onto",
+        "cover",
+        "markers",
+        *(name for name in OPTIONS if OPTIONS[name].learn),
+    )
     return [path for name in names if (path := getattr(parsed, name, None))]
 
 

@@ -9,12 +9,14 @@ from pathlib import Path
 from spare_engine.batch.inputs import AUDIO_SUFFIXES, find_items
 from spare_engine.batch.outcome import Outcome, Status, tally, write_summary
 from spare_engine.batch.recipe import Recipe
-from spare_engine.batch.runner import Batch, make_folder
+from spare_engine.batch.runner import Batch
 from spare_engine.cli.console import FILE_FAILED, Interruption, complain, progress_bar, say
 from spare_engine.cli.options import (
+    check_folder,
     delivery_from,
     edits_from,
     files_read,
+    format_from,
     idle_flags,
     refused_flags,
     steps_flag,
@@ -22,7 +24,9 @@ from spare_engine.cli.options import (
 from spare_engine.edits.edit import steps_of
 from spare_engine.edits.report import Report
 from spare_engine.errors import FileError, InputError
-from spare_engine.files.messages import describe_export, describe_new_name
+from spare_engine.export.labels import read_labels
+from spare_engine.files.messages import describe_export, describe_new_name, describe_target
+from spare_engine.files.paths import make_folder
 from spare_engine.files.writer import check_delivery, check_target, choose_subtype
 from spare_engine.methods.settings import Settings
 from spare_engine.monitor import Monitor
@@ -39,6 +43,8 @@ def run(parsed: argparse.Namespace) -> int:
     items, others = find_items(parsed.inputs, output), files_read(parsed)
     if not as_file:
         make_folder(output)
+    if parsed.split and len(parsed.inputs) == 1 and not os.path.isdir(parsed.inputs[0]):
+        as_file = True  # The tracks of one recording need no folder of their own inside OUT.
     if parsed.summary:
         check_target(parsed.summary, 0, [*others, *(item.source for item in items)])
         if parsed.summary.exists() and not parsed.overwrite:
@@ -68,22 +74,29 @@ def run(parsed: argparse.Namespace) -> int:
 
 
 def _recipe(parsed: argparse.Namespace) -> Recipe:
-    delivery = delivery_from(parsed)
-    if _names_a_file(parsed):
-        check_delivery(Path(parsed.output), delivery)
-        if parsed.format and Path(parsed.output).suffix.lower() != f".{parsed.format}":
-            raise InputError("A file's extension gives its format. Leave --format out.")
-    elif parsed.format:
-        choose_subtype(example := Path(f"*.{parsed.format}"), parsed.subtype)
+    file = Path(parsed.output) if _names_a_file(parsed) else None
+    delivery, (format, subtype) = delivery_from(parsed), format_from(parsed, file)
+    if file or format:
+        choose_subtype(example := file or Path(f"*.{format}"), subtype)
         check_delivery(example, delivery)
-    names = ("subtype", "span", "onto", "threads", "channel", "format", "removed", "trim")
-    return Recipe(edits_from(parsed), delivery=delivery, **{n: getattr(parsed, n) for n in names})
+    names = ("span", "onto", "threads", "channel", "removed", "trim")
+    return Recipe(
+        edits_from(parsed),
+        subtype,
+        format=format,
+        delivery=delivery,
+        labels=read_labels(parsed.markers) if parsed.markers else (),
+        **{name: getattr(parsed, name) for name in names},
+    )
 
 
 def _names_a_file(parsed: argparse.Namespace) -> bool:
     """Whether -o is the result of a single file, and not a folder."""
     place = Path(parsed.output)
     if os.path.isdir(place) or parsed.output.endswith(("/", os.sep)):
+        return False
+    if parsed.split:
+        check_folder(place)
         return False
     if len(parsed.inputs) == 1 and not os.path.isdir(parsed.inputs[0]):
         choose_subtype(place, parsed.subtype)
@@ -117,7 +130,7 @@ def _tell(outcome: Outcome, steps: Steps, parsed: argparse.Namespace) -> None:
     if not parsed.json:
         unclipped = report.facts.get("clipped") == 0
         found = outcome.found + " (--levels sets it by hand)" * unclipped
-        done = f"Wrote {written.path} in {report.seconds:.1f} s."
+        done = f"Wrote {describe_target(written, str(written.path))} in {report.seconds:.1f} s."
         say(f"{source}: {found}. {done} {describe_export(written)}".rstrip())
         if report.possible:
             say(f"{source}: {_offer(report, steps, parsed)}")
@@ -133,11 +146,7 @@ def _tell(outcome: Outcome, steps: Steps, parsed: argparse.Namespace) -> None:
         **report.facts,
         "offset": report.offsets,
         "unmended": report.problems,
-        "subtype": written.subtype,
-        "output_gain_db": written.gain_db,
-        "limited_db": written.limited_db,
-        "lufs": written.lufs,
-        "lost": written.lost,
+        **written.record,
         "seconds": report.seconds,
         "warnings": outcome.warnings,
     }

@@ -1,11 +1,11 @@
 """One row of a take's list."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from spare_engine.errors import InputError
-from spare_engine.region import EVERYWHERE, Region
+from spare_engine.region import EVERYWHERE, Region, clock
 from spare_engine.steps.registry import AUTOMATIC_STEPS, with_options
 from spare_engine.steps.step import Step
 
@@ -34,6 +34,14 @@ class Edit:
     @property
     def title(self) -> str:
         return self.name or self.step.title
+
+    def place(self, shape: Sequence[int], rate: float, speakers: Sequence[str]) -> str:
+        """Such as "0:41.200 to 0:41.650, in L"."""
+        span, channels = self.region.inside(shape)
+        times = " to ".join(clock(end / rate) for end in (span.start, span.stop))
+        names = ", ".join(speakers[channel] for channel in channels)
+        words = times if len(span) < shape[0] else "The whole recording"
+        return f"{words}, in {names}" if len(channels) < shape[1] else words
 
     def sounds_like(self, other: "Edit") -> bool:
         if self is other:

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from spare_engine.errors import FileError
 from spare_engine.files import paths
 
 _LONGEST_STEM = 220  # Bytes. Most disks allow a name 255.
@@ -58,6 +59,20 @@ def replacing(target: Path) -> Iterator[Path]:
     """The path of a draft that replaces `target`."""
     with drafting(target, overwrite=True) as draft:
         yield draft.path
+
+
+def write_file(path: Path, data: bytes, overwrite: bool = True) -> Path:
+    """Return the name that it got."""
+    try:
+        with drafting(path, overwrite=overwrite) as draft:
+            draft.path.write_bytes(data)
+    except OSError as error:
+        raise unwritable(path, error) from error
+    return draft.target
+
+
+def unwritable(path: Path, error: OSError) -> FileError:
+    return FileError(f"{path} cannot be written: {error.strerror}. Choose another folder.")
 
 
 def vacant(target: Path) -> Path:

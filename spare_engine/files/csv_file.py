@@ -6,8 +6,7 @@ import io
 from collections.abc import Iterable
 from pathlib import Path
 
-from spare_engine.errors import FileError
-from spare_engine.files.atomic import drafting
+from spare_engine.files.atomic import write_file
 
 Cell = float | str
 
@@ -31,13 +30,4 @@ def write_csv(
     path: Path, rows: Iterable[Iterable[Cell]], *, marked: bool = False, overwrite: bool = True
 ) -> Path:
     """Write UTF-8, `marked` as such by a byte-order mark or not. Return the name that it got."""
-    try:
-        with drafting(path, overwrite=overwrite) as draft:
-            draft.path.write_bytes(b"".join([codecs.BOM_UTF8 * marked, *map(csv_line, rows)]))
-    except OSError as error:
-        raise unwritable(path, error) from error
-    return draft.target
-
-
-def unwritable(path: Path, error: OSError) -> FileError:
-    return FileError(f"{path} cannot be written: {error.strerror}. Choose another folder.")
+    return write_file(path, b"".join([codecs.BOM_UTF8 * marked, *map(csv_line, rows)]), overwrite)

@@ -1,16 +1,20 @@
-"""The level at which an export is delivered, and what becomes of peaks over full scale."""
+"""How an export is delivered, and the level that it then has."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from spare_engine.audio import Audio
+from spare_engine.audio import MAX_RATE, MIN_RATE, Audio
 from spare_engine.errors import InputError
+from spare_engine.files.format import Format
 from spare_engine.files.limiter import LimitedAudio
+from spare_engine.files.metadata import Picture, Tags
 from spare_engine.level import from_db, peak, to_db
 from spare_engine.metering import Readings, measure
 from spare_engine.monitor import Monitor
 
+MIX = "mix"
+EXTRAS = ("cue", "labels", "report")
 PEAKS = ("float", "gain", "limit")
 CEILING_LIMITS, LOUDNESS_LIMITS = (-20, 0), (-50, -5)
 FITTED_PEAK = from_db(-0.1)  # Where a peak is put when the level has to come down.
@@ -22,21 +26,37 @@ _MOST_MAKE_UP_DB = 12
 class Delivery:
     """peaks     one of `PEAKS`; by default a float file keeps them, and any other is turned down
     ceiling   of the limiter, in dBTP
-    loudness  to aim at, in LUFS
+    loudness  to aim at, in LUFS. Both are measured after all that follows.
+    mono      `MIX`, or the name or the number of the one channel to write
+    rate      to resample to
+    tags      in place of those of their names. An empty one removes them.
+    split     into a folder, with a file for each track
+    extras    those of `EXTRAS` to write beside it
     """
 
     peaks: str | None = None
     ceiling: float = -1.0
     loudness: float | None = None
     dither: bool = True
+    mono: str | None = None
+    rate: int | None = None
+    tags: Tags = ()
+    cover: Picture | None = None
+    split: bool = False
+    extras: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, value, (low, high), unit in (
             ("ceiling", self.ceiling, CEILING_LIMITS, "dBTP"),
             ("loudness", self.loudness, LOUDNESS_LIMITS, "LUFS"),
+            ("sample rate", self.rate, (MIN_RATE, MAX_RATE), "Hz"),
         ):
             if value is not None and not low <= value <= high:
                 raise InputError(f"The {name} cannot be {value:g}. Give {low} to {high} {unit}.")
+
+    def shape_of(self, format: Format) -> tuple[int, int]:
+        """The channels and the rate that a recording of this `format` gets."""
+        return 1 if self.mono else format.channels, self.rate or format.rate
 
     def wanted_db(self, readings: Readings) -> float:
         """The gain that reaches the loudness, whatever it does to the peaks."""
@@ -46,6 +66,22 @@ class Delivery:
 
 
 AS_IT_IS = Delivery()
+
+
+class Destination(NamedTuple):
+    """The usual `format`, `subtype` and `delivery` for one use."""
+
+    title: str
+    format: str
+    subtype: str
+    delivery: Delivery
+
+
+DESTINATIONS = {
+    "podcast": Destination("Podcast", "mp3", "MP3", Delivery("limit", -1, -16, True, MIX, 44100)),
+    "cd": Destination("CD", "wav", "PCM_16", Delivery("gain", rate=44100, extras=("cue",))),
+    "archive": Destination("Archive", "wav", "PCM_24", Delivery("gain", extras=("report",))),
+}
 
 
 class Delivered(NamedTuple):

@@ -27,9 +27,11 @@ from spare_engine.files.dither import quantised
 from spare_engine.files.metadata import Metadata
 from spare_engine.files.section import Section
 from spare_engine.level import from_db
+from spare_engine.metering import REACH, crests
 from spare_engine.monitor import Monitor
 
 _HEADROOM_DB = 0.3  # What a lossy coder gets at first to overshoot in. Each failure doubles it.
+_LIMITED_HEADROOM_DB = 0.04
 _ATTEMPTS = 6
 _BLOCK = 1 << 13  # Frames. libsndfile crashes when given many for Vorbis at once.
 _VORBIS = {"format": "OGG", "subtype": "VORBIS", "compression_level": 0.2}  # Quality 8.
@@ -43,24 +45,28 @@ _MP3 = {  # LAME's V0.
 
 @dataclass(frozen=True)
 class Encoder:
-    """Each method writes the `audio` to the new file at `path`, and returns the gain it used."""
+    """Each method writes the `audio` to the new file at `path`, and returns the gain it used.
+
+    A lossy file's true peak stays under the `ceiling`, if there is one.
+    """
 
     audio: Audio
     shape: PcmFormat
     path: Path
     monitor: Monitor
     dither: bool = True
+    ceiling: float | None = None
 
     def plain(self, wrap: Callable[[float], Wrapper], order: Order) -> float:
         """`wrap` is told the gain, since metadata may state the level."""
-        gain, chunks = self._lossless()
+        gain, chunks = self.lossless()
         wrapper = wrap(gain)
         data = (as_bytes(chunk, self.shape, order) for chunk in chunks)
         self._write(chain([wrapper.before], data, [wrapper.after]))
         return gain
 
     def flac(self, blocks: bytes) -> float:
-        gain, chunks = self._lossless()
+        gain, chunks = self.lossless()
         with self.path.open("w+b", buffering=0) as file:
             coding = {"format": "FLAC", "subtype": self.shape.subtype}
             self._encode(Section(file, len(blocks)), chunks, coding)
@@ -82,7 +88,8 @@ class Encoder:
             self._write(chain([wrapper.before], data, [wrapper.after]))
         return gain
 
-    def _lossless(self) -> tuple[float, Iterator[NDArray[Any]]]:
+    def lossless(self) -> tuple[float, Iterator[NDArray[Any]]]:
+        """The gain, and the samples as the file has them. Integers fill the top of 32 bits."""
         if not self.shape.integer:
             return 1.0, self.monitor.chunks(self.audio)
         low, high = self._extremes(self.monitor.part(0, 0.2))
@@ -96,6 +103,8 @@ class Encoder:
         """Coding moves the peaks, so the result is decoded, and made again if it would clip."""
         peak = max(map(abs, self._extremes(self.monitor.part(0, 0.02))))
         gain, headroom, done = 1.0, _HEADROOM_DB, 0.02
+        if self.ceiling:  # The limiter has seen to the peaks, but for the coder's own.
+            peak, headroom = 0, _LIMITED_HEADROOM_DB
         for _ in range(_ATTEMPTS):
             if peak > 1:
                 gain, headroom = gain * from_db(-headroom) / peak, 2 * headroom
@@ -103,7 +112,7 @@ class Encoder:
             chunks = monitor.part(0, 0.85).chunks(self.audio)
             file.truncate(0)
             self._encode(Section(file), (gain * one.take(order, axis=1) for one in chunks), coding)
-            peak = self._decoded_peak(file, monitor.part(0.85, 1))
+            peak = self._decoded_peak(file, monitor.part(0.85, 1)) / (self.ceiling or 1)
             if peak <= 1:
                 return gain
         raise FileError("The encoder cannot keep this audio from clipping. Write a WAV file.")
@@ -118,11 +127,15 @@ class Encoder:
         return low, high
 
     def _decoded_peak(self, file: BinaryIO, monitor: Monitor) -> float:
-        peak, frames = 0.0, 0
+        peak, frames, last = 0.0, 0, np.zeros((2 * REACH, self.shape.channels), np.float32)
         try:
             with closing(open_decoder(file, read_header(file))) as decoder:
                 for chunk in decoder.chunks():
                     peak, frames = max(peak, float(np.abs(chunk).max())), frames + len(chunk)
+                    if self.ceiling:
+                        last = np.vstack([last[-2 * REACH :], chunk])
+                        tops = (crests(one, peak)[1].max(initial=peak) for one in last.T)
+                        peak = float(max(tops))
                     monitor.report(frames / max(self.shape.frames, 1))
         except DecodeError as error:
             raise FileError("This audio is too short to encode. Write a WAV file.") from error

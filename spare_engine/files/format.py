@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from spare_engine.errors import InputError
 from spare_engine.files.containers import core_audio, speakers
 from spare_engine.files.containers.header import Header
 from spare_engine.files.metadata import Metadata
@@ -42,6 +43,13 @@ class Format:
                 if len(names) == self.channels:
                     return speakers.labels_of(names, self.channels)
         return speakers.labels(self.metadata.speakers, self.channels)
+
+    def channel_named(self, given: str) -> int:
+        """By its speaker's name, or by its number from 1."""
+        for index, name in enumerate(self.speakers):
+            if given.lower() in (name.lower(), str(index + 1)):
+                return index
+        raise InputError(f"It has no channel {given}. Give one of: {', '.join(self.speakers)}.")
 
     @property
     def encoding(self) -> str:

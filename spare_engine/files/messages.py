@@ -52,9 +52,24 @@ def describe_new_name(wanted: Path, written: Path) -> str:
     return f"Another file took the name {wanted.name} meanwhile, so this one is {written.name}."
 
 
+def describe_cancelling(share: float) -> str:
+    return (
+        f"In mono the channels cancel each other for {100 * share:.0f} % of the time. "
+        "Align them first, or choose one."
+    )
+
+
+def describe_target(export: Export, name: str) -> str:
+    """What was written, by the `name` of its file or its folder."""
+    count = len(export.tracks)
+    return f"{count:,} track{'s' * (count > 1)} to {name}" if count else name
+
+
 def describe_export(export: Export) -> str:
     """What was renamed, turned down or not kept, or nothing if the file has it all."""
     sentences = [describe_new_name(export.taken, export.path)] if export.taken else []
+    if export.cancelled:
+        sentences.append(describe_cancelling(export.cancelled))
     if export.aimed is not None and export.lufs is None:
         sentences.append("It is too short or too quiet to have a loudness, so none was set.")
     if export.aimed is not None and export.lufs is not None:
@@ -68,6 +83,8 @@ def describe_export(export: Export) -> str:
         )
     if export.limited_db:
         sentences.append(f"The limiter took up to {export.limited_db:.1f} dB off its peaks.")
+    if export.extras:
+        sentences.append(f"Also written: {', '.join(path.name for path in export.extras)}.")
     if export.lost:
         sentences.append(f"Not kept: {', '.join(export.lost)}.")
     return " ".join(sentences)

@@ -33,8 +33,11 @@ class Picture:
 
 @dataclass(frozen=True)
 class Marker:
+    """It begins a track, or a stretch that is `left_out` of the tracks. No audio file says that."""
+
     frame: int
     name: str = ""
+    left_out: bool = False
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,19 @@ def check_link(path: Path) -> None:
         raise FileError(f"{path} {fault}")
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        if os.path.islink(path) and not link_fault(path):
+            raise FileError(
+                f"{path} is a link to {os.path.realpath(path)}, where there is no folder. "
+                "Create or connect that, or choose another."
+            ) from error
+        check_link(path)
+        raise FileError(f"{path} cannot be made: {error.strerror}. Choose another.") from error
+
+
 def _is_dangling(path: Path) -> bool:
     return os.path.islink(path) and not os.path.exists(path)
 

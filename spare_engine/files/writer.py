@@ -17,11 +17,12 @@ from spare_engine.files.containers.loudness import (
     without_stale_levels,
 )
 from spare_engine.files.containers.pcm import PcmFormat, Wrapper
-from spare_engine.files.delivery import AS_IT_IS, Delivery, deliver
+from spare_engine.files.conversion import converted
+from spare_engine.files.delivery import AS_IT_IS, CEILING_LIMITS, Delivery, deliver
 from spare_engine.files.encoders import Encoder
 from spare_engine.files.format import Format
 from spare_engine.files.paths import check_link, check_name, identity
-from spare_engine.level import to_db
+from spare_engine.level import from_db, to_db
 from spare_engine.metering import LoudnessAnalysis, analyse_loudness
 from spare_engine.monitor import UNWATCHED, Monitor
 
@@ -45,6 +46,7 @@ _NARROW = ("PCM_S8", "PCM_U8", "ULAW", "ALAW", "IMA_", "MS_ADPCM", "ADPCM", "GSM
 _MAX_CHANNELS = {".flac": 8, ".mp3": 2}
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 _MAX_VORBIS_RATE = 192_000
+_LIMITING_ROUNDS, _CLOSE_DB = 3, 0.1
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,23 @@ class Export:
     lufs: float | None = None  # Where one was `aimed` at.
     aimed: float | None = None
     taken: Path | None = None  # The name that was asked for, if another file got it first.
+    cancelled: float = 0  # The share of the time in which its mix to mono loses sound.
+    tracks: tuple[Path, ...] = ()  # If it was split, `path` is the folder that holds these.
+    extras: tuple[Path, ...] = ()  # Such as a cue sheet.
+
+    @property
+    def record(self) -> dict[str, object]:
+        """For the commands' JSON."""
+        return {
+            "subtype": self.subtype,
+            "output_gain_db": self.gain_db,
+            "limited_db": self.limited_db,
+            "lufs": self.lufs,
+            "lost": self.lost,
+            "cancelled": self.cancelled,
+            "tracks": list(map(str, self.tracks)),
+            "extras": list(map(str, self.extras)),
+        }
 
 
 def default_suffix(format: Format) -> str:
@@ -112,7 +131,9 @@ def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 
     if channels > (most := _MAX_CHANNELS.get(suffix, channels)):
         raise FileError(f"{suffix[1:].upper()} holds at most {most} channels. Write a WAV file.")
     if suffix == ".mp3" and rate and rate not in _MP3_RATES:
-        raise FileError(f"MP3 cannot hold a sample rate of {rate} Hz. Write a WAV or FLAC file.")
+        raise FileError(
+            f"MP3 cannot hold a sample rate of {rate} Hz. Resample, or write a WAV or FLAC file."
+        )
     if suffix == ".flac" and not _fits_flac(rate):
         raise FileError(f"FLAC cannot hold a sample rate of {rate} Hz. Write a WAV file.")
     if suffix == ".ogg" and rate > _MAX_VORBIS_RATE:
@@ -135,40 +156,80 @@ def export(
 
     Without `overwrite`, a file that has the name by the end stays, and the audio gets another.
     """
-    frames, channels = audio.shape
+    source = source or Format(rate, audio.shape[1], subtype)
+    if source.channels != audio.shape[1] and source.metadata.speakers:
+        unread = (*source.metadata.unread, speakers.LAYOUT)
+        source = replace(source, metadata=replace(source.metadata, speakers=0, unread=unread))
+    source = replace(source, rate=rate, channels=audio.shape[1])
     choose_subtype(path, subtype)
     check_delivery(path, delivery)
-    check_target(path if overwrite else vacant(path), channels, inputs, rate)
-    source = source or Format(rate, channels, subtype)
+    channels, new_rate = delivery.shape_of(source)
+    check_target(path if overwrite else vacant(path), channels, inputs, new_rate)
+    share = 0.3 * (new_rate != rate)
+    with converted(audio, source, delivery, monitor.part(0, share)) as ready:
+        how = (ready.audio, ready.format, path, subtype, delivery)
+        written = _export(*how, overwrite, monitor.part(share, 1))
+    return replace(written, cancelled=ready.cancelled)
+
+
+def _export(
+    audio: Audio,
+    source: Format,
+    path: Path,
+    subtype: str,
+    delivery: Delivery,
+    overwrite: bool,
+    monitor: Monitor,
+) -> Export:
     source = replace(source, metadata=without_stale_levels(source.metadata))
-    lost = list(source.metadata.unread)
-    if source.channels != channels and source.metadata.speakers:
-        source = replace(source, metadata=replace(source.metadata, speakers=0))
-        lost.append(speakers.LAYOUT)
-    share = 0 if delivery == AS_IT_IS else 0.5
-    names = replace(source, channels=channels).speakers
-    level = deliver(audio, rate, names, delivery, monitor.part(0, share))
-    measured = None
-    if frames and SUBTYPES[path.suffix.lower()] is _WAV and states_loudness(source.metadata):
-        metering = monitor.part(share, share := (share + 1) / 2)
-        measured = analyse_loudness(level.audio, rate, names, metering)
-    if level.overs and delivery.peaks == "float" and subtype != "DOUBLE":
-        subtype = "FLOAT"
+    aim = delivery
     try:
         with drafting(path, overwrite=overwrite) as draft:
-            shape = PcmFormat(frames, channels, rate, subtype)
-            coding = monitor.part(share, 1)
-            encoder = Encoder(level.audio, shape, draft.path, coding, delivery.dither)
-            gain, left_out = _write(encoder, path.suffix.lower(), source, measured)
+            for turn in range(_LIMITING_ROUNDS):
+                part = monitor.part(0, 0.8) if not turn else monitor.part(0.8, 0.8)
+                written, gain = _draft(
+                    audio, source, path, subtype, aim, delivery, draft.path, part
+                )
+                # A lossy coder's peaks overshoot. The limiter takes those at no cost in loudness.
+                if delivery.peaks != "limit" or delivery.loudness is None or gain > -_CLOSE_DB:
+                    break
+                aim = replace(aim, ceiling=max(aim.ceiling + gain - _CLOSE_DB, CEILING_LIMITS[0]))
             monitor.report(1)
     except OSError as error:
         raise unwritable(path, error.strerror) from error
     except soundfile.SoundFileError as error:
         raise FileError(f"{path} cannot hold this audio. Write a WAV file.") from error
+    return replace(written, path=draft.target, taken=path if path != draft.target else None)
+
+
+def _draft(
+    audio: Audio,
+    source: Format,
+    path: Path,
+    subtype: str,
+    aim: Delivery,
+    promised: Delivery,
+    draft: Path,
+    monitor: Monitor,
+) -> tuple[Export, float]:
+    """Write the `draft` of `path`. The second is the gain in dB that the encoder had to add."""
+    (frames, channels), rate, suffix = audio.shape, source.rate, path.suffix.lower()
+    share = 0.5 * (aim.peaks is not None or aim.loudness is not None)
+    level = deliver(audio, rate, source.speakers, aim, monitor.part(0, share))
+    measured = None
+    if frames and SUBTYPES[suffix] is _WAV and states_loudness(source.metadata):
+        metering = monitor.part(share, share := (share + 1) / 2)
+        measured = analyse_loudness(level.audio, rate, source.speakers, metering)
+    if level.overs and aim.peaks == "float" and subtype != "DOUBLE":
+        subtype = "FLOAT"
+    ceiling = from_db(promised.ceiling) if promised.peaks == "limit" else None
+    shape = PcmFormat(frames, channels, rate, subtype)
+    encoder = Encoder(level.audio, shape, draft, monitor.part(share, 1), aim.dither, ceiling)
+    gain, left_out = _write(encoder, suffix, source, measured)
     lufs = None if level.lufs is None else level.lufs + to_db(gain)
-    gain_db, missing = level.gain_db + to_db(gain), tuple(dict.fromkeys(left_out + lost))
-    levels, taken = (level.limited_db, lufs, delivery.loudness), path != draft.target
-    return Export(draft.target, subtype, gain_db, missing, *levels, path if taken else None)
+    lost = tuple(dict.fromkeys([*left_out, *source.metadata.unread]))
+    levels = (level.limited_db, lufs, aim.loudness)
+    return Export(path, subtype, level.gain_db + to_db(gain), lost, *levels), to_db(gain)
 
 
 def _write(

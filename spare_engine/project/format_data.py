@@ -76,12 +76,14 @@ def _gap(field: Field) -> range:
 
 
 def markers_data(markers: tuple[Marker, ...]) -> list[Any]:
-    return [[marker.frame, marker.name] for marker in markers]
+    return [[one.frame, one.name, *[True] * one.left_out] for one in markers]
 
 
 def markers_from(field: Field) -> tuple[Marker, ...]:
-    pairs = (one.exactly(2) for one in field.each())
-    return tuple(Marker(frame.integer(0, _WORD), name.text()) for frame, name in pairs)
+    return tuple(
+        Marker(frame.integer(0, _WORD), name.text(), any(one.switch() for one in rest))
+        for frame, name, *rest in (one.each(2, 3) for one in field.each())
+    )
 
 
 def _block(field: Field, parts: StoredParts) -> Block:

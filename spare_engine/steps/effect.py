@@ -1,6 +1,7 @@
 """Steps that have nothing to detect."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar, Self
@@ -26,6 +27,11 @@ class Effect(Step, ABC):
     def awaits_verdict(self) -> bool:
         return False
 
+    @classmethod
+    def suited_to(cls, span: range, length: int) -> Self:
+        """The options to start from, for a `span` of a recording of this `length`."""
+        return cls()
+
     @abstractmethod
     def restorer(self, rate: float, region: Region, length: int) -> Restorer:
         """For an edit in this `region` of a recording of this `length`."""
@@ -37,25 +43,20 @@ class SampleEffect(Effect, ABC):
 
     context_seconds: ClassVar[float] = 0
 
-    @classmethod
-    def suited_to(cls, span: range, length: int) -> Self:
-        """The options to start from, for a `span` of a recording of this `length`."""
-        return cls()
-
     @abstractmethod
     def apply(self, excerpt: Samples, frames: Indices, span: range, rate: float) -> Samples:
         """The new samples for an `excerpt`, which holds these `frames`. The edit covers `span`."""
 
     def restorer(self, rate: float, region: Region, length: int) -> Restorer:
-        return _SampleRestorer(self, rate, region.span)
+        apply = partial(self.apply, span=region.span, rate=rate)
+        return SampleRestorer(apply, round(self.context_seconds * rate))
 
 
-class _SampleRestorer(Restorer):
-    """Its segments are the output itself."""
+class SampleRestorer(Restorer):
+    """Its segments are the output itself, which `apply` makes of an excerpt and its frames."""
 
-    def __init__(self, effect: SampleEffect, rate: float, span: range) -> None:
-        self._apply = partial(effect.apply, span=span, rate=rate)
-        self._context = round(effect.context_seconds * rate)
+    def __init__(self, apply: Callable[[Samples, Indices], Samples], context: int = 0) -> None:
+        self._apply, self._context = apply, context
 
     def pieces(self, length: int, span: range) -> list[range]:
         starts = range(span.start - span.start % _PIECE_FRAMES, span.stop, _PIECE_FRAMES)

@@ -11,7 +11,9 @@ from spare_engine.steps.clipping.kind import ClippingKind
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.hum.kind import HumKind
 from spare_engine.steps.kind import Kind
+from spare_engine.steps.levelling.kind import LevelKind
 from spare_engine.steps.noise.kind import NoiseKind
+from spare_engine.steps.reverb.kind import ReverbKind
 from spare_engine.steps.rumble.kind import RumbleKind
 from spare_engine.steps.step import MethodStep
 
@@ -22,6 +24,8 @@ _KINDS: tuple[Kind[Any, Any], ...] = (
     RumbleKind(),
     HumKind(),
     NoiseKind(),
+    ReverbKind(),
+    LevelKind(),
 )
 
 KINDS = {kind.step.task: kind for kind in _KINDS}

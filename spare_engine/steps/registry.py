@@ -10,12 +10,15 @@ from spare_engine.steps.effect import Effect
 from spare_engine.steps.fade.step import Fade
 from spare_engine.steps.gain.step import Gain
 from spare_engine.steps.kinds import KINDS
+from spare_engine.steps.room_tone.step import RoomTone
 from spare_engine.steps.spectral.step import SpectralRepair
 from spare_engine.steps.step import Step
 
 Steps = tuple[Step, ...]
 
-EFFECTS: dict[str, type[Effect]] = {effect.task: effect for effect in (SpectralRepair, Gain, Fade)}
+EFFECTS: dict[str, type[Effect]] = {
+    effect.task: effect for effect in (SpectralRepair, Gain, Fade, RoomTone)
+}
 STEPS: dict[str, type[Step]] = {**{task: kind.step for task, kind in KINDS.items()}, **EFFECTS}
 AUTOMATIC_STEPS: Steps = tuple(kind.step(if_found=True) for kind in KINDS.values())
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from spare_engine.errors import FileError
-from spare_engine.files.atomic import flush_to_disk
-from spare_engine.files.csv_file import Cell, cell_text, csv_line, unwritable, write_csv
+from spare_engine.files.atomic import flush_to_disk, unwritable
+from spare_engine.files.csv_file import Cell, cell_text, csv_line, write_csv
 
 Row = dict[str, float | str]
 

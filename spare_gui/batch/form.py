@@ -16,6 +16,7 @@ from spare_gui.look.scales import WIDE
 from spare_gui.repairs.preset_box import PresetBox
 from spare_gui.shell import dialogs
 from spare_gui.shell.delivery_form import DeliveryForm
+from spare_gui.shell.tags_form import TagsForm
 from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
@@ -55,6 +56,8 @@ class BatchForm(QWidget):
         switches.addStretch()
         form.addRow("", switches)
         self.choices = DeliveryForm(form, many=True)
+        self.tags = TagsForm(form, None, workspace.folder)
+        self.tags.failed.connect(lambda text: dialogs.show(dialogs.problem(self, text)))
         self.box.picked.connect(self._picked)
         self.folder.textChanged.connect(self.changed)
         workspace.plan.changed.connect(self._describe)
@@ -77,7 +80,7 @@ class BatchForm(QWidget):
 
     @property
     def recipe(self) -> Recipe:
-        choices, delivery = self.choices, self.choices.delivery
+        choices, delivery = self.choices, self.tags.added_to(self.choices.delivery)
         how = {"format": choices.format.currentData(), "removed": self.removed.isChecked()}
         return Recipe(self.edits, choices.subtype, delivery=delivery, **how)
 

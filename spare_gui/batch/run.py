@@ -10,7 +10,8 @@ from PySide6.QtCore import QObject, Signal
 from spare_engine.batch.inputs import Item, find_items
 from spare_engine.batch.outcome import Outcome
 from spare_engine.batch.recipe import Recipe
-from spare_engine.batch.runner import Batch, make_folder
+from spare_engine.batch.runner import Batch
+from spare_engine.files.paths import make_folder
 from spare_engine.monitor import Monitor
 from spare_gui.jobs import Job, Jobs, in_background
 

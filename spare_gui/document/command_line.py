@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import platformdirs
 
-from spare_engine.batch.runner import make_folder
 from spare_engine.cli.arguments import COMMANDS
 from spare_engine.cli.spelling import command_line, flags_for, span_text
 from spare_engine.edits.edit import Edit
 from spare_engine.edits.take import Take
+from spare_engine.files.paths import make_folder
 from spare_engine.presets.preset_file import Preset, write_preset
 from spare_engine.presets.steps_data import step_data
 from spare_engine.steps.kinds import KINDS

@@ -19,6 +19,7 @@ _DEFAULTS: dict[str, Any] = {
     "device": "",
     "volume_db": 0,
     "recent": [],
+    "export": {},
 }
 _RECENT_FILES = 10
 _MAX_BYTES = 1 << 20

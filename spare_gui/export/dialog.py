@@ -8,16 +8,22 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QWidge
 
 from spare_engine.edits.take import Take
 from spare_engine.errors import SpareError
+from spare_engine.export.order import Order
+from spare_engine.files.conversion import in_mono
 from spare_engine.files.delivery import FITTED_PEAK
-from spare_engine.files.writer import SUBTYPES, check_target, choose_subtype, default_suffix
+from spare_engine.files.messages import describe_cancelling
+from spare_engine.files.writer import SUBTYPES, choose_subtype, default_suffix
 from spare_engine.level import to_db
 from spare_engine.metering import Readings, measure
+from spare_engine.monitor import Monitor
 from spare_gui.controls import button, row_of
+from spare_gui.export.last_settings import LastSettings, recall
 from spare_gui.export.parts import WHOLE, Part, parts_of
 from spare_gui.jobs import JobQueue
 from spare_gui.look.scales import GAP, WIDE
 from spare_gui.shell import dialogs
 from spare_gui.shell.delivery_form import DeliveryForm
+from spare_gui.shell.tags_form import TagsForm
 from spare_gui.text import file_label, plain_label, readings_text
 from spare_gui.workspace import Workspace
 
@@ -38,7 +44,11 @@ class ExportDialog(QDialog):
         self.overwrite = False  # Whether the user was asked about a file of that name.
         self._stem = f"{document.path.stem}-{file_label(document.name(take))}"
         self._parts = parts_of(document, take, workspace.timeline.selection)
-        self._readings: dict[str, Readings | None] = {WHOLE: workspace.meters.of_all(take)}
+        self._readings: dict[tuple[str, str | None], tuple[Readings, float]] = {}
+        if known := workspace.meters.of_all(take):  # By part and mono, with the share that cancels.
+            self._readings[WHOLE, None] = known, 0
+        self._measured: object = None
+        self._own = take.format
         self.what, self.file = QComboBox(), QLineEdit()
         self.what.setAccessibleName("What to export")
         self.what.addItems(list(self._parts))
@@ -46,7 +56,7 @@ class ExportDialog(QDialog):
         self.file.setAccessibleName("File")
         self.levels, self.outcome = plain_label(muted=True), plain_label(wrap=True)
         self.outcome.setAccessibleName("What will be written")
-        self.outcome.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.outcome.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.browse = button("Choose…", "Choose the folder and the name.", self._browse)
         self.go = button("Export", "Write the file.", self._confirm)
         self.go.setObjectName("primary")
@@ -59,12 +69,30 @@ class ExportDialog(QDialog):
         self.choices.choose(
             _format_of(suffix), choose_subtype(self.path, None, self._source_subtype)
         )
+        self._as_recorded = self.choices.format.currentData(), self.choices.subtype
         self.what.currentIndexChanged.connect(self._follow_part)
         self.file.textChanged.connect(self._follow_name)
         self.choices.format.currentIndexChanged.connect(self._follow_format)
         self.choices.changed.connect(self._foretell)
+        self.tags.failed.connect(partial(self._say, problem=True))
         self.finished.connect(lambda: queue.drop())  # noqa: PLW0108
+        format, subtype, delivery = recall(workspace.preferences)
+        if format:
+            self.choices.choose(format, subtype or "")
+        self.choices.show_delivery(delivery)
         self._follow_part()
+
+    @property
+    def order(self) -> Order:
+        part, delivery = self.part, self.tags.added_to(self.choices.delivery)
+        subtype = self.choices.subtype or ""
+        return Order(part.audio, part.format, self.path, subtype, delivery, self._inputs)
+
+    @property
+    def settings(self) -> LastSettings:
+        chosen = self.choices.format.currentData(), self.choices.subtype
+        format, subtype = (None, None) if chosen == self._as_recorded else chosen
+        return LastSettings(format, subtype, self.choices.delivery)
 
     @property
     def part(self) -> Part:
@@ -86,7 +114,8 @@ class ExportDialog(QDialog):
         form.addRow("File", row_of(self.file, self.browse))
         form.addRow("Export", self.what)
         form.addRow("", self.levels)
-        self.choices = DeliveryForm(form)
+        self.choices = DeliveryForm(form, self._own.speakers)
+        self.tags = TagsForm(form, self._own.metadata, self._folder)
         form.addRow("Result", self.outcome)
         buttons = row_of(button("Cancel", "Write nothing.", self.reject), self.go)
         buttons.insertStretch(0)
@@ -113,32 +142,51 @@ class ExportDialog(QDialog):
             self._suggested = self.file.text() if untouched else self._suggested
 
     def _follow_part(self) -> None:
-        words, part = self.what.currentText(), self.part
+        part = self.part
         if self.file.text() == self._suggested:
             name = "-".join(filter(None, (self._stem, part.label))) + self.path.suffix
             self._suggested = str(self._folder / name)
             self.file.setText(self._suggested)
-
-        def done(readings: Readings) -> None:
-            self._readings[words] = readings
-            self._foretell()
-
-        self._queue.drop()
-        if not self._readings.get(words):
-            self._queue.submit(
-                partial(measure, part.audio, part.format.rate, part.format.speakers), done
-            )
         self._foretell()
 
+    def _measure(self) -> tuple[Readings | None, float]:
+        """Of what is to be written, which resampling hardly changes. A job may have to tell."""
+        part, key = self.part, (self.what.currentText(), self.choices.delivery.mono)
+
+        def work(monitor: Monitor) -> tuple[Readings, float]:
+            audio, format, cancelled = in_mono(part.audio, part.format, key[1])
+            return measure(audio, format.rate, format.speakers, monitor), cancelled
+
+        def done(answer: tuple[Readings, float]) -> None:
+            self._readings[key] = answer
+            self._foretell()
+
+        if key != self._measured:
+            self._measured = key
+            self._queue.drop()
+            if key not in self._readings:
+                self._queue.submit(work, done)
+        return self._readings.get(key, (None, 0))
+
     def _foretell(self) -> None:
-        readings, turn = self._readings.get(self.what.currentText()), self.choices.peaks["gain"]
+        (readings, cancelled), turn = self._measure(), self.choices.peaks["gain"]
         self.levels.setText(readings_text(readings) if readings else "Measuring…")
+        self.tags.show_split(split := self.choices.split.isChecked())
         gain = self.choices.delivery.wanted_db(readings) if readings else 0
         over = to_db(readings.peak) + gain if readings else 0
         turn.setText(
             "Turn everything down" + f" by {over - to_db(FITTED_PEAK):.1f} dB" * (over > 0)
         )
-        self._say(self._sentences(readings) if readings else "", problem=False)
+        sentences = [self._tracks()] * split + [describe_cancelling(cancelled)] * bool(cancelled)
+        sentences += [self._sentences(readings)] if readings else []
+        self._say(" ".join(sentences), problem=bool(cancelled))
+
+    def _tracks(self) -> str:
+        count, folder = len(self.order.tracks), self.path.stem
+        advice = " Find tracks, in the Edit menu, marks more." * (
+            not self.part.format.metadata.markers
+        )
+        return f"{count:,} track{'s' * (count != 1)}, in the folder {folder}.{advice}"
 
     def _sentences(self, readings: Readings) -> str:
         how = self.choices.delivery
@@ -166,17 +214,16 @@ class ExportDialog(QDialog):
         self.style().polish(self.outcome)
 
     def _confirm(self) -> None:
-        path, format = self.path, self.part.format
         try:
-            check_target(path, format.channels, self._inputs, format.rate)
+            existing = self.order.existing()
         except SpareError as error:
             self._say(str(error), problem=True)
             return
-        self.overwrite = os.path.exists(path)
-        if self.overwrite:
-            dialogs.confirm(
-                self, f"{path.name} exists.", "Its content is lost.", "Replace", self.accept
-            )
+        self.overwrite, more = bool(existing), len(existing) - 1
+        if existing:
+            names = existing[0].name + (f" and {more:,} more exist." if more else " exists.")
+            lost = "Their content is lost." if more else "Its content is lost."
+            dialogs.confirm(self, names, lost, "Replace", self.accept)
         else:
             self.accept()
 

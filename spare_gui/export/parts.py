@@ -7,8 +7,8 @@ from spare_engine.audio import Audio, Cropped
 from spare_engine.edits.take import Take
 from spare_engine.files.containers.markers import cut, remarked
 from spare_engine.files.format import Format
+from spare_engine.region import clock
 from spare_gui.document.document import Document
-from spare_gui.text import clock
 
 WHOLE = "The whole take"
 

@@ -136,7 +136,9 @@ class EditFlow(QObject):
         actions.enable(free and listed, "export")
         self._enable_cancel()
         actions.enable(selection, "select_none", "zoom_selection", "learn_noise")
-        actions.enable(document.markers, "previous_marker", "next_marker")
+        actions.enable(document.markers, "previous_marker", "next_marker", "export_labels")
+        actions.enable(free, "find_tracks", "import_labels")
+        actions.enable(selection, "leave_out")
         actions.enable(clipped, "previous_clip", "next_clip")
         if self._edited is workspace.patterns:
             actions.enable(True, "rename")

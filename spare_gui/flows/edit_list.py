@@ -6,8 +6,9 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from spare_engine.edits.edit import Edit
-from spare_engine.steps.effect import SampleEffect
+from spare_engine.steps.effect import Effect
 from spare_engine.steps.registry import EFFECTS
+from spare_gui.actions import EFFECT_KEYS
 from spare_gui.workspace import Workspace
 
 _LEAST_VIEW_SECONDS = 0.05
@@ -31,9 +32,8 @@ class EditListFlow(QObject):
         }
         for name, command in commands.items():
             actions[name].triggered.connect(partial(self._on_chosen, command))
-        for task, effect in EFFECTS.items():
-            if issubclass(effect, SampleEffect):
-                actions[task].triggered.connect(partial(self._add, effect))
+        for task in EFFECT_KEYS:
+            actions[task].triggered.connect(partial(self._add, EFFECTS[task]))
         actions["new_take"].triggered.connect(self._document.copy_take)
         self._timeline.selected.connect(self._follow_selection)
 
@@ -41,7 +41,7 @@ class EditListFlow(QObject):
         if edit := self._editing.chosen:
             command(edit)
 
-    def _add(self, effect: type[SampleEffect], *_: object) -> None:
+    def _add(self, effect: type[Effect], *_: object) -> None:
         if (span := self._timeline.selection) and not self._timeline.boxes:
             step = effect.suited_to(span, self._timeline.length)
             self._editing.add(edit := Edit(step, self._workspace.plan.region(span)))

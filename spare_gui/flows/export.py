@@ -7,11 +7,12 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.edits.take import Take
-from spare_engine.files.messages import describe_export
-from spare_engine.files.writer import Export, export
-from spare_engine.monitor import Monitor
+from spare_engine.export.report import History
+from spare_engine.files.messages import describe_export, describe_target
+from spare_engine.files.writer import Export
 from spare_gui.drawing.png import write_png
 from spare_gui.export.dialog import ExportDialog
+from spare_gui.export.last_settings import remember
 from spare_gui.shell import dialogs
 from spare_gui.text import file_label
 from spare_gui.workspace import Workspace
@@ -41,21 +42,21 @@ class ExportFlow(QObject):
         dialogs.show(dialog)
 
     def _export(self, take: Take, dialog: ExportDialog) -> None:
-        part, path, delivery = dialog.part, dialog.path, dialog.choices.delivery
-        inputs, markers = self._document.inputs, self._document.markers
-        how = (part.audio, part.format.rate, path, dialog.choices.subtype or "")
-        write = partial(export, *how, source=part.format, overwrite=dialog.overwrite)
-
-        def work(monitor: Monitor) -> Export:
-            return write(inputs=inputs, delivery=delivery, monitor=monitor)
+        order, markers = dialog.order, self._document.markers
+        work = partial(order.write, History.of(take), overwrite=dialog.overwrite)
+        remember(self._workspace.preferences, dialog.settings)
 
         def done(written: Export) -> None:
-            self._folder = path.parent
-            if part.audio is take.audio:
-                kept = not any("marker" in words for words in written.lost)
-                self._document.mark_exported(take, markers if kept else None)
-            words = f"Exported {written.path.name}. {describe_export(written)}".rstrip()
-            (self._workspace.warn if written.taken else self._workspace.tell)(words)
+            self._folder = order.path.parent
+            if order.audio is take.audio:
+                kept = order.delivery.split or {"cue", "labels"} & set(order.delivery.extras)
+                lost = not kept and any("marker" in words for words in written.lost)
+                self._document.mark_exported(take, None if lost else markers)
+            target = describe_target(written, written.path.name)
+            words = f"Exported {target}. {describe_export(written)}".rstrip()
+            (self._workspace.warn if written.taken or written.cancelled else self._workspace.tell)(
+                words
+            )
 
         self._workspace.start("Exporting", work, done)
 

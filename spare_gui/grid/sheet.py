@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QFont, QImage, QPainter
 
 from spare_engine.audio import Audio
 from spare_engine.monitor import Monitor
+from spare_engine.region import clock
 from spare_gui.document.display import Style
 from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.drawing import spectra
 from spare_gui.drawing.picture import Canvas
 from spare_gui.look.scales import GAP
 from spare_gui.look.theme import DARK, LIGHT
-from spare_gui.text import clock
 from spare_gui.views.axes import frequency_ticks
 from spare_gui.views.time_plot import as_image
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 from spare_engine.files.csv_file import write_csv
 from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
+from spare_engine.region import clock
 from spare_engine.study.grid import REDUNDANCIES, VARIANTS, Trial, grid_rows
 from spare_gui.controls import ActionButton, ElidedLabel, button, row_of
 from spare_gui.drawing.png import write_png
@@ -19,7 +20,7 @@ from spare_gui.grid.table import GridTable, figures_of
 from spare_gui.look.scales import SMALL, TITLE, sized
 from spare_gui.playback.player import Audition
 from spare_gui.shell import dialogs
-from spare_gui.text import clock, plain_label, tooltip
+from spare_gui.text import plain_label, tooltip
 from spare_gui.views.spectrogram import Spectrogram, Subject
 from spare_gui.workspace import Workspace
 

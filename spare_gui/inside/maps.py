@@ -7,9 +7,10 @@ from PySide6.QtGui import QFont, QMouseEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from spare_engine.framework.arrays import Floats
+from spare_engine.region import clock
 from spare_engine.study.gain_maps import GainMaps
 from spare_gui.look.scales import HAIR, SMALL
-from spare_gui.text import clock, hertz, plain_label
+from spare_gui.text import hertz, plain_label
 from spare_gui.views.figure import AXIS_WIDTH, Figure
 from spare_gui.workspace import Workspace
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWid
 from spare_engine.edits.take import Take
 from spare_engine.errors import SpareError
 from spare_engine.methods.settings import ITERATIVE
+from spare_engine.region import clock
 from spare_engine.steps.noise.options import Denoise
 from spare_engine.steps.step import MethodStep
 from spare_engine.study.gain_maps import GainMaps
@@ -19,7 +20,7 @@ from spare_gui.inside.maps import GainMapsView
 from spare_gui.inside.traces import map_take, trace_take
 from spare_gui.inside.words import PHASES
 from spare_gui.look.scales import PROJECTED, SMALL, sized
-from spare_gui.text import clock, plain_label, tooltip
+from spare_gui.text import plain_label, tooltip
 from spare_gui.views.waveform import Waveform
 from spare_gui.workspace import Workspace
 

@@ -6,11 +6,12 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 
 from spare_engine.edits.choices import Choices
 from spare_engine.methods.solution import Choice
+from spare_engine.region import clock
 from spare_gui.drawing import patterns
 from spare_gui.look.icons import swatch
 from spare_gui.look.scales import HAIR
 from spare_gui.look.theme import pattern_colours
-from spare_gui.text import clock, plain_label, tooltip
+from spare_gui.text import plain_label, tooltip
 from spare_gui.views.figure import AXIS_WIDTH
 from spare_gui.views.plot import Request
 from spare_gui.views.time_plot import TimePlot

@@ -4,11 +4,12 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QToolBar, QToolButton
 
+from spare_engine.region import clock
 from spare_gui.controls import tool_button
 from spare_gui.listen.meter import Meter
 from spare_gui.listen.volume import Volume
 from spare_gui.look.scales import GAP, TITLE, sized
-from spare_gui.text import clock, menu_text, plain_label, tooltip
+from spare_gui.text import menu_text, plain_label, tooltip
 from spare_gui.workspace import Workspace
 
 _NAME_LETTERS = 19

@@ -35,6 +35,8 @@ class Theme:
     clicks: str
     alignment: str
     rumble: str
+    reverb: str
+    levelling: str
     hum: str
     noise: str
     rebuilt: str
@@ -59,6 +61,8 @@ DARK = Theme(
     clicks="#f08cc4",
     alignment="#8fd3e8",
     rumble="#d9a45b",
+    reverb="#b9c46a",
+    levelling="#f2d64b",
     hum="#2fd0a0",
     noise="#b3a0ff",
     rebuilt="#f0e442",
@@ -82,6 +86,8 @@ LIGHT = Theme(
     clicks="#b8437f",
     alignment="#2a7f9e",
     rumble="#9a6a1c",
+    reverb="#6b7a14",
+    levelling="#a07c00",
     hum="#008a64",
     noise="#6f5fd0",
     rebuilt="#1a1e24",

@@ -7,7 +7,9 @@ from spare_gui.repairs.card import Card
 from spare_gui.repairs.clicks.card import ClicksCard
 from spare_gui.repairs.clipping.card import ClippingCard
 from spare_gui.repairs.hum.card import HumCard
+from spare_gui.repairs.levelling.card import LevelCard
 from spare_gui.repairs.noise.card import NoiseCard
+from spare_gui.repairs.reverb.card import ReverbCard
 from spare_gui.repairs.rumble.card import RumbleCard
 from spare_gui.workspace import Workspace
 
@@ -18,4 +20,6 @@ CARDS: tuple[Callable[[Workspace], Card], ...] = (
     RumbleCard,
     HumCard,
     NoiseCard,
+    ReverbCard,
+    LevelCard,
 )

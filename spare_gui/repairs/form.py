@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QToolButton, QVBoxLayout
 
 from spare_engine.options import Option
 from spare_engine.steps.step import MethodStep, Step
-from spare_gui.controls import row_of
+from spare_gui.controls import TickTable, row_of
 from spare_gui.look.scales import GAP, HAIR
 from spare_gui.repairs.editors import (
     ChoiceEditor,
@@ -20,6 +20,7 @@ from spare_gui.repairs.editors import (
     SwitchEditor,
 )
 from spare_gui.repairs.paper_options import PaperMethodOffer
+from spare_gui.repairs.sample import SampleEditor
 from spare_gui.text import plain_label, tooltip
 from spare_gui.views.figure import Figure
 from spare_gui.workspace import Workspace
@@ -92,7 +93,8 @@ class StepForm(QWidget):
                 self._choices.addRow(self._options[name].label, row)
                 self._choices.labelForField(row).setToolTip(tooltip(self._options[name].help))
             elif editor.chart:
-                layout.addWidget(editor.chart, int(editor.chart.findChild(Figure) is not None))
+                grows = isinstance(editor.chart, TickTable) or editor.chart.findChild(Figure)
+                layout.addWidget(editor.chart, int(bool(grows)))
         layout.addWidget(self.advanced)
         for editor in self.editors.values():
             if editor.folded:
@@ -146,6 +148,8 @@ def _editor_for(name: str, option: Option, workspace: Workspace) -> Editor:
         return NumberEditor(option)
     if name == "regions":  # They are drawn in the spectrogram.
         return HeldEditor()
+    if option.learn:
+        return SampleEditor(workspace)
     if name == "patterns":
         return PatternsEditor(workspace)
     return FrameEditor(option) if name == "frame_ms" else SwitchEditor(option)

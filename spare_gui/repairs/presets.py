@@ -5,9 +5,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from spare_engine.batch.runner import make_folder
 from spare_engine.edits.edit import Edit, steps_of
 from spare_engine.errors import InputError
+from spare_engine.files.paths import make_folder
 from spare_engine.files.writer import check_target
 from spare_engine.monitor import Monitor
 from spare_engine.presets.preset_file import Preset, saved_folder, title_of, write_preset

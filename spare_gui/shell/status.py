@@ -6,9 +6,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from spare_engine.files.messages import describe_format
+from spare_engine.region import clock
 from spare_gui.controls import ActionButton, ElidedLabel
 from spare_gui.jobs import Job
-from spare_gui.text import clock, tooltip
+from spare_gui.text import tooltip
 from spare_gui.workspace import Workspace
 
 _TICK_MS = 100

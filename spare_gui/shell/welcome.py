@@ -101,8 +101,8 @@ class Welcome(QWidget):
         return [
             _Door(
                 "Repair a recording",
-                "Drop a sound file or a video here. SPARE finds clipping, clicks, hum and noise, "
-                "and one press mends them. Your file is never changed.",
+                "Drop a sound file or a video here. SPARE finds clipping, clicks, hum, noise "
+                "and more. One press mends them. Your file is never changed.",
                 self.open,
                 self.batch,
             ),
@@ -137,7 +137,9 @@ class Welcome(QWidget):
         tiles.setVerticalSpacing(SMALL)
         tiles.addWidget(heading("Examples"), 0, 0)
         for place, tile in enumerate(self.examples.values(), _EXAMPLE_COLUMNS):
-            tiles.addWidget(tile, *divmod(place, _EXAMPLE_COLUMNS))
+            row, column = divmod(place, _EXAMPLE_COLUMNS)
+            last = place == len(self.examples) + _EXAMPLE_COLUMNS - 1  # It fills its row.
+            tiles.addWidget(tile, row, column, 1, _EXAMPLE_COLUMNS - column if last else 1)
         if self.recent:
             tiles.addWidget(heading("Recent"), 0, _EXAMPLE_COLUMNS + 1)
             tiles.setColumnMinimumWidth(_EXAMPLE_COLUMNS, WIDE)

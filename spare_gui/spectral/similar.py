@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from spare_engine.boxes import Boxes, bounds
+from spare_engine.region import clock
 from spare_engine.steps.spectral.matches import LEAST_SCORE, USUAL_SCORE, Match
 from spare_gui.controls import Slider, button, row_of
-from spare_gui.text import clock, plain_label, tooltip
+from spare_gui.text import plain_label, tooltip
 
 
 class SimilarDialog(QDialog):

@@ -3,9 +3,10 @@
 from spare_engine.edits.edit import Edit
 from spare_engine.edits.take import Take
 from spare_engine.level import to_db
+from spare_engine.region import clock
 from spare_engine.steps.step import Step
 from spare_gui.document.document import Document
-from spare_gui.text import clock, edit_span
+from spare_gui.text import edit_span
 from spare_gui.workspace import Workspace
 
 _MOST_PROBLEMS = 2

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import pyqtgraph as pg
 
 from spare_engine.level import from_db, to_db
+from spare_engine.region import clock
 from spare_gui.document.frequency_scale import FrequencyScale
 from spare_gui.document.timeline import Timeline
 from spare_gui.drawing.waveforms import DEPTH_DB, AmplitudeScale
-from spare_gui.text import clock
 
 Ticks = list[tuple[float, str]]
 

@@ -19,6 +19,8 @@ _LAST_FRAME = 2**32 - 1  # That a file's markers can point at.
 
 
 class MarkerStrip(TimePlot):
+    menu_actions = (*TimePlot.menu_actions, "find_tracks", "leave_out")
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Markers")
         self.hide_axes(self.fontMetrics().height() + GAP)
@@ -94,6 +96,9 @@ class MarkerStrip(TimePlot):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addAction("Rename marker", lambda: self._edit(marker))
         menu.addAction("Select to the next marker", lambda: self.timeline.select(span))
+        other = replace(marker, left_out=not marker.left_out)
+        words = "Make it a track" if marker.left_out else "Leave out up to the next marker"
+        menu.addAction(words, lambda: self._change("change marker", marker, other))
         menu.addAction("Delete marker", lambda: self._change("delete marker", marker))
         menu.popup(event.globalPos())
 

@@ -7,9 +7,10 @@ from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QWidget
 
 from spare_engine.boxes import bounds, stretched
+from spare_engine.region import clock
 from spare_gui.controls import ElidedLabel, NumberBox, row_of
 from spare_gui.look.scales import SMALL
-from spare_gui.text import clock, hertz, readings_text, seconds_in, tooltip
+from spare_gui.text import hertz, readings_text, seconds_in, tooltip
 from spare_gui.workspace import Workspace
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QBrush, QColor, QImage, QMouseEvent, QPainter, QWheelEvent
 
+from spare_engine.region import clock
 from spare_gui.drawing.picture import Picture
 from spare_gui.look.theme import faded
-from spare_gui.text import clock
 from spare_gui.views.axes import Ticks, TimeAxis
 from spare_gui.views.figure import AXIS_WIDTH
 from spare_gui.views.plot import Plot
@@ -111,6 +111,12 @@ class TimePlot(Plot):
         for layer in self.layers:
             layer(painter, area)
         theme, timeline = self.workspace.theme, self.timeline
+        markers = self.workspace.document.markers
+        for one, after in zip(markers, [*markers[1:], None], strict=False):
+            if one.left_out:
+                band = self.band(one.frame, after.frame if after else timeline.length) & area
+                painter.fillRect(band, faded(theme.plot, 0.45))
+                painter.fillRect(band, QBrush(faded(theme.muted, 0.6), Qt.BrushStyle.BDiagPattern))
         for left in self.marker_places():
             painter.fillRect(QRectF(left, area.top(), 1, area.height()), faded(theme.muted, 0.55))
         span = (

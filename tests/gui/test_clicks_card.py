@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from PySide6.QtCore import QPoint, Qt
 
 from spare_engine import declick
 from tests.engine.steps.clicks.test_declick import CLEAN, PLACES, RATE, clicked, with_value
@@ -124,3 +125,24 @@ def test_a_selection_that_is_too_long_to_rebuild_is_refused(user):
     user.press("B")
     user.wait()
     assert "limit of 2 s" in user.message
+
+
+def test_the_list_goes_to_a_click_and_puts_it_back(user, qtbot):
+    signal = clicked().astype("float32")
+    signal[7000] += 1.5
+    user.open(signal, rate=RATE)
+    table = user.card("declick").table
+    user.until(lambda: len(table.rows) == len(PLACES) + 1)
+    assert [table.topLevelItem(0).text(n) for n in range(2)] == ["0:00.438", "4 dBFS"]
+    user.run()
+    assert abs(user.audio[7000, 0] - CLEAN[7000]) < 0.02
+    row = table.visualItemRect(table.topLevelItem(0))
+    qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=row.center())
+    assert abs(user.workspace.timeline.playhead - 7000) < 4
+    tick = QPoint(row.left() + 10, row.center().y())
+    for put_back in (True, False):
+        qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=tick)
+        user.until(lambda back=put_back: (user.audio[7000, 0] == signal[7000]) == back)
+        user.wait()
+        assert abs(user.audio[PLACES[0], 0] - CLEAN[PLACES[0]]) < 0.05
+        assert (table.topLevelItem(0).checkState(0) == Qt.CheckState.Unchecked) == put_back

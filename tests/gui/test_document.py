@@ -8,9 +8,9 @@ from scipy.stats import binomtest
 
 from spare_engine import SpareError
 from spare_engine.files.reader import Reader
+from spare_engine.region import clock
 from spare_gui.document.preferences import Preferences
 from spare_gui.listen.trial import Trial
-from spare_gui.text import clock
 from tests.mangling import ROUNDS, mangled_json
 
 

@@ -145,6 +145,13 @@ class User:
         menu.popup(QPoint(0, 0))
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
 
+    def command(self, title, text):
+        """Click an entry of the menu bar."""
+        bar = self.window.menuBar().actions()
+        menu = next(one.menu() for one in bar if one.text().replace("&", "") == title)
+        entry = next(one for one in menu.actions() if one.text().replace("&", "").startswith(text))
+        self.menu(menu, entry.text())
+
     def pick(self, row, takes=None):
         takes = takes or self.window.takes.list
         QTest.mouseClick(takes.viewport(), LEFT, pos=takes.visualItemRect(takes.item(row)).center())

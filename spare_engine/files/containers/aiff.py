@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from typing import BinaryIO
 
@@ -11,7 +12,7 @@ from spare_engine.files.containers.chunks import packed, read_chunks
 from spare_engine.files.containers.header import Header, RawAudio, big, read_at, text, utf8
 from spare_engine.files.containers.pcm import PcmFormat, Wrapper
 from spare_engine.files.containers.speakers import LAYOUT, from_names
-from spare_engine.files.metadata import Block, Marker, Metadata, joined, merged
+from spare_engine.files.metadata import Block, Marker, Metadata, Tags, joined, merged
 
 _VERSION = bytes.fromhex("a2805140")  # The only one that AIFF-C has had.
 _MAX_MARKERS = 32767
@@ -82,6 +83,12 @@ def wrapper(shape: PcmFormat, metadata: Metadata, *, native: bool, aifc: bool) -
     before = struct.pack(">4sI", b"FORM", size) + before
     before += struct.pack(">4sIII", b"SSND", 8 + shape.size, 0, 0)
     return Wrapper(before, after, lost + lost_frames)
+
+
+def with_text(block: Block, tags: Tags) -> Block:
+    """A chunk of text, with the value that the `tags` have for it, if any."""
+    value = joined(tags).get(_TEXTS.get(block.name, "")) if block.family == "AIFF" else None
+    return block if value is None else replace(block, data=utf8(value))
 
 
 def mark_numbers(data: bytes) -> list[int]:

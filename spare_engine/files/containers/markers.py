@@ -1,8 +1,8 @@
-"""Metadata with other markers, or for a part of the recording."""
+"""Metadata with other markers, for a part of the recording, or for another rate."""
 
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from operator import attrgetter
@@ -24,6 +24,8 @@ _TIMED_FRAMES = ("CHAP", "CTOC", "ETCO", "SYLT", "SYTC", "POSS", "TLEN", "ETC", 
 _TIMED_TAG = re.compile(
     r"CHAPTER\d|CUESHEET$|LOOP_?(START|END|LENGTH)$|TIME_?(CODE|REFERENCE)$", re.IGNORECASE
 )
+_COUNTING_TAG = re.compile(r"LOOP_?(START|END|LENGTH)$|TIME_?REFERENCE$", re.IGNORECASE)
+_LAST_FRAME = 2**32 - 1
 
 _Note = tuple[str, bytes]  # A chunk of the list of notes, which begins with its marker's number.
 
@@ -58,9 +60,31 @@ def cut(metadata: Metadata, span: range) -> Metadata:
         for name, data in notes
     ]
     metadata = id3.without(metadata, _TIMED_TAG, _TIMED_FRAMES, "chapters and other times in tags")
-    blocks = tuple(_later(one, span.start) for one in metadata.blocks if _survives(one))
+    return _marked(_moved(metadata, lambda frame: frame + span.start), markers, numbers, notes)
+
+
+def resampled(metadata: Metadata, ratio: float) -> Metadata:
+    """For a file with `ratio` times as many frames. What counts in seconds stays as it is."""
+
+    def scaled(frame: int) -> int:
+        return min(round(frame * ratio), _LAST_FRAME)
+
+    notes = [
+        (name, data[:4] + struct.pack("<I", scaled(little(data, 4))) + data[8:])
+        if name == "ltxt"
+        else (name, data)
+        for name, data in _notes(metadata)
+    ]
+    markers = [replace(one, frame=scaled(one.frame)) for one in metadata.markers]
+    numbers = _own_numbers(metadata) or range(1, len(markers) + 1)
+    metadata = id3.without(metadata, _COUNTING_TAG, (), "places in tags that count samples")
+    return _marked(_moved(metadata, lambda frame: round(frame * ratio)), markers, numbers, notes)
+
+
+def _moved(metadata: Metadata, time_code: Callable[[int], int]) -> Metadata:
+    blocks = tuple(_with_time_code(one, time_code) for one in metadata.blocks if _survives(one))
     unread = (*metadata.unread, *(one.words for one in metadata.blocks if not _survives(one)))
-    return _marked(replace(metadata, blocks=blocks, unread=unread), markers, numbers, notes)
+    return replace(metadata, blocks=blocks, unread=unread)
 
 
 def _survives(block: Block) -> bool:
@@ -111,11 +135,11 @@ def _numbers(old: dict[int, Marker], markers: Sequence[Marker]) -> list[int]:
     return [numbers[index] if index in numbers else next(unused) for index in range(len(markers))]
 
 
-def _later(block: Block, frames: int) -> Block:
+def _with_time_code(block: Block, time_code: Callable[[int], int]) -> Block:
     if (block.family, block.name) != ("WAV", "bext") or len(block.data) < _TIME_REFERENCE + 8:
         return block
     data = bytearray(block.data)
     struct.pack_into(
-        "<Q", data, _TIME_REFERENCE, (little(block.data, _TIME_REFERENCE, 8) + frames) % 2**64
+        "<Q", data, _TIME_REFERENCE, time_code(little(block.data, _TIME_REFERENCE, 8)) % 2**64
     )
     return replace(block, data=bytes(data))

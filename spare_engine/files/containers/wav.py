@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from typing import BinaryIO
 
@@ -167,6 +168,16 @@ def _cue_places(cues: bytes) -> range:
 def _markers(cues: bytes, labels: dict[int, str]) -> tuple[Marker, ...]:
     places = _cue_places(cues)
     return tuple(Marker(little(cues, at + 20), labels.get(little(cues, at), "")) for at in places)
+
+
+def with_info(block: Block, tags: Tags) -> Block:
+    """A list of INFO, with these `tags` in place of its own of those names. Empty ones go."""
+    if block.family != "WAV" or block.name.upper() != "LIST" or block.data[:4] != b"INFO":
+        return block
+    new = joined(tags)
+    items = [(key, data) for key, data in split(block.data[4:]) if _TAG_NAMES.get(key) not in new]
+    items += [(_INFO[key], utf8(new[key]) + b"\0") for key in _INFO if new.get(key)]
+    return replace(block, data=b"INFO" + packed(items, "little"))
 
 
 def _info(tags: Tags) -> list[tuple[str, bytes]]:

@@ -1,6 +1,6 @@
 """Detection of clicks, jumps and dropouts. docs/clicks.md has the reasoning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,9 +11,9 @@ from spare_engine.framework.arrays import Indices
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.region import joined
-from spare_engine.steps.clicks.bandwidth import Lowered, Ratio, suited_ratio
+from spare_engine.steps.bandwidth import Lowered, Ratio, suited_ratio
 from spare_engine.steps.clicks.dropouts import dropouts, reach
-from spare_engine.steps.clicks.events import Clicks, Event, Fault, located, table_of
+from spare_engine.steps.clicks.events import Clicks, Event, Fault, holding, located, table_of
 from spare_engine.steps.clicks.sample_mask import HOP, Detection, blocks_of, detections_in
 from spare_engine.steps.clicks.search import ClickSearch, apart_from
 from spare_engine.steps.clicks.verdict import dropouts_verdict
@@ -141,16 +141,20 @@ def _raised(detections: Iterable[Detection], lowered: Lowered) -> list[Event]:
 
 
 class EventLog:
-    """It keeps the events that a repair meets, so that the result need not give an estimate."""
+    """It records the events that a repair meets, so that the result need not give an estimate.
 
-    def __init__(self, audio: Audio, rate: float, clicks: Clicks) -> None:
-        self._audio, self._rate, self._clicks = audio, rate, clicks
+    Those at the frames to `keep` are passed over.
+    """
+
+    def __init__(self, audio: Audio, rate: float, clicks: Clicks, keep: Sequence[int]) -> None:
+        self._audio, self._rate, self._clicks, self._keep = audio, rate, clicks, keep
         self._tables: list[Indices] = []
 
     def look(self, channel: int, span: range, monitor: Monitor) -> Indices:
         """`events_in`, as a table. Any thread may ask."""
         table = table_of(events_in(self._audio, self._rate, self._clicks, channel, span, monitor))
-        if not self._clicks.whole:
+        table = table[~holding(table, self._keep, self._rate)]
+        if self._keep or not self._clicks.whole:
             self._tables.append(table.copy())
         return table
 
@@ -158,8 +162,8 @@ class EventLog:
         if not self._tables:
             return None
         table = np.unique(np.concatenate(self._tables), axis=0)
-        counts = np.bincount(table[:, 3], minlength=len(Fault))[: Fault.DROPOUT].tolist()
-        counts += self._clicks.counts[Fault.DROPOUT :]
+        counts = np.bincount(table[:, 3], minlength=len(Fault))[: Fault.GIVEN].tolist()
+        counts += self._clicks.counts[Fault.GIVEN :]
         return replace(self._clicks, events=table, counts=tuple(counts), threshold=None)
 
 

@@ -13,12 +13,13 @@ import numpy as np
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.region import joined
-from spare_engine.steps.clicks.bandwidth import Ratio
+from spare_engine.steps.bandwidth import Ratio
 from spare_engine.steps.finding import Finding
 from spare_engine.steps.passages import regions_around
 
 LONGEST_SECONDS = 0.25  # Of what is bridged unasked.
 LONGEST_GIVEN_SECONDS = 2
+RINGING_SECONDS = 0.16  # After a pop.
 
 _EDGE_SECONDS = 0.05  # Rebuilt at either end of a gap that is too long to bridge.
 _SLACK_SECONDS = 0.002
@@ -82,11 +83,22 @@ class Clicks(Finding):
         return self.events[first:last][self.events[first:last, 1] > start]
 
 
+def holding(table: Indices, frames: Sequence[int], rate: float) -> Mask:
+    """Which events hold one of the `frames`, which are in order, or all but do."""
+    slack = round(_SLACK_SECONDS * rate / 4)
+    before, upto = (
+        np.searchsorted(frames, one) for one in (table[:, 0] - slack, table[:, 1] + slack)
+    )
+    return np.asarray(upto > before)
+
+
 def located(clicks: Clicks, shape: tuple[int, ...], rate: float) -> Clicks:
     """`clicks` with regions around its events, beside those that it has."""
     table, regions = clicks.events, list(clicks.regions)
     for channel in range(shape[1]):
-        regions += regions_around(table[table[:, 2] == channel, :2], channel, shape[0], rate)
+        own = table[table[:, 2] == channel]
+        tails = np.outer(own[:, 3] == Fault.CLICK, [0, round(RINGING_SECONDS * rate)])
+        regions += regions_around(own[:, :2] + tails, channel, shape[0], rate)
     return replace(clicks, regions=joined(regions))
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from spare_engine.audio import MAX_RATE, MIN_RATE, Audio
+from spare_engine.audio import Audio
 from spare_engine.files.fields import Field, PartReader, PartWriter
 from spare_engine.methods.restorer import Restorer
 from spare_engine.monitor import Monitor
 from spare_engine.region import Region
-from spare_engine.steps.clicks.bandwidth import LARGEST_TERM, Ratio
+from spare_engine.steps.bandwidth import ratio_from
 from spare_engine.steps.clicks.detection import detect_clicks
 from spare_engine.steps.clicks.events import Clicks, Fault, given_gaps, with_unreadable
 from spare_engine.steps.clicks.options import Declick
@@ -113,9 +113,4 @@ class ClicksKind(Kind[Declick, Clicks]):
         searched = tuple(
             one.integer(0, channels - 1) for one in field["channels"].each(0, channels)
         )
-        terms = field["ratio"].exactly(2) if field["ratio"] else ()
-        ratio = Ratio(*(one.integer(1, LARGEST_TERM) for one in terms))
-        field["ratio"].require(
-            ratio.up <= ratio.down <= MAX_RATE / MIN_RATE * ratio.up, "is no ratio of rates"
-        )
-        return Clicks(events, counts, threshold, searched, ratio)
+        return Clicks(events, counts, threshold, searched, ratio_from(field["ratio"]))

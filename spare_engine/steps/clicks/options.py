@@ -24,6 +24,15 @@ def _gaps(value: Any) -> tuple[tuple[int, int], ...] | None:
     return tuple((int(start), int(stop)) for start, stop in pairs)
 
 
+def _frames(value: Any) -> tuple[int, ...] | None:
+    frames = [] if value is None else [value] if is_number(value) else as_list(value)
+    if not all(is_number(one) and 0 <= one == int(one) < 2**53 for one in frames):
+        raise InputError(
+            f"put_back cannot be {value!r}. Give a frame in each click, as in [31039]."
+        )
+    return tuple(sorted(set(map(int, frames)))) or None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Declick(MethodStep):
     task = "declick"
@@ -51,6 +60,15 @@ class Declick(MethodStep):
         words=lambda gaps: "by hand",
         form="START,STOP/...",
         instead="sensitivity",
+        own=True,
+    )
+    put_back: tuple[int, ...] | None = option(
+        None,
+        "Put back",
+        "Leave the clicks at these frames as they are.",
+        check=_frames,
+        words=lambda frames: f"{len(frames):,} put back",
+        form="FRAME,...",
         own=True,
     )
 

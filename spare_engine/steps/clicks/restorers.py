@@ -17,8 +17,15 @@ from spare_engine.methods.problem import Problem
 from spare_engine.methods.restorer import Restored, Task
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.steps.clicks.detection import EventLog
-from spare_engine.steps.clicks.events import LONGEST_SECONDS, Clicks, Fault, mask_of
+from spare_engine.steps.clicks.events import (
+    LONGEST_SECONDS,
+    RINGING_SECONDS,
+    Clicks,
+    Fault,
+    mask_of,
+)
 from spare_engine.steps.clicks.options import Declick
+from spare_engine.steps.clicks.pops import rings_in
 from spare_engine.steps.clicks.ringing import masked, ringing_in
 
 _SHORT_SECONDS = 0.0025  # A longer stretch is a gap.
@@ -36,15 +43,16 @@ class JanssenDeclicker(CrossfadedRestorer):
         self._reach = round(around * rate)
         self.context_seconds = max(longest, LONGEST_SECONDS) + around
         super().__init__(rate, audio.shape[0])
-        self._by_hand = step.by_hand
-        self._quality, self._damage, self._log = step.quality, damage, EventLog(audio, rate, damage)
+        self._by_hand, self._quality, self._damage = step.by_hand, step.quality, damage
+        self._log = EventLog(audio, rate, damage, step.put_back or ())
         self.overreach = 0 if damage.whole else BLOCK
 
     def counted(self) -> Clicks | None:
         return self._log.counted()
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
-        if self._damage.whole and not len(self._damage.near(*self.writes(piece), self._rate)):
+        span = self._searched(piece)
+        if self._damage.whole and not len(self._damage.near(span.start, span.stop, self._rate)):
             return []
         if self._by_hand:  # All channels lack the same frames, so none can help another.
             groups = [[channel] for channel in range(excerpt.shape[1])]
@@ -52,28 +60,53 @@ class JanssenDeclicker(CrossfadedRestorer):
             groups = related_channels(excerpt[:: 8 if excerpt.shape[1] > 1 else len(excerpt)])
         return [partial(self._restore, piece, group, excerpt[:, group]) for group in groups]
 
+    def _searched(self, piece: range) -> range:
+        """The frames whose events bear on what a piece writes."""
+        (start, stop), margin = self.writes(piece), round(_AROUND_SECONDS * self._rate)
+        return range(start - round(RINGING_SECONDS * self._rate), stop + margin)
+
     def _restore(
         self, piece: range, group: list[int], excerpt: Samples, monitor: Monitor
     ) -> Restored:
-        (start, stop), margin = self.reads(piece), round(_AROUND_SECONDS * self._rate)
+        start, stop = self.reads(piece)
         real = range(max(start, 0), min(stop, self._length))
-        written = range(self.writes(piece)[0] - margin, self.writes(piece)[1] + margin)
         own = slice(real.start - start, real.stop - start)
         scale = float(np.abs(excerpt).max()) or 1
         signals = np.ascontiguousarray(excerpt[own].T, np.float64) / scale
         recorded, tables = signals.copy(), []
         for channel in group:
-            table = self._log.look(channel, written, monitor)
+            table = self._log.look(channel, self._searched(piece), monitor)
             table[:, :2] = table[:, :2].clip(real.start, real.stop) - real.start
             tables.append(table)
-        if self._damage.ratio.reduces:
-            found = [table[table[:, 3] < Fault.DROPOUT] for table in tables]
-            tables = [table[table[:, 3] >= Fault.DROPOUT] for table in tables]
-            self._mend_in_band(signals, found, real.start, monitor)
-        self._mend_all(signals, tables, self._rate, real.start, monitor)
+        self._rebuild(signals, tables, real.start, monitor)
+        pops = [self._subtract_rings(*one) for one in zip(signals, recorded, tables, strict=True)]
+        if any(map(len, pops)):
+            self._rebuild(signals, pops, real.start, monitor)
         removed = np.zeros(excerpt.shape)
         removed[own] = (recorded - signals).T * scale
         return Restored(group, self._crossfaded(piece, removed))
+
+    def _subtract_rings(self, signal: Samples, recorded: Samples, table: Indices) -> Indices:
+        """Return the clicks that had one. They are as recorded again, to be rebuilt without it."""
+        table = table[table[:, 3] == Fault.CLICK]
+        rings = rings_in(recorded, signal, table[:, :2], self._rate)
+        starts = np.array([ring.start for ring in rings])
+        table = table[np.any((table[:, :1] <= starts) & (starts < table[:, 1:2]), axis=1)]
+        for start, stop in table[:, :2].tolist():
+            signal[start:stop] = recorded[start:stop]
+        for ring in rings:
+            ring.subtract(signal, self._rate)
+        return np.asarray(table)
+
+    def _rebuild(
+        self, signals: Samples, tables: list[Indices], first: int, monitor: Monitor
+    ) -> None:
+        if self._damage.ratio.reduces:
+            found = [table[table[:, 3] < Fault.DROPOUT] for table in tables]
+            tables = [table[table[:, 3] >= Fault.DROPOUT] for table in tables]
+            self._mend_in_band(signals, found, first, monitor)
+        if any(map(len, tables)):
+            self._mend_all(signals, tables, self._rate, first, monitor)
 
     def _mend_in_band(
         self, signals: Samples, tables: list[Indices], first: int, monitor: Monitor
@@ -158,7 +191,7 @@ class FramewiseDeclicker(Framewise):
 
     def __init__(self, step: Declick, rate: float, damage: Clicks, audio: Audio) -> None:
         super().__init__(step, rate)
-        self._damage, self._log = damage, EventLog(audio, rate, damage)
+        self._damage, self._log = damage, EventLog(audio, rate, damage, step.put_back or ())
         self.overreach = 0 if damage.whole else BLOCK
 
     def counted(self) -> Clicks | None:

@@ -5,7 +5,7 @@ from scipy.ndimage import maximum_filter1d
 
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Indices
-from spare_engine.steps.clicks.bandwidth import Ratio
+from spare_engine.steps.bandwidth import Ratio
 
 _MASK_SHARE, _MASK_SAMPLES = 0.03, 4001
 _TOP = (0.7, 1.3)  # As shares of half of the lower rate.

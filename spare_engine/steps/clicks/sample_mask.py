@@ -17,11 +17,13 @@ _GRAIN = 256
 _FLANK = 0.15  # An event reaches as far as the probability stays over this share of the threshold.
 _STEP_RATIO, _STEP_REACH = 5, 1000
 _JUMP_SECONDS = 0.001  # On either side. Less would leave a thump.
-_LONGEST_CLICK_SECONDS = 0.005
+_LONGEST_CLICK_SECONDS = 0.01
 _RISE_SECONDS, _RIVAL_SECONDS = 0.008, 0.02
 # A click of more samples than a spike, that spans so many times its block's RMS, rings on for a
 # share of its length after the detector has lost it.
 _SPIKE, _RINGS, _TAIL = 12, 5, 0.125
+# One that is not plain, and after which the sound is so much rougher, is the stroke of a mallet.
+_PLAIN, _STRUCK = 0.97, 2
 
 
 class Detection(NamedTuple):
@@ -45,7 +47,8 @@ def detections_in(
     first, frames = block * HOP - _MARGIN, audio.shape[0]
     signal = read_mirrored(audio, first, first + BLOCK)[:, channel].astype(np.float64)
     given = with_residuals(signal)
-    grains = np.abs(given[3]).reshape(-1, _GRAIN)
+    # A dull click shows only in the forward residual, and a faint one best in the two-sided.
+    grains = np.abs(given[1::2]).reshape(-1, _GRAIN)
     if not np.any(grains.max(axis=1) > _LEAST_CREST * grains.mean(axis=1)):
         return []
     (clicks, _, jumps), _ = run("click_detector", given)
@@ -58,6 +61,7 @@ def detections_in(
         inside = (
             _MARGIN <= start < _MARGIN + HOP and first + start > 2 and first + stop < frames - 2
         )
+        inside = inside and not _meets_silence(signal, start, stop)
         if inside and probability > threshold and stop - start < _LONGEST_CLICK_SECONDS * rate:
             size, wider = scale * float(np.abs(given[1, start:stop]).max()), 0
             rings = np.ptp(signal[start:stop]) > _RINGS * signal.std()
@@ -66,12 +70,18 @@ def detections_in(
                 fault, wider, tail = Fault.JUMP, round(_JUMP_SECONDS * rate), 0
             span = max(first + start - wider, 0), min(first + stop + wider + tail, frames)
             beside = _surroundings(given[1], start, stop, rate)
-            detections.append(Detection((*span, channel, fault), probability, size, *beside))
+            if probability > _PLAIN or beside[0] < _STRUCK or stop - start <= _SPIKE:
+                detections.append(Detection((*span, channel, fault), probability, size, *beside))
     return detections
 
 
 def blocks_of(start: int, stop: int) -> range:
     return range(max(start, 0) // HOP, -(-stop // HOP))
+
+
+def _meets_silence(signal: Samples, start: int, stop: int) -> bool:
+    """On one side only, as an edit does."""
+    return bool(np.ptp(signal[start - ORDER : start])) != bool(np.ptp(signal[stop - 1 :][:ORDER]))
 
 
 def _surroundings(forward: Samples, start: int, stop: int, rate: float) -> tuple[float, float]:

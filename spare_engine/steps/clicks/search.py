@@ -90,7 +90,7 @@ class ClickSearch:
         )
         span = range(blocks.start * HOP, min(blocks.stop * HOP, self._audio.shape[0]))
         seconds = min(len(looked) * HOP, len(span)) / self._rate
-        tonal = partial(tonality, self._audio, self._channel, self._rate, span)
+        tonal = partial(tonality, self._audio, self._channel, self._rate, span, ticks=True)
         return clicks_verdict(
             self.look(looked), self._level, seconds, len(blocks) / len(self.blocks), tonal
         )

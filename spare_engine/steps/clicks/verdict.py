@@ -11,12 +11,18 @@ from spare_engine.steps.clicks.sample_mask import Detection
 from spare_engine.steps.finding import Verdict
 
 _LIKELY, _CERTAIN, _BEYOND_DOUBT = 0.9, 0.97, 0.99
-_LOUD, _AUDIBLE, _LOUD_JUMP = 1.2, 0.05, 0.2  # Sizes, as shares of the recording's RMS.
+_TOWERING, _LOUD, _AUDIBLE, _LOUD_JUMP = (
+    3,
+    1.2,
+    0.05,
+    0.2,
+)  # Sizes, as shares of the recording's RMS.
 _PER_SECOND, _FEWEST = 1.0, 4
 _ATTACK, _LONE = 2.0, 0.5  # The `rise` of a sound that begins, and the `rival` of a lone click.
 _IN_TRAIN, _EQUALS = 0.85, 2  # The median `rival`, and the ratio of its quartiles.
 _OVERWHELMING, _LONE_SHARE = 8, 0.25
 _TONAL_DB = 1.0
+_SPIKE = 5  # Samples. No fire makes so short a tick.
 _BUFFER_SECONDS, _GATED = 0.06, 0.15
 
 
@@ -45,7 +51,11 @@ def clicks_verdict(
     lone = [one for one in loud if _is_lone(one)]
     if len(audible) - len(clicks) >= max(_FEWEST, len(clicks)):  # Cuts that are meant.
         return Verdict.POSSIBLE
-    if len(lone) >= max(_OVERWHELMING, _LONE_SHARE * len(audible)):
+    overwhelming = len(lone) >= max(_OVERWHELMING, _LONE_SHARE * len(audible))
+    if overwhelming and np.median([one.event[1] - one.event[0] for one in lone]) <= _SPIKE:
+        return Verdict.SURE
+    towering = sum(one.size > _TOWERING * level for one in lone) >= _FEWEST
+    if (overwhelming or towering) and tonality() > _TONAL_DB / 2:
         return Verdict.SURE
     crackles = len(clicks) >= many and _are_stray(clicks)
     stands_out = len(lone) > _LONE_SHARE * len(audible)

@@ -79,8 +79,13 @@ class ChannelClassifier:
         self._heights = self._peaks.max(axis=0)
         self._mask = SampleMask(0.5, offset=offset)
 
-    def classify(self, flat: tuple[Ceiling, ...], step: Declip, *, exact: bool) -> Classified:
-        """`flat` are the tops that the exact rule found. It is `exact` if any channel has such."""
+    def classify(
+        self, flat: tuple[Ceiling, ...], step: Declip, *, exact: bool, resampled: bool = False
+    ) -> Classified:
+        """`flat` are the tops that the exact rule found. It is `exact` if any channel has such.
+
+        A level that is found in `resampled` audio would not hold for the recording's own samples.
+        """
         asked, plain = (
             step.sensitivity is not None or bool(step.low_cut),
             Classified(Overloads(flat)),
@@ -97,7 +102,9 @@ class ChannelClassifier:
             return Classified(Overloads())
         if not asked and len(np.unique(np.concatenate(blocks))) < _FEWEST_VALUES:
             return plain
-        if not asked and (ceilings := self._ceilings(likely, flat) if likely else flat):
+        if not (asked or resampled) and (
+            ceilings := self._ceilings(likely, flat) if likely else flat
+        ):
             return Classified(Overloads(ceilings))
         if not asked and (is_tone(blocks) or is_noise(blocks)):
             return plain

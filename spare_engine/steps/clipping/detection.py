@@ -9,13 +9,15 @@ from spare_engine.level import offsets
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.options import per_channel
 from spare_engine.region import joined
+from spare_engine.steps.bandwidth import Ratio
 from spare_engine.steps.clipping.block_peaks import block_peaks
 from spare_engine.steps.clipping.classification import ChannelClassifier, Classified
 from spare_engine.steps.clipping.flat_tops import Side
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.clipping.overloads import Ceiling, Clipping, Overloads, Wraps
+from spare_engine.steps.clipping.oversampling import classify_lowered, ratio_at_peaks
 from spare_engine.steps.clipping.places import densest, regions_of
-from spare_engine.steps.clipping.sample_mask import MaskDetector, blocks_of
+from spare_engine.steps.clipping.sample_mask import MaskDetector
 from spare_engine.steps.clipping.verdict import levels_verdict
 from spare_engine.steps.clipping.wraps import detect_wraps
 from spare_engine.steps.finding import Verdict
@@ -41,11 +43,14 @@ def detect_clipping(
         for channel, offset in enumerate(offsets(whole))
     ]
     flats = list(each(_flat_tops, sides, monitor.part(0.4, 0.45)))
+    ratio = Ratio() if any(flats) or any(wraps) else ratio_at_peaks(audio, rate, found.peaks)
     classified = []
     for channel, flat in enumerate(flats):
         part = monitor.part(0.45, 0.8).part(channel / channels, (channel + 1) / channels)
         if wraps[channel]:
             one = Classified(Overloads(flat, wraps[channel]), Verdict.SURE)
+        elif ratio.reduces:
+            one = classify_lowered(sides[channel], rate, ratio, step, part)
         else:
             one = ChannelClassifier(sides[channel], rate, part).classify(
                 flat, step, exact=any(flats)
@@ -112,8 +117,8 @@ def completed(audio: Audio, rate: float, clipping: Clipping, monitor: Monitor) -
     for channel, one in enumerate(channels):
         if one.sample_mask and not one.sample_mask.whole:
             detector = MaskDetector(audio, channel, rate, one.sample_mask, clipping.regions)
-            blocks = blocks_of(0, audio.shape[0])
-            sample_mask = replace(one.sample_mask, runs=detector.runs(blocks, monitor), whole=True)
+            runs = detector.runs(range(audio.shape[0]), monitor)
+            sample_mask = replace(one.sample_mask, runs=runs, whole=True)
             channels[channel] = replace(one, sample_mask=sample_mask)
     return counted(audio, replace(clipping, channels=tuple(channels)), monitor)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from spare_engine.audio import Samples
 from spare_engine.framework.arrays import Indices, Mask
 from spare_engine.framework.bounds import Bounds, Levels
+from spare_engine.steps.bandwidth import Ratio
 from spare_engine.steps.clipping.low_cut import LowCut
 from spare_engine.steps.clipping.saturation import InverseCurve
 from spare_engine.steps.finding import Finding
@@ -81,6 +82,11 @@ class Runs:
         last = np.searchsorted(self.places, frames, "right") - 1
         return np.where(last < 0, np.int8(0), self.sides[last] if len(self.sides) else np.int8(0))
 
+    def raised(self, ratio: Ratio, length: int) -> Self:
+        """From the lower rate to `length` frames, each of which goes by the nearest sample."""
+        places = -((1 - 2 * self.places) * ratio.down // (2 * ratio.up))
+        return replace(self, places=places.clip(0, length))
+
     def touched(self, edges: Indices, side: int) -> Mask:
         """Which stretches between the frames `edges` hold a sample clipped on `side`."""
         begun = np.searchsorted(self.places[self.sides == side], edges)
@@ -100,6 +106,7 @@ class SampleMask:
     levels     about where clipping begins, unless a filter has moved that
     ripple     how rough the tops are, as a share of their height
     runs       the marks: of all the recording if `whole`, or else of a sample of its blocks
+    ratio      of the rate at which it is detected and rebuilt. The runs count in the file's frames.
     """
 
     threshold: float
@@ -112,6 +119,7 @@ class SampleMask:
     ripple: float = 0.0
     runs: Runs = field(default_factory=Runs)
     whole: bool = False
+    ratio: Ratio = field(default_factory=Ratio)
 
 
 @dataclass(frozen=True)

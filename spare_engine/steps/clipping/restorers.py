@@ -17,10 +17,11 @@ from spare_engine.methods.fusion.ensemble import Ensemble
 from spare_engine.methods.problem import Problem
 from spare_engine.methods.restorer import Restored, Restorer, Task
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.steps.bandwidth import Ratio
 from spare_engine.steps.clipping.low_cut import RINGING_SECONDS, UNDOING_SECONDS
 from spare_engine.steps.clipping.options import Declip
 from spare_engine.steps.clipping.overloads import Clipping, Overloads
-from spare_engine.steps.clipping.sample_mask import MaskDetector, blocks_of
+from spare_engine.steps.clipping.sample_mask import MaskDetector
 
 _GROUPING_STRIDE = 7
 
@@ -39,8 +40,9 @@ class _Declipper(Restorer):
             for channel, one in enumerate(damage.channels)
             if one.sample_mask and not one.sample_mask.whole
         }
-        if any(one.sample_mask for one in damage.channels):
-            self.overreach = BLOCK + round(UNDOING_SECONDS * rate) + 1
+        if ratios := [one.sample_mask.ratio for one in damage.channels if one.sample_mask]:
+            block = max(BLOCK * one.down // one.up + 2 * one.down * one.reduces for one in ratios)
+            self.overreach = block + round(UNDOING_SECONDS * rate) + 1
 
     def excerpt(self, audio: Audio, start: int, stop: int, monitor: Monitor) -> Samples:
         excerpt = np.array(super().excerpt(audio, start, stop, monitor))
@@ -69,7 +71,7 @@ class _Declipper(Restorer):
         overloads = self._damage.channels[channel]
         if overloads.sample_mask is None or channel not in self._detectors:
             return overloads
-        runs = self._detectors[channel].runs(blocks_of(frames.min(), frames.max() + 1), monitor)
+        runs = self._detectors[channel].runs(range(frames.min(), frames.max() + 1), monitor)
         return replace(overloads, sample_mask=replace(overloads.sample_mask, runs=runs))
 
     def _as_recorded(self, excess: Samples, channel: int) -> Samples:
@@ -115,11 +117,20 @@ class FusionDeclipper(CrossfadedRestorer, _Declipper):
         super().__init__(rate, audio.shape[0])
         self._begin(rate, damage, audio)
         self._quality = step.quality
+        ratios = {one.sample_mask and one.sample_mask.ratio for one in damage.channels if one}
+        self._ratio = (ratios.pop() if len(ratios) == 1 else None) or Ratio()
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
-        sides = [self._overloads(n, frames).bounds(one, frames) for n, one in enumerate(excerpt.T)]
-        bounds = Bounds(*map(np.array, zip(*sides, strict=True)))
-        clipped = np.asarray(bounds.unknown[:, self._context : -self._context].any(axis=1))
+        (up, down), skipped = self._ratio, self._skipped(piece)
+        overloads = [self._overloads(n, frames) for n in range(excerpt.shape[1])]
+        if self._ratio.reduces:
+            excerpt = self._ratio.lowered(excerpt[skipped:]).astype(excerpt.dtype)
+            nearest = skipped + (2 * np.arange(len(excerpt)) * down + up) // (2 * up)
+            frames = frames[nearest.clip(max=len(frames) - 1)]
+        sides = [own.bounds(one, frames) for own, one in zip(overloads, excerpt.T, strict=True)]
+        bounds, context = Bounds(*map(np.array, zip(*sides, strict=True))), self._context - skipped
+        context = context * up // down
+        clipped = np.asarray(bounds.unknown[:, context:-context].any(axis=1))
         if not clipped.any():
             return []
         tasks: list[Task] = []
@@ -129,7 +140,7 @@ class FusionDeclipper(CrossfadedRestorer, _Declipper):
             if clipped[group].any():
                 ripple = max(self._damage.channels[channel].ripple for channel in group)
                 own = Bounds(*(side[group] for side in bounds))
-                ensemble = Ensemble(own, self._rate, self._context, self._quality, ripple)
+                ensemble = Ensemble(own, self._ratio.of(self._rate), context, self._quality, ripple)
                 restore = partial(self._restore, piece, group, ensemble)
                 tasks += [partial(restore, index) for index in range(len(ensemble.members))]
         return tasks
@@ -143,7 +154,14 @@ class FusionDeclipper(CrossfadedRestorer, _Declipper):
         )
         if output is None:
             return Restored(group, None, iterations)
+        if self._ratio.reduces:
+            output = np.pad(self._ratio.raised(output), ((self._skipped(piece), 0), (0, 0)))
+            output = output[: len(range(*self.reads(piece)))]
         for row, channel in enumerate(group):
             if channels[row].low_cut:
                 output[:, row] = self._as_recorded(output[:, row], channel)
         return Restored(group, self._crossfaded(piece, output), iterations)
+
+    def _skipped(self, piece: range) -> int:
+        """The frames that a piece reads before the first that the lower rate's grid has too."""
+        return -self.reads(piece)[0] % self._ratio.down

@@ -3,7 +3,6 @@
 Its blocks lie on a fixed grid, so a selection gets the mask that a whole run would give it.
 """
 
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from spare_engine.learned.clip_detector import ClipProbabilities, clip_probabili
 from spare_engine.learned.inference import BLOCK
 from spare_engine.monitor import Monitor
 from spare_engine.region import Regions
+from spare_engine.steps.bandwidth import Lowered
 from spare_engine.steps.clipping.overloads import Runs, SampleMask
 from spare_engine.steps.passages import touches
 
@@ -47,8 +47,9 @@ class MaskDetector:
         sample_mask: SampleMask,
         regions: Regions = (),
     ) -> None:
-        self._regions = regions
-        self._audio, self._channel, self._rate, self._mask = audio, channel, rate, sample_mask
+        self._regions, self._length, ratio = regions, audio.shape[0], sample_mask.ratio
+        self._audio, self._rate = Lowered(audio, ratio), ratio.of(rate)
+        self._channel, self._mask = channel, sample_mask
         self._marks = lru_cache(_KEPT_BLOCKS)(lambda block: self.sides(self.detect(block)))
 
     def detect(self, block: int) -> BlockDetection:
@@ -91,15 +92,21 @@ class MaskDetector:
             sides[rail.holds(recorded, frames)] = rail.side
         return sides
 
-    def runs(self, blocks: Iterable[int], monitor: Monitor) -> Runs:
+    def runs(self, span: range, monitor: Monitor) -> Runs:
+        """Of the blocks that hold a `span`. Both count in the recording's own frames."""
+        up, down = ratio = self._mask.ratio
+
         def marks(block: int) -> tuple[int, NDArray[np.int8]]:
             monitor.check()
             return block * HOP, self._marks(block)
 
         def is_inside(block: int) -> bool:
-            return touches(self._regions, self._channel, range(block * HOP, (block + 1) * HOP))
+            frames = range(block * HOP * down // up, (block + 1) * HOP * down // up)
+            return touches(self._regions, self._channel, frames)
 
-        return Runs.of(map(marks, filter(is_inside, blocks)))
+        stop = min(-(-span.stop * up // down) + ratio.reduces, self._audio.shape[0])
+        blocks = filter(is_inside, blocks_of(span.start * up // down, stop))
+        return Runs.of(map(marks, blocks)).raised(ratio, self._length)
 
 
 def blocks_of(start: int, stop: int) -> range:

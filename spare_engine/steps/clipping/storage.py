@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from spare_engine.files.fields import Field, PartReader, PartWriter, past_limit
 from spare_engine.framework.arrays import Indices
 from spare_engine.framework.bounds import Levels
+from spare_engine.steps.bandwidth import ratio_from
 from spare_engine.steps.clipping.low_cut import LowCut
 from spare_engine.steps.clipping.overloads import (
     Ceiling,
@@ -78,6 +79,7 @@ def _mask_data(sample_mask: SampleMask, parts: PartWriter) -> dict[str, Any]:
         "places": parts.array(sample_mask.runs.places, "<i8"),
         "sides": parts.array(sample_mask.runs.sides, "i1"),
         "whole": sample_mask.whole,
+        "ratio": list(sample_mask.ratio),
     }
 
 
@@ -102,6 +104,7 @@ def _mask(field: Field, parts: PartReader) -> SampleMask:
         ripple=field["ripple"].number(),
         runs=Runs(places, sides),
         whole=field["whole"].switch(),
+        ratio=ratio_from(field["ratio"]),
     )
 
 

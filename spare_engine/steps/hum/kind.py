@@ -13,10 +13,12 @@ from spare_engine.errors import InputError
 from spare_engine.files.fields import Field, PartReader, PartWriter
 from spare_engine.methods.restorer import Restorer
 from spare_engine.monitor import Monitor
-from spare_engine.region import Region
+from spare_engine.region import Region, Regions, joined
+from spare_engine.steps.finding import regions_data, regions_from
 from spare_engine.steps.hum.detection import detect_hum, lines_at
 from spare_engine.steps.hum.lines import Extent, Hum, Line, describe_hum
 from spare_engine.steps.hum.options import MOST_LINES, Dehum
+from spare_engine.steps.hum.phone import FRAME_HZ, detect_phone
 from spare_engine.steps.hum.simulation import DEGRADATIONS
 from spare_engine.steps.hum.subtraction import HumSubtractor
 from spare_engine.steps.kind import Change, Kind
@@ -31,8 +33,27 @@ def is_among(hertz: float, others: Iterable[float] | None) -> bool:
     return any(abs(hertz - one) <= max(_SLACK_HZ, _SLACK_SHARE * one) for one in others or ())
 
 
+def with_phone(hum: Hum, phone: Regions) -> Hum:
+    """It is sure, so lines that are in doubt are left out. So are its own harmonics."""
+    if not phone:
+        return hum
+    lines = tuple(
+        line
+        for line in (() if hum.doubtful else hum.lines)
+        if not is_among(line.fundamental, [FRAME_HZ * round(line.fundamental / FRAME_HZ)])
+    )
+    if not lines:
+        return Hum(phone=phone, regions=phone)
+    regions = hum.regions and joined([*hum.regions, *phone])
+    return replace(hum, lines=lines, phone=phone, regions=regions)
+
+
 def selected_lines(found: Hum, audio: Audio, rate: float, step: Dehum, monitor: Monitor) -> Hum:
     """Those that were `found` and those that `step` names, but none that it keeps."""
+    return with_phone(_selected_lines(found, audio, rate, step, monitor), found.phone * step.phone)
+
+
+def _selected_lines(found: Hum, audio: Audio, rate: float, step: Dehum, monitor: Monitor) -> Hum:
     if found.doubtful and step.if_found and step.damage_given:
         found = Hum()  # It runs for the sake of its options, and nobody asked for these.
     lines, named = list(found.lines), set()
@@ -50,7 +71,7 @@ def selected_lines(found: Hum, audio: Audio, rate: float, step: Dehum, monitor: 
             named |= {line.fundamental for line in lines if is_among(line.hertz, asked)}
     going = tuple(sorted(line for line in lines if not is_among(line.hertz, step.keep)))
     if not (going and named):
-        return replace(found, lines=going) if going else Hum()
+        return replace(found, lines=going, phone=()) if going else Hum()
     # A named series goes on between the places where it was found.
     length, extents = audio.shape[0], [one for one in found.extents if one.fundamental not in named]
     for fundamental in sorted(named):
@@ -64,12 +85,14 @@ def selected_lines(found: Hum, audio: Audio, rate: float, step: Dehum, monitor: 
 def hum_data(hum: Hum, parts: PartWriter) -> dict[str, Any]:
     rows = [(line.hertz, line.fundamental, *line.levels) for line in hum.lines]
     extents = [{"series": series, "span": [span.start, span.stop]} for series, span in hum.extents]
-    return {"lines": parts.array(rows, "<f8") if rows else None, "extents": extents}
+    lines = parts.array(rows, "<f8") if rows else None
+    return {"lines": lines, "extents": extents, "phone": regions_data(hum.phone)}
 
 
 def hum_from(field: Field, channels: int, parts: PartReader) -> Hum:
+    phone = regions_from(field["phone"], (sys.maxsize, channels))
     if not field["lines"]:
-        return Hum()
+        return Hum(phone=phone)
     rows = parts.rows(field["lines"], "<f8", 2 + channels)
     pitches, levels = rows[:, :2], rows[:, 2:]
     sound = np.all((pitches >= 1) & (pitches < MAX_RATE)) and np.all(
@@ -81,12 +104,17 @@ def hum_from(field: Field, channels: int, parts: PartReader) -> Hum:
         Extent(one["series"].number(1, MAX_RATE), one["span"].span(sys.maxsize))
         for one in (field["extents"].each() if field["extents"] else ())
     )
-    return Hum(tuple(lines), tuple(extents))
+    return Hum(tuple(lines), tuple(extents), phone)
+
+
+def _detect(audio: Audio, rate: float, monitor: Monitor) -> Hum:
+    hum = detect_hum(audio, rate, monitor.part(0, 0.8))
+    return with_phone(hum, detect_phone(audio, rate, monitor.part(0.8, 1)))
 
 
 class HumKind(Kind[Dehum, Hum]):
     step = Dehum
-    summary = "take out hum, buzz and whine"
+    summary = "take out hum, whine and a phone's buzz"
     cost = 0.01
     degradations = DEGRADATIONS
     confounds_detectors = True
@@ -98,17 +126,18 @@ class HumKind(Kind[Dehum, Hum]):
     def detect(
         self, audio: Audio, rate: float, step: Dehum, monitor: Monitor, known: Hum | None = None
     ) -> Hum:
-        found = known or detect_hum(audio, rate, monitor)
+        found = known or _detect(audio, rate, monitor)
         return selected_lines(found, audio, rate, step, monitor.part(1, 1))
 
     def redetect(
         self, audio: Audio, rate: float, step: Dehum, monitor: Monitor, earlier: Hum | None
     ) -> Hum:
         found = detect_hum(audio, rate, monitor, survey=earlier is None or bool(earlier.lines))
-        return self.detect(audio, rate, step, monitor.part(1, 1), found)
+        phone = earlier.phone if earlier else detect_phone(audio, rate, monitor.part(1, 1))
+        return self.detect(audio, rate, step, monitor.part(1, 1), with_phone(found, phone))
 
     def is_present(self, damage: Hum) -> bool:
-        return bool(damage.lines)
+        return bool(damage.lines or damage.phone)
 
     def in_region(self, damage: Hum, region: Region, audio: Audio) -> Hum:
         def sounds(line: Line) -> bool:
@@ -118,7 +147,8 @@ class HumKind(Kind[Dehum, Hum]):
 
         regions = damage.regions_in(region)
         lines = tuple(filter(sounds, damage.lines)) if regions else ()
-        return replace(damage, lines=lines, regions=regions)
+        phone = (one.shared_with(region) for one in damage.phone)
+        return replace(damage, lines=lines, phone=tuple(filter(all, phone)), regions=regions)
 
     def facts(self, damage: Hum) -> dict[str, Any]:
         return {"lines": tuple(line.hertz for line in damage.lines)}
@@ -130,7 +160,7 @@ class HumKind(Kind[Dehum, Hum]):
         power = sum(np.mean(np.square(line.levels)) / 2 for line in damage.lines)
         # A brief hum has little power in a long recording, however well it is taken out.
         level = max((max(line.levels) for line in damage.lines), default=0)
-        brief = len(damage.extents) > 1 or damage.regions
+        brief = len(damage.extents) > 1 or damage.regions or damage.phone
         if change.power > _LEAST_SHARE * power or (brief and change.peak > level / 2):
             return ""
         return "Dehum took out next to nothing. The lines are too unsteady; try Denoise."

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
+from spare_engine.region import Regions
 from spare_engine.steps.finding import Finding, moved
 
 _WHINE_HZ = 400
@@ -34,11 +35,12 @@ class Hum(Finding):
     """Lines by rising frequency. Any subset of them is a hum too.
 
     Each series is taken out in its own `extents`, or everywhere if it has none. Its level and
-    phase are not carried over from one to the next.
+    phase are not carried over from one to the next. A `phone` buzzes in regions of its own.
     """
 
     lines: tuple[Line, ...] = ()
     extents: tuple[Extent, ...] = ()
+    phone: Regions = ()
 
     def spans(self, fundamental: float, length: int) -> list[range]:
         """Those of one series, in a recording of this `length`."""
@@ -53,7 +55,8 @@ class Hum(Finding):
                 inner, outer = span[own.start : own.stop], moved(own, span, length)
                 parts = range(outer.start, inner.start), inner, range(inner.stop, outer.stop)
                 extents += [Extent(fundamental, part) for part in parts if part]
-        return replace(super().shifted(span, length), extents=tuple(extents))
+        phone = tuple(one._replace(span=span[one.span.start : one.span.stop]) for one in self.phone)
+        return replace(super().shifted(span, length), extents=tuple(extents), phone=phone)
 
 
 def channels_of(lines: Sequence[Line]) -> tuple[int, ...]:
@@ -63,6 +66,8 @@ def channels_of(lines: Sequence[Line]) -> tuple[int, ...]:
 
 
 def describe_hum(hum: Hum) -> str:
+    if hum.phone:
+        return "A phone's buzz" + bool(hum.lines) * f". {describe_hum(Hum(hum.lines))}"
     if not hum.lines:
         return "No hum found"
     fundamentals = sorted({line.fundamental for line in hum.lines})

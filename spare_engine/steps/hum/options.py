@@ -47,4 +47,11 @@ class Dehum(Step):
     keep: tuple[float, ...] | None = _frequencies(
         "keep", "Kept lines", "Leave the lines at these frequencies in the sound.", "not {}"
     )
+    phone: bool = option(
+        True,
+        "A phone's buzz",
+        "Also subtract the bursts of a mobile phone, where they are found.",
+        words=lambda _: "not the phone",
+        own=True,
+    )
     quality: str = shared_quality()

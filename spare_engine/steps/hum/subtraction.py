@@ -14,6 +14,7 @@ from spare_engine.framework.arrays import Indices
 from spare_engine.methods.crossfade import CrossfadedRestorer
 from spare_engine.methods.restorer import Restored, Task
 from spare_engine.monitor import UNWATCHED, Monitor
+from spare_engine.region import within
 from spare_engine.steps.hum.baseband import (
     EIGHTH_SECOND,
     Bands,
@@ -29,6 +30,7 @@ from spare_engine.steps.hum.baseband import (
     weighted_mean,
 )
 from spare_engine.steps.hum.lines import Hum, Line
+from spare_engine.steps.hum.phone import estimate_buzz
 from spare_engine.steps.hum.tracking import track_phase, viterbi
 
 PIECE_SECONDS = 12.0
@@ -58,7 +60,7 @@ class HumSubtractor(CrossfadedRestorer):
 
     def __init__(self, rate: float, hum: Hum, length: int) -> None:
         super().__init__(rate, length)
-        self._lines = hum.lines
+        self._lines, self._phone = hum.lines, hum.phone
         self._spans = {line.fundamental: hum.spans(line.fundamental, length) for line in hum.lines}
         # No piece lies across the start or the end of a series.
         least, borders = _LEAST_PIECE_SECONDS * rate, [0]
@@ -83,14 +85,20 @@ class HumSubtractor(CrossfadedRestorer):
             if any(span.start < piece.stop and piece.start < span.stop for span in spans)
         }
         hum = Hum(tuple(line for line in self._lines if line.fundamental in sounding))
-        return [partial(self._restore, piece, excerpt, hum)] if hum.lines else []
+        buzzes = any(one.touches(range(*self.writes(piece))) for one in self._phone)
+        return [partial(self._restore, piece, excerpt, hum)] if hum.lines or buzzes else []
 
     def _restore(self, piece: range, excerpt: Samples, hum: Hum, monitor: Monitor) -> Restored:
         # A line's phase would jump where the excerpt is mirrored at an end of the recording.
-        start, _ = self.reads(piece)
+        start, stop = self.reads(piece)
         real = slice(max(-start, 0), self._length - start)
         sound = np.zeros_like(excerpt)
-        sound[real] = estimate_hum(excerpt[real], self._rate, hum, monitor)
+        for span, channels in within(self._phone, range(start, stop)):
+            own = slice(span.start - start, span.stop - start)
+            for channel in channels:
+                monitor.check()
+                sound[own, channel] = estimate_buzz(excerpt[own, channel], self._rate)
+        sound[real] += estimate_hum((excerpt - sound)[real], self._rate, hum, monitor)
         return Restored(range(excerpt.shape[1]), self._crossfaded(piece, sound))
 
 

@@ -1,5 +1,7 @@
 """Noise estimation: from a sample of the noise alone, or blind, under the signal."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from spare_engine.audio import Audio, read_mirrored
@@ -7,14 +9,17 @@ from spare_engine.errors import InputError
 from spare_engine.learned.cells import frame_length
 from spare_engine.level import offsets
 from spare_engine.monitor import UNWATCHED, Monitor
-from spare_engine.region import Region
+from spare_engine.region import Region, joined
+from spare_engine.steps.finding import Verdict
 from spare_engine.steps.noise.audibility import SHORTEST_SECONDS, prominence
 from spare_engine.steps.noise.band_noise import survey_bands
+from spare_engine.steps.noise.bursts import Bursts, find_bursts
 from spare_engine.steps.noise.envelope import NoiseEnvelope
 from spare_engine.steps.noise.estimation import Estimator
 from spare_engine.steps.noise.extent import noise_regions
 from spare_engine.steps.noise.mask import blocks_of
 from spare_engine.steps.noise.profile import Noise, NoiseProfile
+from spare_engine.steps.noise.separation import Separation
 from spare_engine.steps.noise.spectra import mean_power, profile_length
 from spare_engine.steps.noise.speech import speech_spans
 from spare_engine.steps.noise.tracking import (
@@ -62,12 +67,16 @@ def detect_noise(
     if earlier and earlier.speech is not None and len(blocks) > SAMPLED_BLOCKS:
         noisy = [b for b in blocks if any(one.touches(b) for one in earlier.regions)]
         blocks, speech = sampled_blocks(noisy or blocks), earlier.speech
+        bursts = Bursts(Verdict.POSSIBLE if earlier.doubtful else Verdict.SURE, earlier.bursts)
         if earlier.envelope:
             decibels[:] = earlier.envelope.held_for(decibels.shape[1])
         groups = track_noise(audio, rate, blocks, monitor.part(0, 0.6), decibels)
     else:
         earlier, groups = None, track_noise(audio, rate, blocks, monitor.part(0, 0.6))
-        speech = speech_spans(groups, blocks, frames, rate)
+        quiet = monitor.part(0.6, 0.6)
+        pairs = [(one, Separation(audio, rate, one.channels, blocks, quiet)) for one in groups]
+        speech = speech_spans(pairs, frames, rate)
+        bursts = find_bursts(audio, rate, pairs, speech)
         for group in groups:
             decibels[group.channels] = group.decibels
     tracked = NoiseEnvelope(hop, decibels)
@@ -98,7 +107,7 @@ def detect_noise(
         regions = noise_regions(audio, rate, blocks, bands, seeds.best, seeds.suspect, monitor)
     held_back = prominence(NoiseProfile(rate, bold), groups, hidden=True) > 1
     held_back &= vouched.sum(axis=1) < _HELD_BACK * bold.sum(axis=1)
-    return Noise(
+    steady = Noise(
         profile,
         audible,
         _own_offsets(audio, centres, profile),
@@ -106,6 +115,26 @@ def detect_noise(
         speech,
         doubtful=not seeds.sure.any() and (audible or bool(held_back.any())),
         regions=() if not audible or regions == (Region.whole(audio.shape),) else regions,
+    )
+    return _with_bursts(steady, bursts, audio.shape)
+
+
+def _with_bursts(steady: Noise, bursts: Bursts, shape: tuple[int, ...]) -> Noise:
+    """A floor that may be there goes with bursts that are sure, since the speech is sure too."""
+    sure = steady.audible and not steady.doubtful
+    if not bursts.places:
+        return steady
+    if not steady.audible:
+        doubtful = bursts.verdict is Verdict.POSSIBLE
+        return replace(steady, bursts=bursts.places, regions=bursts.places, doubtful=doubtful)
+    if bursts.verdict is Verdict.POSSIBLE and sure:
+        return steady
+    regions = steady.regions and joined([*steady.regions, *bursts.places])
+    return replace(
+        steady,
+        bursts=bursts.places,
+        regions=() if regions == (Region.whole(shape),) else regions,
+        doubtful=bursts.verdict is Verdict.POSSIBLE,
     )
 
 

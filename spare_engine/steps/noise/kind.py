@@ -11,7 +11,7 @@ from spare_engine.methods.restorer import Restorer
 from spare_engine.methods.settings import FRAMEWISE
 from spare_engine.monitor import Monitor
 from spare_engine.options import per_channel
-from spare_engine.region import Region
+from spare_engine.region import Region, joined
 from spare_engine.steps.holdout import HeldOutProblem, ObservedProblem
 from spare_engine.steps.kind import Change, Kind
 from spare_engine.steps.noise.detection import detect_noise, envelope_for
@@ -76,20 +76,26 @@ class NoiseKind(Kind[Denoise, Noise]):
         )
 
     def is_present(self, damage: Noise) -> bool:
-        return damage.audible and any(damage.sigma)
+        return bool(damage.bursts) or (damage.audible and any(damage.sigma))
 
     def in_region(self, damage: Noise, region: Region, audio: Audio) -> Noise:
         regions = damage.regions_in(region)
         noisy = any(damage.sigma[channel] for _, channels in regions for channel in channels)
-        return replace(damage, audible=damage.audible and noisy, regions=regions or (region,))
+        bursts = tuple(filter(all, (one.shared_with(region) for one in damage.bursts)))
+        audible = damage.audible and noisy
+        return replace(damage, audible=audible, regions=regions or (region,), bursts=bursts)
 
     def describe(self, damage: Noise) -> str:
         noisy = {n for _, channels in damage.regions for n in channels} or range(len(damage.sigma))
         levels = [damage.sigma[channel] for channel in noisy if damage.sigma[channel] > 0]
+        count = len(joined(Region(span, (0,)) for span, _ in damage.bursts))
+        bursts = f"{count:,} passing noise{'s' * (count > 1)}"
+        if count and not (levels and damage.audible):
+            return f"{bursts} under the speech"
         if not levels:
             return "No noise found"
         faint = "" if damage.audible else ", does not stand out"
-        return f"Noise floor: {decibel_range(levels)}{faint}"
+        return f"Noise floor: {decibel_range(levels)}{faint}" + f", and {bursts}" * bool(count)
 
     def facts(self, damage: Noise) -> dict[str, Any]:
         return {"sigma": damage.sigma}
@@ -109,8 +115,12 @@ class NoiseKind(Kind[Denoise, Noise]):
         return holdout.add_more_noise(step, observed)
 
     def shortfall(self, step: Denoise, damage: Noise, change: Change) -> str:
+        if damage.bursts and step.method in FRAMEWISE and not damage.audible:
+            return "This method knows only steady noise. Choose Fusion for noise that passes."
         depth = 1 - step.least_gain(damage.profile.frequencies).max()
-        if change.power >= _LEAST_SHARE * depth**2 * np.mean(np.square(damage.sigma)):
+        if (damage.bursts and change.peak) or change.power >= _LEAST_SHARE * depth**2 * np.mean(
+            np.square(damage.sigma)
+        ):
             return ""
         return "Denoise took out next to nothing. Give it a sample of the noise alone."
 

@@ -1,15 +1,19 @@
 """The noise-mask network's output: the noise's share of each cell, and speech or music."""
 
 import math
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from spare_engine.audio import Samples
+from spare_engine.audio import Audio, Samples
 from spare_engine.framework.arrays import Floats
 from spare_engine.learned.cells import frame_length, frame_window, in_cells
 from spare_engine.learned.inference import outputs, sigmoid
+from spare_engine.monitor import Monitor
+from spare_engine.workers import each
 
+_MOST_TRIALS, _LEAST_SPEECH, _MOST_MUSIC = 6, 0.8, 0.5
 _MOST_FRAMES = 220
 _LEAST_FRAMES = 12
 _EMPTY = 1e-9  # Of the mean energy. The network cannot see what is fainter.
@@ -51,3 +55,18 @@ def estimate_mask(block: Samples, rate: float) -> NoiseMask:
         shares[sounding], (speech, music) = sigmoid(logits), sigmoid(verdicts).tolist()
     shares *= energies > _EMPTY * energies.mean()
     return NoiseMask(energies, 20 * math.log10(peak), shares, speech, music)
+
+
+def spoken_blocks(audio: Audio, rate: float, monitor: Monitor) -> list[range]:
+    """Those of a few blocks from all over that hold speech alone. None, unless most do."""
+
+    def is_spoken(block: range, _: Monitor) -> bool:
+        sound = audio[block.start : block.stop]
+        mask = estimate_mask(sound - sound.mean(axis=0), rate)
+        return mask.speech > _LEAST_SPEECH and mask.music < _MOST_MUSIC
+
+    blocks = blocks_of(audio.shape[0], rate)
+    places = np.linspace(0, len(blocks) - 1, min(len(blocks), _MOST_TRIALS))
+    tried = [blocks[round(place)] for place in places]
+    spoken = list(compress(tried, each(is_spoken, tried, monitor)))
+    return spoken if 2 * len(spoken) >= len(tried) else []

@@ -21,9 +21,9 @@ from spare_engine.steps.noise.profile import NoiseProfile
 from spare_engine.steps.noise.storage import PROFILE_CODEC
 from spare_engine.steps.step import MethodStep
 
-# In dB. A deeper one uncovers the peaks that stray through in a pause. Fewer do if σ is known,
-# and none through the network.
-USUAL_REDUCTION, DEEP_REDUCTION = 28, 48
+# In dB. A deeper one uncovers the peaks that stray through in a pause. Fewer do if σ is known.
+# None do through the network, but the pauses of speech would be dead.
+USUAL_REDUCTION, DEEP_REDUCTION, SPEECH_REDUCTION = 28, 48, 24
 CURVE_LIMITS_DB = (-60, 60)
 _MOST_POINTS = 64
 _SENSITIVITY_DB = 0.2  # By which each of its steps raises the noise.
@@ -45,6 +45,22 @@ def _noise(value: Any) -> NoiseProfile | None:
     if not (value is None or isinstance(value, NoiseProfile)):
         raise InputError("noise is no noise profile. Learn one from a sample of the noise alone.")
     return value
+
+
+def sample_option(help: str, **more: Any) -> Any:
+    return option(
+        None,
+        "Noise profile",
+        help,
+        check=_noise,
+        words=lambda noise: f"learnt noise at {to_db(max(noise.sigma)):.1f} dBFS",
+        form="FILE",
+        hint="The file holds the noise alone.",
+        learn=learn_noise,
+        own=True,
+        codec=PROFILE_CODEC,
+        **more,
+    )
 
 
 def _reduction(value: Any) -> float | None:
@@ -108,27 +124,19 @@ class Denoise(MethodStep):
         instead="noise",
         own=True,
     )
-    noise: NoiseProfile | None = option(  # noqa: RUF009  It gives a field.
-        None,
-        "Noise profile",
+    noise: NoiseProfile | None = sample_option(  # noqa: RUF009  It gives a field.
         "The spectrum of the noise, learnt from a stretch in which it is alone. By default it is "
         "estimated under the signal.",
         only={"method": _TAKE_A_PROFILE},
-        check=_noise,
-        words=lambda noise: f"learnt noise at {to_db(max(noise.sigma)):.1f} dBFS",
-        form="FILE",
-        hint="The file holds the noise alone.",
-        learn=learn_noise,
         instead="sigma",
-        own=True,
-        codec=PROFILE_CODEC,
     )
     reduction: float | None = option(
         None,
         "Reduction",
-        "The most by which the noise is turned down, in dB. 10 to 20 dB leaves a natural "
-        f"background. By default Fusion stops at {USUAL_REDUCTION} dB, or at {DEEP_REDUCTION} dB "
-        "on speech or with a set noise level. The other methods have no limit.",
+        "By how many dB steady noise is turned down. 6 is light, and 60 leaves silence between the "
+        f"words. By default Fusion takes {SPEECH_REDUCTION} dB from speech, which keeps a quiet "
+        f"room tone, {USUAL_REDUCTION} dB from music, and {DEEP_REDUCTION} dB with a set noise "
+        "level. The other methods have no limit.",
         check=_reduction,
         words="reduction {:g} dB".format,
         form="DB",
@@ -171,8 +179,8 @@ class Denoise(MethodStep):
         if self.reduction is not None or unlimited:
             return self.reduction
         known = self.method == "fusion" and self.sigma and self.quality != "draft"
-        deep = known or self.method == "network"
-        return DEEP_REDUCTION if deep else USUAL_REDUCTION
+        usual = SPEECH_REDUCTION if self.method == "network" else USUAL_REDUCTION
+        return DEEP_REDUCTION if known else usual
 
     @property
     def overestimation(self) -> float:

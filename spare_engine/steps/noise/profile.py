@@ -8,6 +8,7 @@ import numpy as np
 from spare_engine.audio import Samples
 from spare_engine.errors import InputError
 from spare_engine.framework.arrays import Power
+from spare_engine.region import Regions
 from spare_engine.steps.finding import Finding, moved
 from spare_engine.steps.noise.envelope import NoiseEnvelope
 
@@ -82,6 +83,7 @@ class Noise(Finding):
     The lowest bins of the `profile` may hold the channels' DC `offsets`, which go with the
     noise but are none. Without an `envelope` it is steady. `speech` has the stretches that the
     speech network may be given, and is `None` for a noise that was given and not estimated.
+    Under that speech there may be `bursts` of other noise, whether the floor is audible or not.
     """
 
     profile: NoiseProfile
@@ -89,11 +91,16 @@ class Noise(Finding):
     offsets: tuple[float, ...] = ()
     envelope: NoiseEnvelope | None = None
     speech: tuple[range, ...] | None = None
+    bursts: Regions = ()
 
     def shifted(self, span: range, length: int) -> Self:
         speech = self.speech and tuple(moved(one, span, length) for one in self.speech)
         envelope = self.envelope and self.envelope.delayed(span.start)
-        return replace(super().shifted(span, length), speech=speech, envelope=envelope)
+        bursts = tuple(
+            one._replace(span=span[one.span.start : one.span.stop]) for one in self.bursts
+        )
+        moved_too = super().shifted(span, length)
+        return replace(moved_too, speech=speech, envelope=envelope, bursts=bursts)
 
     @property
     def centred(self) -> NoiseProfile:

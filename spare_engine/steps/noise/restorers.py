@@ -114,13 +114,17 @@ class FusionDenoiser(CrossfadedRestorer, _Denoiser):
         noise = partial(self._noise.through, rate=rate)
         self._denoiser = Denoiser(noise, rate, quality, step.least_gain, coloured=coloured)
         least_gain = replace(step, method="network").least_gain
-        self._network = NetworkDenoiser(
-            rate, quality, least_gain, _BLIND_OVERESTIMATION * step.overestimation
+        caution, floor = (
+            _BLIND_OVERESTIMATION * step.overestimation,
+            damage.audible or not damage.bursts,
         )
+        self._network = NetworkDenoiser(rate, quality, least_gain, caution, lower_floor=floor)
+        self._bursts = damage.bursts
 
     def tasks(self, piece: range, excerpt: Samples, frames: Indices) -> list[Task]:
         spoken = any(piece.start in span and piece[-1] in span for span in self._speech)
-        noisy = np.flatnonzero(self._noise.power.any(axis=1) & excerpt.any(axis=0))
+        wanted = self._noise.power.any(axis=1) | (spoken and bool(self._bursts))
+        noisy = np.flatnonzero(wanted & excerpt.any(axis=0))
         grouping = partial(moving_together, rate=self._rate) if spoken else related_channels
         groups = [noisy[group].tolist() for group in grouping(excerpt[:, noisy])]
         restore = partial(self._restore, piece, frames, spoken)

@@ -3,14 +3,17 @@
 import numpy as np
 
 from spare_engine.audio import runs_in
+from spare_engine.framework.arrays import Mask
 from spare_engine.learned.cells import EDGES
 from spare_engine.learned.inference import outputs, sigmoid
 from spare_engine.steps.noise.mask import NoiseMask
+from spare_engine.steps.noise.separation import Separation
 from spare_engine.steps.noise.tracking import NoiseTrack
 
 _LEAST_SPEECH = 0.9
 # The probability of music must be low. A short clip leaves it in doubt.
 _SECONDS, _MOST_MUSIC = (3, 6), (0.5, 0.25)
+_MOST_REMOVED = 2
 _TRIALS, _LEAST_KEPT = 3, 0.02
 # The share of the energy that the network may take beyond the mask's noise, unless speech is sure.
 # 99 % of the corpus's noisy voices stay under it.
@@ -18,19 +21,35 @@ _MOST_DISPUTED, _SURE_SPEECH = 0.3, 0.99
 
 
 def speech_spans(
-    groups: list[NoiseTrack], blocks: list[range], frames: int, rate: float
+    groups: list[tuple[NoiseTrack, Separation]], frames: int, rate: float
 ) -> tuple[range, ...]:
     """A recording that is mostly speech alone is speech wherever it has no music."""
-    content = np.max([group.content for group in groups], axis=0)
-    speech, music = (content > (_LEAST_SPEECH, np.interp(frames / rate, _SECONDS, _MOST_MUSIC))).T
+    blocks, most = groups[0][1].blocks, np.interp(frames / rate, _SECONDS, _MOST_MUSIC)
+    speech = np.any([track.content[:, 0] > _LEAST_SPEECH for track, _ in groups], axis=0)
+    music = np.any([track.content[:, 1] > most for track, _ in groups], axis=0)
+    if np.mean(speech) > 0.5:
+        music = np.any([_music_in(*group, most) for group in groups], axis=0)
     if np.sum(speech & ~music) <= np.sum(music):
         return ()
-    masks = (mask for group in groups for mask in group.sampled.values())
+    masks = (mask for track, _ in groups for mask in track.sampled.values())
     likeliest = sorted(masks, key=lambda mask: -mask.speech)[:_TRIALS]
     if likeliest[0].speech > _LEAST_SPEECH and not any(map(_survives, likeliest)):
         return ()
     starts = [*(block.start for block in blocks), frames]
     return tuple(range(starts[first], starts[stop]) for first, stop in runs_in(~music))
+
+
+def _music_in(track: NoiseTrack, separation: Separation, most: float) -> Mask:
+    """The blocks with music, but for those where it is a part of the noise behind a voice.
+
+    There the network would remove little more than the noise that the mask shows.
+    """
+    speech, music, noise, _ = track.content.T
+    heard = music > most
+    behind = np.flatnonzero(heard & (speech > _LEAST_SPEECH)).tolist()
+    for index, (kept, removed) in zip(behind, separation.of(behind), strict=True):
+        heard[index] = np.median(removed) > _MOST_REMOVED * noise[index] * kept.mean()
+    return np.asarray(heard)
 
 
 def _survives(mask: NoiseMask) -> bool:

@@ -10,6 +10,7 @@ from spare_engine.audio import MAX_CHANNELS, MAX_RATE, MIN_RATE, check_limits
 from spare_engine.errors import InputError
 from spare_engine.files.fields import Field, PartReader, PartWriter, check_keys
 from spare_engine.options import Codec
+from spare_engine.steps.finding import regions_data, regions_from
 from spare_engine.steps.noise.envelope import NoiseEnvelope
 from spare_engine.steps.noise.profile import Noise, NoiseProfile
 
@@ -26,6 +27,7 @@ def noise_data(noise: Noise, parts: PartWriter) -> dict[str, Any]:
         "offsets": list(noise.offsets) or None,
         "course": noise.envelope and _envelope_data(noise.envelope, parts),
         "speech": None if noise.speech is None else [[s.start, s.stop] for s in noise.speech],
+        "bursts": regions_data(noise.bursts),
     }
 
 
@@ -39,7 +41,8 @@ def noise_from(field: Field, channels: int, parts: PartReader) -> Noise:
     speech = (
         tuple(one.span(sys.maxsize) for one in field["speech"].each()) if field["speech"] else None
     )
-    return Noise(profile, audible, tuple(one.number() for one in offsets), envelope, speech)
+    bursts = regions_from(field["bursts"], (sys.maxsize, channels))
+    return Noise(profile, audible, tuple(one.number() for one in offsets), envelope, speech, bursts)
 
 
 def _envelope_data(envelope: NoiseEnvelope, parts: PartWriter) -> dict[str, Any]:

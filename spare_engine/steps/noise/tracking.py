@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from spare_engine.audio import Audio, Samples
 from spare_engine.framework.arrays import Floats, Mask, Power
 from spare_engine.framework.channel_groups import related_channels
+from spare_engine.learned.cells import EDGES
 from spare_engine.monitor import Monitor
 from spare_engine.steps.noise.envelope import DEEPEST_DB, mean_decibels, smoothed
 from spare_engine.steps.noise.mask import NoiseMask, estimate_mask
@@ -20,11 +21,29 @@ _ROUNDS = 4
 _BARENESS = 3  # A cell counts by the noise's share of it, to this power.
 
 
+class Content(NamedTuple):
+    """Of a block: the probabilities of `speech` and of `music`, and the mask's noise.
+
+    That is a power over the rest's mean: the `usual` one, and that of its `loudest` moment.
+    """
+
+    speech: float
+    music: float
+    usual: float
+    loudest: float
+
+    @classmethod
+    def of(cls, mask: NoiseMask) -> Self:
+        noise, whole = ((mask.energies * one) @ np.diff(EDGES) for one in (mask.shares, 1))
+        noise = np.convolve(noise, np.ones(3) / 3, "same") / (np.mean(whole - noise) + 1e-20)
+        return cls(mask.speech, mask.music, float(np.median(noise)), float(noise.max()))
+
+
 class NoiseTrack(NamedTuple):
     """A group of `channels`.
 
     decibels  the noise envelope, in the mask's frames, with a mean power of 1
-    content   the probabilities of speech and of music, for each block
+    content   for each block, a row of `Content`
     sampled   a few blocks from all over the recording, with their masks
     """
 
@@ -57,7 +76,7 @@ def track_noise(
         if known is None:
             found.append(NoiseTrack(group, *_track(blocks, masks, masked, part), masks))
         else:
-            found.append(NoiseTrack(group, known[group[0]].astype(float), np.empty((0, 2)), masks))
+            found.append(NoiseTrack(group, known[group[0]].astype(float), np.empty((0, 4)), masks))
     return found
 
 
@@ -73,11 +92,11 @@ def _track(
 ) -> tuple[Power, Power]:
     shape = _shape(*map(np.vstack, zip(*map(_readings, masks.values()), strict=True)))
 
-    def summed_up(block: range, own: Monitor) -> tuple[Floats, tuple[float, float], Mask]:
+    def summed_up(block: range, own: Monitor) -> tuple[Floats, Content, Mask]:
         one = masks.get(block) or masked(block, own)
         readings, weights = _readings(one)
         level = _means(readings - shape, weights, axis=1)
-        return level, (one.speech, one.music), np.asarray(one.shares.any(axis=1))
+        return level, Content.of(one), np.asarray(one.shares.any(axis=1))
 
     levels, content, sounding = zip(*each(summed_up, blocks, monitor), strict=True)
     decibels, sounds = smoothed(*np.hstack(levels, dtype=np.float64)), np.concatenate(sounding)

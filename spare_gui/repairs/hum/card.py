@@ -12,7 +12,7 @@ from spare_engine.steps.hum.lines import Hum
 from spare_engine.steps.hum.options import LOWEST_HZ, Dehum
 from spare_engine.steps.step import Step
 from spare_gui.repairs.card import Card, Plots
-from spare_gui.repairs.editors import HeldEditor
+from spare_gui.repairs.editors import HeldEditor, SwitchEditor
 from spare_gui.repairs.hum.line_list import LineList
 from spare_gui.repairs.hum.marks import LineMarks
 from spare_gui.workspace import Workspace
@@ -28,7 +28,9 @@ class HumCard(Card):
     def __init__(self, workspace: Workspace) -> None:
         held, lines = {name: HeldEditor() for name in ("lines", "fundamentals", "keep")}, LineList()
         held["lines"].chart = lines
-        super().__init__(workspace, held)
+        phone = SwitchEditor(Dehum.declared()["phone"])
+        phone.folded, phone.chart = False, phone
+        super().__init__(workspace, {**held, "phone": phone})
         self.lines, self._held = lines, held
         self.marks: LineMarks | None = None
         self._listed, self._asked = Hum(), object()
@@ -51,13 +53,14 @@ class HumCard(Card):
 
     def words(self, take: Take) -> str:
         going = [line for line in self._listed.lines if not is_among(line.hertz, self._step.keep)]
-        if self._listed.lines and not going:
-            return "No line is ticked"
-        return self.kind.describe(Hum(tuple(going)))
+        phone = self._listed.phone * self._step.phone
+        if self.kind.is_present(self._listed) and not (going or phone):
+            return "No line is ticked" if self._listed.lines else "The phone's buzz is left"
+        return self.kind.describe(Hum(tuple(going), phone=phone))
 
     def follow(self, take: Take) -> None:
         """Lines that were added are measured in a job."""
-        named, found = replace(self._step, keep=None), self.plan.found(self.task)
+        named, found = replace(self._step, keep=None, phone=True), self.plan.found(self.task)
         named = replace(named, if_found=self.task not in self.plan.ticks and named.damage_given)
         if (take, named, found) != self._asked:
             self._asked = (take, named, found)
@@ -66,6 +69,7 @@ class HumCard(Card):
             if named.damage_given:
                 work = partial(selected_lines, found, take.audio, take.format.rate, named)
                 self._measuring.submit(work, self._list)
+        self.form.editors["phone"].offer(bool(found.phone))
         self.lines.hertz.setMaximum(take.format.rate / 2 - 1)
         self.lines.automatic.setEnabled(self._step.damage_given)
 

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QHeaderView,
-    QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
@@ -16,16 +14,9 @@ from spare_engine.audio import MAX_RATE
 from spare_engine.level import to_db
 from spare_engine.steps.hum.lines import Line
 from spare_engine.steps.hum.options import LOWEST_HZ
-from spare_gui.controls import NumberBox, button, row_of
+from spare_gui.controls import NumberBox, TickTable, button, row_of
 from spare_gui.look.scales import SMALL
 from spare_gui.text import tooltip
-
-_LEAST_HEIGHT = 104
-
-
-class _Table(QTreeWidget):
-    def sizeHint(self) -> QSize:
-        return QSize(0, _LEAST_HEIGHT)
 
 
 class LineList(QWidget):
@@ -36,14 +27,9 @@ class LineList(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._lines: Sequence[Line] = ()
-        self.table = _Table()
-        self.table.setRootIsDecorated(False)
-        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.table.setMinimumHeight(_LEAST_HEIGHT)
-        self.table.setAccessibleName("Lines")
-        self.table.setToolTip(tooltip("Untick a line to leave it in the sound."))
-        self.table.setHeaderLabels(["Line", "Level", "Harmonic"])
-        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table = TickTable(
+            "Lines", ["Line", "Level", "Harmonic"], "Untick a line to leave it in the sound."
+        )
         self.table.itemChanged.connect(self._changed)
         self.pick = button("Pick a line", "Then click the line in the spectrogram.", lambda: None)
         self.pick.setCheckable(True)
@@ -71,15 +57,10 @@ class LineList(QWidget):
         return self._lines[self.table.indexOfTopLevelItem(items[0])] if items else None
 
     def show_lines(self, lines: Sequence[Line], ticks: Sequence[bool]) -> None:
-        self.table.blockSignals(True)
         if lines != self._lines:
-            self.table.clear()
             self._lines = lines
-            self.table.addTopLevelItems([QTreeWidgetItem(_cells(line)) for line in lines])
-        for row, ticked in enumerate(ticks):
-            if item := self.table.topLevelItem(row):
-                item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
-        self.table.blockSignals(False)
+            self.table.fill(map(_cells, lines))
+        self.table.set_ticks(ticks)
 
     def _changed(self, item: QTreeWidgetItem) -> None:
         line = self._lines[self.table.indexOfTopLevelItem(item)]

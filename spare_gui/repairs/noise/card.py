@@ -81,6 +81,10 @@ class NoiseCard(Card):
         self.noise.learn.setVisible(not asking)
 
     def _use(self, profile: object) -> None:
+        edit = self.plan.edit
+        if edit and edit.step.task != self.task and "noise" in edit.step.declared():
+            self.plan.set_option(edit.step.task, "noise", profile)
+            return
         self.noise.set_value(profile)
         self.ticked.emit(True)
         self.unfolded.emit(True)

@@ -8,11 +8,12 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QMouseEvent
 
 from spare_engine.edits.take import Take
+from spare_engine.region import clock
 from spare_gui.look.theme import faded
 from spare_gui.repairs.noise.curves import Levels, floor_over_time
 from spare_gui.repairs.noise.spectrum import noise_for
 from spare_gui.repairs.source_plot import SourcePlot
-from spare_gui.text import clock, tooltip
+from spare_gui.text import tooltip
 from spare_gui.views.plot import Request
 from spare_gui.workspace import Workspace
 

@@ -1,7 +1,8 @@
 """The band that a recording fills, and the sample rate that suits it.
 
 A predictor learns that the band above is empty, and then rebuilds a click from the ringing around
-it. So clicks are sought and mended at a rate that the sound fills.
+it. The detectors, too, know only sound that fills its band. So clicks and clipping are sought and
+mended at a rate that does.
 """
 
 from dataclasses import dataclass
@@ -11,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples, read_mirrored
+from spare_engine.audio import MAX_RATE, MIN_RATE, Audio, Samples, read_mirrored
+from spare_engine.files.fields import Field
 from spare_engine.framework.arrays import Indices
 
-LARGEST_TERM = 1280  # Of a `Ratio`. It takes that to go from 384 to 44.1 kHz.
+_LARGEST_TERM = 1280  # Of a `Ratio`. It takes that to go from 384 to 44.1 kHz.
 
 _RATES = (8000, 11025, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 192000)
 _LEAST_STEP = 1.05  # A rate that is nearer to the recording's own is not worth the change.
@@ -104,9 +106,16 @@ def suited_ratio(audio: Audio, rate: float, corners: list[tuple[int, int]]) -> R
         stray = powers[shares > 1].sum() / powers.sum()
         cliff = top > 10 ** (_CLIFF_DB / 10) * above.max()
         if stray < (_SKIRT_SHARE if cliff else _STRAY_SHARE * (lower >= _AUDIBLE_RATE)):
-            fraction = Fraction(lower / rate).limit_denominator(LARGEST_TERM)
+            fraction = Fraction(lower / rate).limit_denominator(_LARGEST_TERM)
             return Ratio(fraction.numerator, fraction.denominator)
     return Ratio()
+
+
+def ratio_from(field: Field) -> Ratio:
+    """From a project. One that has none keeps the recording's own rate."""
+    ratio = Ratio(*(one.integer(1, _LARGEST_TERM) for one in (field.exactly(2) if field else ())))
+    field.require(ratio.up <= ratio.down <= MAX_RATE / MIN_RATE * ratio.up, "is no ratio of rates")
+    return ratio
 
 
 def _resampled(samples: Samples, up: int, down: int) -> Samples:

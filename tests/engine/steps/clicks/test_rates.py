@@ -7,7 +7,7 @@ from scipy.signal import resample_poly
 
 from spare_engine import declick
 from spare_engine.monitor import UNWATCHED
-from spare_engine.steps.clicks.bandwidth import Lowered, Ratio
+from spare_engine.steps.bandwidth import Lowered, Ratio
 from spare_engine.steps.clicks.detection import completed, detect_clicks
 from spare_engine.steps.clicks.events import mask_of
 from tests.engine.steps.clicks.test_declick import CLEAN, PLACES, RATE, clicked

@@ -1,0 +1,1 @@
+"""Voices that differ in loudness. docs/delivery.md has the method."""

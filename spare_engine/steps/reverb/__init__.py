@@ -1,0 +1,1 @@
+"""The reverberation of a bare room. docs/dialogue.md has the method."""

@@ -1,0 +1,1 @@
+"""Filling a stretch with the sound of its room."""

@@ -1,0 +1,1 @@
+"""The card for voices that differ in loudness."""
