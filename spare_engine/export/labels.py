@@ -39,7 +39,7 @@ def read_labels(path: Path) -> list[Label]:
     labels = []
     for number, line in enumerate(re.split(r"\r\n?|\n", _decoded(data)), 1):
         # A backslash begins the frequencies of the label before.
-        if not line.strip(" \t\x1a\xa0") or line.lstrip().startswith(("\\", "#")):
+        if not line.strip(" \t\x1a\xa0") or line.lstrip().startswith(("\\", "# ")):
             continue
         if not (found := _LINE.fullmatch(line)):
             raise FileError(
@@ -49,7 +49,7 @@ def read_labels(path: Path) -> list[Label]:
         start, stop = (
             float(one.replace(",", ".")) for one in (found[1], found[2] or found[3] or found[1])
         )
-        labels.append((min(start, stop), max(start, stop), _name(found[4] or "")))
+        labels.append((min(start, stop), max(start, stop), _name(found[4] or "", line)))
     if not labels:
         raise FileError(f"{path.name} has no labels. Export them from Audacity again.")
     return sorted(labels, key=lambda label: label[0])
@@ -91,8 +91,8 @@ def _decoded(data: bytes) -> str:
         return data.decode("cp1252", "replace")
 
 
-def _name(text: str) -> str:
-    """A spreadsheet puts a name that has quotes between more of them."""
-    text = text.strip()
-    quoted = re.fullmatch(r'"((?:[^"]*"")+[^"]*)"', text)
-    return quoted[1].replace('""', '"') if quoted else text
+def _name(text: str, line: str) -> str:
+    """A spreadsheet puts a name that has quotes between more of them, or else every field."""
+    text = text.strip().strip("\0")
+    quoted = re.fullmatch(r'"(.*)"', text)
+    return quoted[1].replace('""', '"') if quoted and ('""' in text or line[0] == '"') else text

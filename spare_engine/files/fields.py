@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Collection, Mapping
+from difflib import get_close_matches
 from typing import Any, Protocol
 
 from numpy.typing import ArrayLike, NDArray
@@ -19,13 +20,17 @@ def past_limit(what: str) -> FileError:
     return FileError(f"A project holds at most {what}. Delete some takes, or split the recording.")
 
 
+_MOST_KEYS = 16  # That a message lists.
+
+
 def check_keys(fields: Mapping[str, Any], known: Collection[str], place: str) -> None:
     """Refuse a key that is not `known`, since a misspelt one would otherwise do nothing unseen."""
     for key in fields:
         if key not in known:
-            raise InputError(
-                f'{place} has the unknown key "{key[:40]}". Use one of: {", ".join(known)}.'
-            )
+            nearest = get_close_matches(key[:40], list(known), _MOST_KEYS, cutoff=0)
+            names = ", ".join(one for one in known if one in nearest)
+            names += ", or another in the manual" * (len(known) > _MOST_KEYS)
+            raise InputError(f'{place} has the unknown key "{key[:40]}". Use one of: {names}.')
 
 
 class Field:

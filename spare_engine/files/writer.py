@@ -132,7 +132,7 @@ def check_target(path: Path, channels: int, inputs: Iterable[Path], rate: int = 
         raise FileError(f"{suffix[1:].upper()} holds at most {most} channels. Write a WAV file.")
     if suffix == ".mp3" and rate and rate not in _MP3_RATES:
         raise FileError(
-            f"MP3 cannot hold a sample rate of {rate} Hz. Resample, or write a WAV or FLAC file."
+            f"MP3 cannot hold a sample rate of {rate} Hz. Write a WAV or FLAC file, or resample."
         )
     if suffix == ".flac" and not _fits_flac(rate):
         raise FileError(f"FLAC cannot hold a sample rate of {rate} Hz. Write a WAV file.")

@@ -47,6 +47,6 @@ def gain_maps(
     levels = 10 * np.log10(energies(coefficients)[0] + 1e-20) + np.float32(20 * np.log10(peak))
     pew, network = (
         social_gains(coefficients / unit)[0],
-        learned_gains(coefficients, step.overestimation),
+        learned_gains(energies(coefficients)[0], step.overestimation),
     )
     return GainMaps(range(first, first + count), rate, levels, pew, network)

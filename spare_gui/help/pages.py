@@ -8,9 +8,12 @@ from PySide6.QtWidgets import QMenu, QMenuBar
 KEYS = "keys.md"
 _FIRST = (
     "window",
+    "record",
+    "interview",
     "keys",
     "edits",
     "spectral",
+    "delivery",
     "files",
     "batch",
     "projects",

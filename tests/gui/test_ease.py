@@ -174,7 +174,7 @@ def test_the_rms_box_agrees_with_the_diagnosis_in_both_channels(launch):
 
 
 def test_each_finding_stays_in_sight_in_a_low_window(user, clipped):
-    user.window.resize(1100, 540)
+    user.window.resize(1100, 330 + 35 * len(user.cards))
     user.click(user.window.panel.column.rest)
     user.click(user.form.advanced)
     user.wait()

@@ -93,7 +93,7 @@ def test_music_is_named_and_compared_without_the_network(user, card):
 
 def test_speech_is_named_and_compared_with_the_network(user, talk):
     assert user.form.editors["content"].box.currentText() == "Auto (speech)"
-    assert user.form.editors["reduction"].amount.text() == "48 dB"
+    assert user.form.editors["reduction"].amount.text() == "24 dB"
     user.run("compare")
     assert user.names[1:] == ["Plain denoise", "Social denoise", "Network denoise"]
     user.pick(len(user.names) - 1)

@@ -6,9 +6,11 @@ from numpy.testing import assert_array_equal
 
 from spare_engine import repair
 from tests.engine.steps.alignment.test_align import MONO, late
+from tests.engine.steps.reverb.test_dereverb import in_room
 from tests.engine.steps.rumble.test_derumble import MUSIC, RATE, SPEECH, rumbling, thumped
 from tests.gui.test_presets import check_remake
 from tests.gui.test_projects import reopen
+from tests.signals import melody
 
 pytestmark = pytest.mark.draft
 
@@ -62,3 +64,17 @@ def test_a_dead_channel_is_offered_with_its_remedy(user):
     user.tick("align")
     user.run()
     assert_array_equal(user.audio, np.column_stack([MONO, MONO]).astype("float32"))
+
+
+def test_dereverb_is_offered_for_a_room_and_warns_on_music(user):
+    user.open(in_room(0.7)[0], rate=16000)
+    card = user.cards["dereverb"]
+    assert card.found.text().startswith("Reverberation time: about 0.")
+    assert (card.possible.isVisible(), card.tick.isChecked()) == (True, False)
+    user.tick("dereverb")
+    assert card.warning.isHidden()
+    user.run()
+    check_remake(user)
+    reopen(user, user.write(melody(2, 16000), "music.wav", 16000))
+    user.tick("dereverb")
+    assert card.warning.isVisible()

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QSlider, QWidg
 
 from spare_engine.steps.finding import Verdict
 from spare_gui.repairs.card_column import CardColumn
-from spare_gui.repairs.hum.card import HumCard
 from tests.signals import RATE, melody, noisy
 
 pytestmark = pytest.mark.draft
@@ -91,19 +90,28 @@ def test_found_damage_comes_first_and_the_rest_is_folded_away(user):
     user.open(noisy(melody(2), 0.05))
     column = user.window.panel.column
     assert [task for task, card in user.cards.items() if card.isVisible()] == ["denoise"]
-    assert column.rest.text() == "Nothing found: 5 more"
+    assert column.rest.text() == "Nothing found: 7 more"
     user.tick("denoise", "dehum")
     user.wait()
     order = sorted(user.cards, key=lambda task: user.cards[task].y())
-    assert order == ["denoise", "declip", "declick", "align", "derumble", "dehum"]
+    assert order == [
+        "denoise",
+        "declip",
+        "declick",
+        "align",
+        "derumble",
+        "dehum",
+        "dereverb",
+        "level",
+    ]
     user.click(column.rest)
     assert [task for task, card in user.cards.items() if card.isVisible()] == ["dehum", "denoise"]
 
 
-def test_seven_kinds_of_damage_fit_a_small_screen(user, clipped, monkeypatch):
+def test_all_kinds_of_damage_fit_a_small_screen(user, clipped, monkeypatch):
     """Copies of a card make up the number."""
     plan, window = user.workspace.plan, user.window
-    cards = user.cards | {f"kind {n}": HumCard(user.workspace) for n in range(7 - len(user.cards))}
+    cards = user.cards
     verdicts = dict(zip(cards, [Verdict.SURE, Verdict.POSSIBLE] * 4, strict=False))
     monkeypatch.setattr(CardColumn, "_verdict", lambda _, task: verdicts[task])
     monkeypatch.setattr(plan, "verdict", verdicts.get)
@@ -114,10 +122,10 @@ def test_seven_kinds_of_damage_fit_a_small_screen(user, clipped, monkeypatch):
         card.refresh()
     column.arrange()
     column.show()
-    user.until(lambda: len({card.y() for card in cards.values()}) == 7)
+    user.until(lambda: len({card.y() for card in cards.values()}) == len(cards))
     user.wait()
     assert window.height() == 700
     order = sorted(cards, key=lambda task: cards[task].y())
-    assert [verdicts[task] for task in order] == [Verdict.SURE] * 4 + [Verdict.POSSIBLE] * 3
+    assert [verdicts[task] for task in order] == [Verdict.SURE] * 4 + [Verdict.POSSIBLE] * 4
     assert all(card.height() >= card.minimumSizeHint().height() for card in cards.values())
     assert column.widget().width() <= column.viewport().width()

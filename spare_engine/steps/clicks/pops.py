@@ -1,7 +1,7 @@
 """The low ringing after a pop's crack, as a damped sinusoid.
 
 It is fitted by least squares at a low rate, after a predictor of the sound around has whitened
-both (Godsill and Rayner, 1998, chapter 7, do so with a measured template).
+both.
 """
 
 import math

@@ -13,7 +13,7 @@ from spare_engine.steps.clicks.events import Event, Fault
 _MARGIN = 96  # Of each block, which it only looks at.
 HOP = BLOCK - 2 * _MARGIN
 _LEAST_CREST = 6  # Of the residual over its local mean. Noise alone comes near 5.
-_GRAIN = 256
+_GRAIN, _CORNER = 256, 4
 _FLANK = 0.15  # An event reaches as far as the probability stays over this share of the threshold.
 _STEP_RATIO, _STEP_REACH = 5, 1000
 _JUMP_SECONDS = 0.001  # On either side. Less would leave a thump.
@@ -70,13 +70,20 @@ def detections_in(
                 fault, wider, tail = Fault.JUMP, round(_JUMP_SECONDS * rate), 0
             span = max(first + start - wider, 0), min(first + stop + wider + tail, frames)
             beside = _surroundings(given[1], start, stop, rate)
-            if probability > _PLAIN or beside[0] < _STRUCK or stop - start <= _SPIKE:
+            struck = probability <= _PLAIN and beside[0] >= _STRUCK and stop - start > _SPIKE
+            if not struck and (size > scale / 2 or not _at_flat_top(signal, start, stop)):
                 detections.append(Detection((*span, channel, fault), probability, size, *beside))
     return detections
 
 
 def blocks_of(start: int, stop: int) -> range:
     return range(max(start, 0) // HOP, -(-stop // HOP))
+
+
+def _at_flat_top(signal: Samples, start: int, stop: int) -> bool:
+    """The corners of clipping are Declip's."""
+    near = signal[start - _CORNER : stop + _CORNER]
+    return any(top in near and np.sum(signal == top) > 3 for top in (signal.min(), signal.max()))
 
 
 def _meets_silence(signal: Samples, start: int, stop: int) -> bool:

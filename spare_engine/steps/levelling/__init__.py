@@ -1,1 +1,1 @@
-"""Voices that differ in loudness. docs/delivery.md has the method."""
+"""Voices that differ in loudness. docs/dialogue.md has the method."""

@@ -1,6 +1,7 @@
 """The noise-mask network's output: the noise's share of each cell, and speech or music."""
 
 import math
+from collections.abc import Callable
 from itertools import compress
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from spare_engine.monitor import Monitor
 from spare_engine.workers import each
 
 _MOST_TRIALS, _LEAST_SPEECH, _MOST_MUSIC = 6, 0.8, 0.5
+_HINT_OF_SPEECH = 0.1
 _MOST_FRAMES = 220
 _LEAST_FRAMES = 12
 _EMPTY = 1e-9  # Of the mean energy. The network cannot see what is fainter.
@@ -57,12 +59,19 @@ def estimate_mask(block: Samples, rate: float) -> NoiseMask:
     return NoiseMask(energies, 20 * math.log10(peak), shares, speech, music)
 
 
-def spoken_blocks(audio: Audio, rate: float, monitor: Monitor) -> list[range]:
-    """Those of a few blocks from all over that hold speech alone. None, unless most do."""
+def spoken_blocks(
+    audio: Audio, rate: float, monitor: Monitor, clearer: Callable[[Samples], Samples] | None = None
+) -> list[range]:
+    """Those of a few blocks from all over that hold speech alone. None, unless most do.
+
+    A block that is in doubt is judged again once it is made `clearer`.
+    """
 
     def is_spoken(block: range, _: Monitor) -> bool:
         sound = audio[block.start : block.stop]
-        mask = estimate_mask(sound - sound.mean(axis=0), rate)
+        mask = estimate_mask(sound := sound - sound.mean(axis=0), rate)
+        if clearer and _HINT_OF_SPEECH < mask.speech <= _LEAST_SPEECH:
+            return estimate_mask(clearer(sound), rate).speech > _LEAST_SPEECH
         return mask.speech > _LEAST_SPEECH and mask.music < _MOST_MUSIC
 
     blocks = blocks_of(audio.shape[0], rate)

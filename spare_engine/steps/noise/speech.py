@@ -13,7 +13,9 @@ from spare_engine.steps.noise.tracking import NoiseTrack
 _LEAST_SPEECH = 0.9
 # The probability of music must be low. A short clip leaves it in doubt.
 _SECONDS, _MOST_MUSIC = (3, 6), (0.5, 0.25)
-_MOST_REMOVED = 2
+# Music is a part of the noise if it is not plain, that noise has this share of the voice's power,
+# and the network removes at most so many times as much. A bed alone seldom passes for so much.
+_PLAIN_MUSIC, _LOUD_NOISE, _MOST_REMOVED = 0.95, 0.07, 2
 _TRIALS, _LEAST_KEPT = 3, 0.02
 # The share of the energy that the network may take beyond the mask's noise, unless speech is sure.
 # 99 % of the corpus's noisy voices stay under it.
@@ -40,13 +42,11 @@ def speech_spans(
 
 
 def _music_in(track: NoiseTrack, separation: Separation, most: float) -> Mask:
-    """The blocks with music, but for those where it is a part of the noise behind a voice.
-
-    There the network would remove little more than the noise that the mask shows.
-    """
+    """The blocks with music, but for those where it is a part of the noise behind a voice."""
     speech, music, noise, _ = track.content.T
     heard = music > most
-    behind = np.flatnonzero(heard & (speech > _LEAST_SPEECH)).tolist()
+    drowned = (music < _PLAIN_MUSIC) & (noise > _LOUD_NOISE)
+    behind = np.flatnonzero(heard & drowned & (speech > _LEAST_SPEECH)).tolist()
     for index, (kept, removed) in zip(behind, separation.of(behind), strict=True):
         heard[index] = np.median(removed) > _MOST_REMOVED * noise[index] * kept.mean()
     return np.asarray(heard)

@@ -13,12 +13,12 @@ import soundfile
 from numpy.testing import assert_array_equal
 
 from spare_engine import declip, denoise
-from spare_engine.batch import recipe
 from spare_engine.batch.inputs import find_items
 from spare_engine.batch.recipe import Recipe
 from spare_engine.batch.runner import Batch
 from spare_engine.cli.commands import main
 from spare_engine.cli.spelling import command_line
+from spare_engine.export import order
 from spare_engine.monitor import Monitor
 from spare_engine.presets.preset_file import Preset, write_preset
 from spare_engine.steps.clipping.options import Declip
@@ -122,9 +122,9 @@ def test_no_input_is_replaced_under_any_name():
 def test_the_summary_tells_of_each_file_and_nothing_stops_the_rest(monkeypatch, capsys):
     record("=1+1.wav", "cursed.wav", "old.wav", "声.wav", "out/old.wav")
     Path("bad.wav").write_text("Not audio.")
-    export = recipe.export
+    export = order.export
     monkeypatch.setattr(
-        recipe, "export", lambda *a, **k: 1 / 0 if a[2].stem == "cursed" else export(*a, **k)
+        order, "export", lambda *a, **k: 1 / 0 if a[2].stem == "cursed" else export(*a, **k)
     )
     assert main(["declip", ".", "-o", "out", "--summary", "out/s.csv", *QUICK]) == 1
     assert files_in("out") == ["=1+1.wav", "old.wav", "s.csv", "声.wav"]

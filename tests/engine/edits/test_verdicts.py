@@ -47,7 +47,7 @@ def test_a_repair_is_whole_inside_its_regions_and_absent_outside(method):
     assert np.abs(confined - signal)[[span[0], span[-1]]].max() < 1e-5
 
 
-@pytest.mark.parametrize("task", [task for task in KINDS if task != "align"])  # It needs stereo.
+@pytest.mark.parametrize("task", ["declip", "declick", "derumble", "dehum", "denoise"])
 def test_a_selection_is_judged_by_what_is_in_it(task):
     """Even if the search of the whole recording has missed the damage."""
     span, signal = range(5 * RATE + 77, 10 * RATE), CLEAN.copy()

@@ -25,6 +25,7 @@ def labels(tmp_path, data):
         *(TEXT.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
         *(TEXT.replace("\n", end).encode() for end in ("\r\n", "\r", "\t\n\n")),
         TEXT.replace(".500000", ",5").replace("3.25", "3,25").replace("4.0", "4,0").encode(),
+        '"1.5"\t"1.5"\t"Café, 1.5"\n"3.25"\t"4"\t"1999"'.encode(),
         TEXT.replace("\t", "  ").encode(),
         "3.25\t4\t1999\n1.5\tCafé, 1.5".encode(),
     ],
@@ -37,10 +38,11 @@ def test_each_spelling_gives_the_same_labels(tmp_path, data):
     ("data", "words"),
     [
         (b"1\t1\ta\n0:12\tb", "Line 2 of labels.txt"),
+        (b"#VALUE!\t1\ta", "Line 1"),
         (b"\n", "no labels"),
         (b"1\n" * 500_001, "1 MB"),
     ],
-    ids=["clock", "empty", "large"],
+    ids=["clock", "spreadsheet", "empty", "large"],
 )
 def test_what_is_no_label_file_is_refused(tmp_path, data, words):
     with pytest.raises(FileError, match=words):

@@ -10,6 +10,7 @@ import soundfile
 
 from spare_engine.batch import recipe
 from spare_engine.cli.commands import main
+from spare_engine.export import order
 from spare_engine.files import atomic
 from tests.engine.files.helpers import RIVAL, rival_appears
 from tests.signals import RATE, tones
@@ -53,8 +54,8 @@ def test_overwrite_replaces_it(spare, monkeypatch):
 
 def test_nor_is_the_result_lost_to_a_folder_or_the_summary_to_a_file(spare, monkeypatch):
     rival_appears(monkeypatch, Path("all.csv"))
-    export = recipe.export
-    monkeypatch.setattr(recipe, "export", lambda *a, **k: os.mkdir("out.wav") or export(*a, **k))
+    export = order.export
+    monkeypatch.setattr(order, "export", lambda *a, **k: os.mkdir("out.wav") or export(*a, **k))
     status, lines = spare("in.wav -o out.wav --summary all.csv")
     assert (status, len(lines), Path("all.csv").read_bytes()) == (1, 2, RIVAL)
     assert ",out.new.wav," in Path("all.new.csv").read_text("utf-8")

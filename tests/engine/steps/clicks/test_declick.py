@@ -81,6 +81,7 @@ HITS = noisy(np.zeros(32000), 0.3) * np.exp(-(np.arange(32000) % 4000) / 300)
         pytest.param(CLEAN * FADE, id="a pause"),
         pytest.param(with_value(9000, 16_000, 0), id="an edit to silence"),
         pytest.param(CLEAN.clip(-0.3, 0.3), id="clipping"),
+        pytest.param(tones(2, RATE, seed=1).clip(-0.7, 0.7), id="brief clipping"),
         pytest.param(np.round(CLEAN * 6) / 128, id="coarse steps"),
         pytest.param(np.zeros(100), id="silence"),
         pytest.param(np.ones(1), id="one sample"),

@@ -8,8 +8,10 @@ from scipy.signal import butter, correlate, resample_poly, sosfilt
 
 from spare_engine import denoise
 from spare_engine.learned.cells import CELLS, EDGES, cell_of, in_cells
+from spare_engine.monitor import UNWATCHED
 from spare_engine.steps.noise.detection import detect_noise
 from spare_engine.steps.noise.mask import NoiseMask
+from spare_engine.steps.noise.separation import Separation
 from spare_engine.steps.noise.speech import speech_spans
 from spare_engine.steps.noise.tracking import NoiseTrack
 from tests.signals import gain, melody, noisy, sdr, voice
@@ -143,5 +145,6 @@ def test_doubtful_speech_of_which_the_network_would_take_more_than_the_noise_is_
     energies = np.ones((50, len(EDGES) - 1), np.float32)
     monkeypatch.setattr("spare_engine.steps.noise.speech.outputs", lambda *_: [-1.5 * energies])
     block, mask = range(64000), NoiseMask(energies, 0, share * energies, speech, 0.1)
-    track = NoiseTrack([0], np.zeros(50), np.array([[speech, 0.1]]), {block: mask})
-    assert speech_spans([track], [block], len(block), 16000) == (block,) * spoken
+    track = NoiseTrack([0], np.zeros(50), np.array([[speech, 0.1, 0, 0]]), {block: mask})
+    separation = Separation(np.zeros((64000, 1)), 16000, [0], [block], UNWATCHED)
+    assert speech_spans([(track, separation)], len(block), 16000) == (block,) * spoken
