@@ -1,6 +1,6 @@
 """Everyday jobs at the default quality, in 48 kHz stereo, beside ffmpeg.
 
-.venv/bin/python -m tests.benchmarks.speed AUDIO_FOLDER [declip] [repair] [hour] [preview] [profile]
+.venv/bin/python -m tests.benchmarks.speed AUDIO_FOLDER [declip|repair|side|hour|preview|profile]
 """
 
 import subprocess
@@ -25,6 +25,7 @@ from spare_engine.methods.fusion.priors import NmfPrior, SocialPrior
 from spare_engine.methods.network import NetworkDenoiser
 from spare_engine.monitor import UNWATCHED
 from spare_engine.steps.clipping.kind import ClippingKind
+from spare_engine.steps.degradations import Degradation
 from spare_engine.steps.hum.subtraction import HumSubtractor
 from spare_engine.steps.kinds import KINDS
 from spare_gui.document.editing import edited_take
@@ -33,6 +34,7 @@ from tests.benchmarks.protocol import header, peak_memory, row, run_parts, timed
 from tests.signals import gain
 
 RATE = 48000
+FOUR = ("declip", "declick", "dehum", "denoise")
 SHARES = (0.0005, 0.02, 0.2)
 DECLIP_PARTS = {
     "Transforms": [(Stft, "analyse"), (Stft, "synthesise")],
@@ -119,6 +121,26 @@ def measure_repair(folder):
     row("spare repair", f"{gained:.2f}", f"{ours:.1f}", f"{theirs:.1f}", f"{theirs / ours:.2f}×")
 
 
+def side(folder, seconds):
+    """The song at 96 kHz, with ten clicks a second at 20 dB SNR."""
+    song, rate = soundfile.read(folder / "formats/whole-song.ogg")
+    clean = 0.3 * np.resize(song, (seconds * rate, 2))
+    clicked = Degradation("clicks", 20).prepare(clean, rate).apply(clean)
+    return [resample_poly(one, 96000, rate) for one in (clean, clicked)]
+
+
+def measure_side(folder):
+    header("Five minutes at 96 kHz", "Gain in dB", "Seconds", "adeclick's", "Speed over adeclick")
+    clean, damaged = side(folder, 300)
+    with tempfile.TemporaryDirectory() as scratch:
+        source, target = Path(scratch, "in.wav"), Path(scratch, "out.wav")
+        soundfile.write(source, damaged, 96000, "PCM_24")
+        command = ("-m", "spare_gui", "declick", source, "-o", target, "--subtype", "FLOAT")
+        ours, theirs = seconds_of(sys.executable, *command), filtered(source, "adeclick")
+        gained = gain(clean, damaged, soundfile.read(target)[0])
+    row("spare declick", f"{gained:.2f}", f"{ours:.1f}", f"{theirs:.1f}", f"{theirs / ours:.2f}×")
+
+
 def measure_hour(folder):
     header("An hour of speech", "Seconds", "Peak memory")
     damaged = interview(folder, 180)[1]
@@ -145,8 +167,8 @@ def measure_preview(folder):
         "Declip, 20 %": (clean, 0.2, {"declip": {}}),
         "Declip at `best`, 20 %": (clean, 0.2, {"declip": {"quality": "best"}}),
         "Social declip, 20 %": (clean, 0.2, {"declip": {"method": "social"}}),
-        "All four repairs, 2 % clipped": (worn, 0.02, {task: {} for task in KINDS}),
-        "All four, 20 %": (worn, 0.2, {task: {} for task in KINDS}),
+        "All four repairs, 2 % clipped": (worn, 0.02, {task: {} for task in FOUR}),
+        "All four, 20 %": (worn, 0.2, {task: {} for task in FOUR}),
     }
     for name, (signal, share, options) in chains.items():
         with tempfile.TemporaryDirectory() as scratch:
@@ -183,4 +205,13 @@ def profiled(title, job, parts):
 
 
 if __name__ == "__main__":
-    run_parts([measure_declip, measure_repair, measure_hour, measure_preview, measure_profile])
+    run_parts(
+        [
+            measure_declip,
+            measure_repair,
+            measure_side,
+            measure_hour,
+            measure_preview,
+            measure_profile,
+        ]
+    )

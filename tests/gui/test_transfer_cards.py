@@ -66,7 +66,7 @@ def test_a_dead_channel_is_offered_with_its_remedy(user):
     assert_array_equal(user.audio, np.column_stack([MONO, MONO]).astype("float32"))
 
 
-def test_dereverb_is_offered_for_a_room_and_warns_on_music(user):
+def test_dereverb_is_offered_for_a_room(user):
     user.open(in_room(0.7)[0], rate=16000)
     card = user.cards["dereverb"]
     assert card.found.text().startswith("Reverberation time: about 0.")
@@ -75,6 +75,9 @@ def test_dereverb_is_offered_for_a_room_and_warns_on_music(user):
     assert card.warning.isHidden()
     user.run()
     check_remake(user)
-    reopen(user, user.write(melody(2, 16000), "music.wav", 16000))
+
+
+def test_dereverb_warns_on_music(user):
+    user.open(melody(2, 16000), rate=16000)
     user.tick("dereverb")
-    assert card.warning.isVisible()
+    assert user.cards["dereverb"].warning.isVisible()

@@ -14,8 +14,8 @@ from spare_engine.learned.inference import outputs, sigmoid
 from spare_engine.monitor import Monitor
 from spare_engine.workers import each
 
-_MOST_TRIALS, _LEAST_SPEECH, _MOST_MUSIC = 6, 0.8, 0.5
-_HINT_OF_SPEECH = 0.1
+_MOST_TRIALS, _LEAST_SPEECH, _MOST_MUSIC = 4, 0.8, 0.5
+_HINT_OF_SPEECH, _SECOND_LOOK = 0.35, 100  # The second counts frames.
 _MOST_FRAMES = 220
 _LEAST_FRAMES = 12
 _EMPTY = 1e-9  # Of the mean energy. The network cannot see what is fainter.
@@ -71,7 +71,10 @@ def spoken_blocks(
         sound = audio[block.start : block.stop]
         mask = estimate_mask(sound := sound - sound.mean(axis=0), rate)
         if clearer and _HINT_OF_SPEECH < mask.speech <= _LEAST_SPEECH:
-            return estimate_mask(clearer(sound), rate).speech > _LEAST_SPEECH
+            return (
+                estimate_mask(clearer(sound[: _SECOND_LOOK * frame_length(rate)]), rate).speech
+                > _LEAST_SPEECH
+            )
         return mask.speech > _LEAST_SPEECH and mask.music < _MOST_MUSIC
 
     blocks = blocks_of(audio.shape[0], rate)
