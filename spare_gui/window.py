@@ -17,6 +17,7 @@ from spare_gui.flows.export import ExportFlow
 from spare_gui.flows.hear import HearFlow
 from spare_gui.flows.help import HelpFlow
 from spare_gui.flows.lesson import LessonFlow
+from spare_gui.flows.listen_ahead import ListenAheadFlow
 from spare_gui.flows.navigation import NavigationFlow
 from spare_gui.flows.open import OpenFlow
 from spare_gui.flows.playback import PlaybackFlow
@@ -80,6 +81,7 @@ class Window(QMainWindow):
         self.welcome.compare_example.clicked.connect(comparing.on_example)
         self.welcome.compare_file.clicked.connect(comparing.on_file)
         PreviewFlow(workspace)
+        ListenAheadFlow(workspace)
         HearFlow(workspace, self.panel.cards)
         PatternStorage(workspace)
         PlaybackFlow(workspace, self)

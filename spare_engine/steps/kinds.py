@@ -1,6 +1,6 @@
 """The kinds of damage, in the order in which they are repaired."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from spare_engine.audio import Audio
@@ -42,12 +42,22 @@ def diagnose(
     gaps: Sequence[range] = (),
 ) -> Findings:
     """What each of the `tasks` finds by itself. The `gaps` could not be read."""
-    tasks, found = list(tasks), {}
+    return dict(findings_of(audio, rate, monitor, tasks, gaps))
+
+
+def findings_of(
+    audio: Audio,
+    rate: float,
+    monitor: Monitor,
+    tasks: Iterable[str] = KINDS,
+    gaps: Sequence[range] = (),
+) -> Iterator[tuple[str, Any]]:
+    """As `diagnose`, but one task after another."""
+    tasks = list(tasks)
     for index, task in enumerate(tasks):
         part = monitor.part(index / len(tasks), (index + 1) / len(tasks))
         damage = KINDS[task].detect(audio, rate, KINDS[task].step(), part)
-        found[task] = KINDS[task].with_gaps(damage, gaps, audio.shape, rate)
-    return found
+        yield task, KINDS[task].with_gaps(damage, gaps, audio.shape, rate)
 
 
 def tasks_with(verdict: Verdict, found: Findings, span: range | None = None) -> tuple[str, ...]:

@@ -28,6 +28,7 @@ class Document(QObject):
     opened = Signal()
     changed = Signal()
     options_set = Signal()
+    verdicts_came = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -36,6 +37,7 @@ class Document(QObject):
         self.inputs: tuple[Path, ...] = ()  # The files that were read, and so are never written.
         self.preview: Take | None = None  # While there is one, it stands in for B.
         self.loading: Take | None = None  # While a file is read, it hides the takes.
+        self.verdicts: Mapping[str, str] = {}  # On that file so far, by task.
         self.history = History[tuple[State, Options]]()
         self.options = DEFAULT_OPTIONS
         self.edit_key: object = None  # Of the chosen edit.
@@ -154,8 +156,14 @@ class Document(QObject):
     def show_loading(self, take: Take | None) -> None:
         """Show a file as it is read. With `None`, go back to the takes that were there."""
         self.loading, self.preview, self._removed = take, None, False
+        self.verdicts = {}
         self.opened.emit()
         self.changed.emit()
+
+    def show_verdicts(self, verdicts: Mapping[str, str]) -> None:
+        if verdicts != self.verdicts:
+            self.verdicts = verdicts
+            self.verdicts_came.emit()
 
     def open(self, path: Path, takes: Sequence[Take]) -> None:
         """Start on a recording. Several takes are a test case, with its original first.

@@ -42,6 +42,7 @@ class Editing(QObject):
     """Changes wait for their turn, so none is lost however quickly they come."""
 
     changed = Signal()
+    finishing = Signal()  # A change is rendered, and is about to enter the document.
     failed = Signal(object)
 
     def __init__(self, document: Document, queue: JobQueue, start: Start) -> None:
@@ -151,6 +152,7 @@ class Editing(QObject):
         self._job = self._queue.job
 
     def _commit(self, rendered: _Rendered) -> None:
+        self.finishing.emit()
         (old, change), new = self._waiting[0], rendered[0]
         self._job = None
         self._waiting = [(new if take is old else take, one) for take, one in self._waiting[1:]]

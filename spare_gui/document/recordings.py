@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spare_engine.audio import Samples
 from spare_engine.edits.blocks import Block, BlockAudio, DiskStore, blocks_from
@@ -17,14 +17,21 @@ from spare_engine.monitor import Monitor
 from spare_engine.project.snapshot import Snapshot
 from spare_engine.project.takes_data import Finish
 from spare_engine.steps.degradations import Degradation
-from spare_engine.steps.kinds import KINDS, diagnose
+from spare_engine.steps.finding import Verdict
+from spare_engine.steps.kinds import KINDS, findings_of
 from spare_gui.document.aligning import align
+
+_GLANCE_SECONDS = 20
 
 
 class Draft:
-    """A recording whose audio is still arriving. It can be drawn already."""
+    """A recording whose audio is still arriving. It can be drawn already.
+
+    `verdicts` has a line for each task that has one so far. A job may add to it at any time.
+    """
 
     def __init__(self, name: str, format: Format, path: Path | None = None) -> None:
+        self.verdicts: dict[str, str] = {}
         self._blocks: list[Block] = []
         audio = BlockAudio(DiskStore(format.channels, format.dtype), self._blocks)
         self.take = Take(name, audio, format, path=path)
@@ -34,6 +41,21 @@ class Draft:
             block.coarse_peaks()  # Before the window's thread can see it.
             self._blocks.append(block)
         return self.take
+
+    @property
+    def has_start(self) -> bool:
+        """Whether enough has arrived for a `glance`."""
+        return self.take.length >= _GLANCE_SECONDS * self.take.format.rate
+
+    def glance(self, monitor: Monitor) -> None:
+        """First verdicts, on its start."""
+        rate = self.take.format.rate
+        start = self.take.audio[: _GLANCE_SECONDS * rate]
+        for task, found in findings_of(start, rate, replace(monitor, threads=1)):
+            self.verdicts.setdefault(task, f"First {_GLANCE_SECONDS} s: {_words(task, found)}")
+
+    def tell(self, task: str, found: Any) -> None:
+        self.verdicts[task] = _words(task, found)
 
 
 class Degraded(NamedTuple):
@@ -45,8 +67,9 @@ class Degraded(NamedTuple):
 
 def read_take(reader: Reader, draft: Draft, monitor: Monitor) -> Take:
     with reader:
-        take = draft.fill(reader.chunks(monitor.part(0, 0.7)))
-    return diagnosed(replace(take, format=reader.format), monitor.part(0.7, 1))
+        take = draft.fill(reader.chunks(monitor.part(0, 0.25)))
+    monitor.announce("Looking for damage")
+    return diagnosed(replace(take, format=reader.format), monitor.part(0.25, 1), draft.tell)
 
 
 def read_original(path: Path, damaged: Take, monitor: Monitor) -> Take:
@@ -94,11 +117,15 @@ def degrade_take(
     return Degraded(diagnosed(take, monitor.part(0.9, 1)), coloured)
 
 
-def diagnosed(take: Take, monitor: Monitor) -> Take:
-    """A recording, with the findings that it lacks."""
-    lacking = [task for task in KINDS if task not in take.found]
-    found = diagnose(take.audio, take.format.rate, monitor, lacking, take.format.gaps)
-    return replace(take, found=take.found | found, offsets=offsets(take.audio))
+def diagnosed(
+    take: Take, monitor: Monitor, tell: Callable[[str, Any], object] = lambda *_: None
+) -> Take:
+    """A recording, with the findings that it lacks. `tell` gets each as it is made."""
+    lacking, found = [task for task in KINDS if task not in take.found], dict(take.found)
+    for task, one in findings_of(take.audio, take.format.rate, monitor, lacking, take.format.gaps):
+        found[task] = one
+        tell(task, one)
+    return replace(take, found=found, offsets=offsets(take.audio))
 
 
 def opened(load: Callable[[Monitor, Finish], Snapshot], monitor: Monitor) -> Snapshot:
@@ -111,6 +138,11 @@ def opened(load: Callable[[Monitor, Finish], Snapshot], monitor: Monitor) -> Sna
         part = monitor.part(0.7 + 0.3 * index / len(takes), 0.7 + 0.3 * (index + 1) / len(takes))
         take.audio.fill_peak_cache(part)
     return snapshot
+
+
+def _words(task: str, found: Any) -> str:
+    possible = KINDS[task].verdict(found) is Verdict.POSSIBLE
+    return KINDS[task].describe(found) + " (possible)" * possible
 
 
 def _must_match(quantity: str, found: int, wanted: int) -> None:

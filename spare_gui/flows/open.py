@@ -29,6 +29,7 @@ from spare_gui.workspace import Workspace
 _Value = TypeVar("_Value")
 _FILL_IN_MS = 100
 _WORTH_ASKING_SECONDS = 20
+_WORTH_A_GLANCE_SECONDS = 180  # A shorter recording is soon diagnosed as a whole.
 
 
 class OpenFlow(QObject):
@@ -40,7 +41,9 @@ class OpenFlow(QObject):
         super().__init__(window)
         self._workspace, self._window, self._saving = workspace, window, saving
         self._document, self._timeline = workspace.document, workspace.timeline
-        self._queue = workspace.jobs.queue()
+        self._queue, self._glancing = workspace.jobs.queue(), workspace.jobs.queue()
+        self._draft: Draft | None = None
+        self._filled, self._wants_glance = 0, False
         self._fill_in = QTimer(self, interval=_FILL_IN_MS)
         self._fill_in.timeout.connect(self._show_more)
         actions = workspace.actions
@@ -173,8 +176,13 @@ class OpenFlow(QObject):
         if self._document.loading:
             self._show_the_old_takes()
 
-    def _show_the_old_takes(self) -> None:
+    def _stop_filling_in(self) -> None:
         self._fill_in.stop()
+        self._glancing.drop()
+        self._draft = None
+
+    def _show_the_old_takes(self) -> None:
+        self._stop_filling_in()
         self._document.show_loading(None)
         if take := self._document.current:
             self._timeline.reset(take.length, take.format.rate)
@@ -185,7 +193,7 @@ class OpenFlow(QObject):
 
     def _read(self, path: Path, reader: Reader, draft: Draft, then: Callable[[], object]) -> None:
         def done(take: Take) -> None:
-            self._fill_in.stop()
+            self._stop_filling_in()
             self._timeline.set_length(take.length)
             self._document.open(path, [take])
             self._remember(path)
@@ -202,11 +210,20 @@ class OpenFlow(QObject):
         self._leave_study()
         self._timeline.reset(reader.frames, reader.format.rate)
         self._workspace.start("Reading", partial(read_take, reader, draft), done, failed)
+        self._draft, self._filled = draft, 0
+        self._wants_glance = reader.frames > _WORTH_A_GLANCE_SECONDS * reader.format.rate
         self._fill_in.start()
 
     def _show_more(self) -> None:
-        if take := self._document.loading:
-            self._timeline.set_length(max(self._timeline.length, take.length))
+        if not ((draft := self._draft) and self._document.loading):
+            return
+        if draft.take.length != self._filled:
+            self._filled = draft.take.length
+            self._timeline.set_length(max(self._timeline.length, self._filled))
+        if self._wants_glance and draft.has_start:
+            self._wants_glance = False
+            self._glancing.submit(draft.glance, lambda _: None)
+        self._document.show_verdicts(dict(draft.verdicts))
 
     def _load_original(self, path: Path) -> None:
         takes = self._document.takes

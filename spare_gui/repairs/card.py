@@ -197,7 +197,8 @@ class Card(QFrame):
         self.arrow.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         if source:
             self.follow(source)
-        self.found.setText(self._finding(source) if source else "Reading…")
+        so_far = self.workspace.document.verdicts.get(self.task, "Reading…")
+        self.found.setText(self._finding(source) if source else so_far)
         self._show_details(source)
         if self.found.property("muted") == self.tick.isChecked():
             self.found.setProperty("muted", not self.tick.isChecked())

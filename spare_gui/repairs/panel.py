@@ -57,7 +57,7 @@ class RestorePanel(QWidget):
         workspace.actions["reset"].triggered.connect(plan.reset)
         document.opened.connect(self._list_channels)
         document.changed.connect(lambda: self.source_box.fill(plan.take))
-        for signal in (plan.changed, workspace.marks.counted):
+        for signal in (plan.changed, workspace.marks.counted, document.verdicts_came):
             signal.connect(self._show)
         self._show()
 
