@@ -200,6 +200,8 @@ def loudness_powers(audio: Audio, rate: float, monitor: Monitor) -> Samples:
 
     The weighting is done on each step's spectrum, which is near enough for a detector, and quick.
     """
+    from scipy.fft import rfft  # noqa: PLC0415  Slow to load.
+
     (frames, channels), step = audio.shape, round(STEP_SECONDS * rate)
     z = np.exp(2j * np.pi * np.fft.rfftfreq(step))
     gains = np.prod(
@@ -212,7 +214,7 @@ def loudness_powers(audio: Audio, rate: float, monitor: Monitor) -> Samples:
         chunk = audio[start : min(start + length, end)]
         peak = float(max(chunk.max(), -chunk.min())) or 1
         steps = np.ascontiguousarray(chunk.T / peak, np.float32).reshape(channels, -1, step)
-        spectra = np.fft.rfft(steps).view(np.float32)
+        spectra = rfft(steps, overwrite_x=True).view(np.float32)
         powers.append(np.float64(peak) ** 2 * np.einsum("csf,csf,f->cs", spectra, spectra, weights))
         monitor.report(min(start + length, end) / end)
     return np.hstack(powers)

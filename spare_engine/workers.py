@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, Self, TypeVar
@@ -80,7 +81,17 @@ def each(
         submitted = (workers.submit(partial(function, item)) for item in items)
         queue = deque(islice(submitted, 2 * workers.threads))
         for index in range(len(items)):
-            value = workers.result(queue.popleft())
+            part = monitor.part(index / len(items), (index + 1) / len(items))
+            value = workers.result(queue.popleft(), part)
             queue.extend(islice(submitted, 1))
-            monitor.report((index + 1) / len(items))
+            part.report(1)
             yield value
+
+
+def side_by_side(
+    function: Callable[[_Item, Monitor], _Value], items: Sequence[_Item], monitor: Monitor
+) -> Iterator[_Value]:
+    """Like `each`, for long jobs of unequal length. Each may use all the threads in its turn."""
+    return each(
+        lambda item, own: function(item, replace(own, threads=monitor.threads)), items, monitor
+    )

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spare_engine.edits.blocks import BlockAudio
 from spare_engine.edits.edit import Edit, Edits, listed
@@ -14,6 +14,7 @@ from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.steps.finding import Verdict
 from spare_engine.steps.kinds import KINDS, Findings
 from spare_engine.steps.step import MethodStep
+from spare_engine.workers import side_by_side
 
 _SURVEY_SHARE = 0.03
 _MEASURING_SHARE = 0.01  # Of each edit's.
@@ -124,14 +125,16 @@ class _Renderer:
 
     def _surveyed(self, edits: Edits, monitor: Monitor) -> Iterator[Edit]:
         """Without those that await a verdict, and whose damage is not sure."""
-        for index, edit in enumerate(edits):
+
+        def survey(edit: Edit, own: Monitor) -> Any:
+            return self._resolver.survey(edit.step.task, edit.region, self.audio, own)
+
+        awaiting = [edit for edit in edits if edit.on and edit.step.awaits_verdict]
+        findings = iter(list(side_by_side(survey, awaiting, monitor)))
+        for edit in edits:
             if edit.on and edit.step.awaits_verdict:
-                part, task = (
-                    monitor.part(index / len(edits), (index + 1) / len(edits)),
-                    edit.step.task,
-                )
-                self.found[task] = self._resolver.survey(task, edit.region, self.audio, part)
-                if not self._is_sure(task):
+                self.found[edit.step.task] = next(findings)
+                if not self._is_sure(edit.step.task):
                     continue
             yield edit
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from spare_engine.audio import Audio, Cropped, Samples
+from spare_engine.audio import Audio, Cropped, Difference, Samples
 from spare_engine.edits.edit import Edit
 from spare_engine.edits.pieces import mend
+from spare_engine.level import rms
 from spare_engine.monitor import UNWATCHED, Monitor
 from spare_engine.region import Region, overlap
 from spare_engine.steps.finding import Verdict
@@ -16,6 +17,7 @@ from spare_engine.steps.kinds import KINDS, Findings
 from spare_engine.steps.step import Step
 
 _LEAST_SECONDS = 1  # In less, what the user names is measured better in the whole recording.
+_EXCERPTS, _EXCERPT_FRAMES, _SLIGHT = 64, 1 << 13, 0.1
 
 
 class Resolver:
@@ -48,7 +50,10 @@ class Resolver:
             return kind.detect(audio, rate, step, monitor)
         before = [] if self._draft else [one for one in self.done if one.region.touches(span)]
         if whole and before and not self._partial:
-            damage = kind.detect(audio, rate, step, monitor)
+            if step.task in self._known and self._is_much_as_it_was(audio, before, step):
+                damage = kind.redetect(audio, rate, step, monitor, self._known[step.task])
+            else:
+                damage = kind.detect(audio, rate, step, monitor)
         elif not whole and any(_disturbs(one.step, step) for one in before):
             damage = self._in_span(audio, _at_least(span, audio.shape[0], rate), step, monitor)
         else:
@@ -69,6 +74,18 @@ class Resolver:
         damage = self._overall(edit.step, audio, [], monitor, keep=True)
         damage = KINDS[task].with_gaps(damage, self._gaps, audio.shape, self._rate)
         return in_region(edit, damage, self._source)
+
+    def _is_much_as_it_was(self, audio: Audio, before: list[Edit], step: Step) -> bool:
+        """Whether the places of the damage in the source still hold, after the edits `before`."""
+        steps = [one.step for one in before]
+        if any(_disturbs(one, step) or KINDS[one.task].confounds_detectors for one in steps):
+            return False
+        starts = np.linspace(0, audio.shape[0], _EXCERPTS, endpoint=False).astype(int).tolist()
+        changes, sounds = (
+            np.concatenate([one[start : start + _EXCERPT_FRAMES] for start in starts])
+            for one in (Difference(audio, self._source), audio)
+        )
+        return rms(changes) < _SLIGHT * rms(sounds)
 
     def _overall(
         self, step: Step, audio: Audio, before: list[Edit], monitor: Monitor, *, keep: bool

@@ -119,10 +119,11 @@ def ratio_from(field: Field) -> Ratio:
 
 
 def _resampled(samples: Samples, up: int, down: int) -> Samples:
-    from scipy.signal import resample_poly  # noqa: PLC0415  Slow to load.
+    if up == down:
+        return samples.astype(np.float64)
+    from spare_engine.framework.polyphase import resampled  # noqa: PLC0415  It loads the compiler.
 
-    taps = _low_pass(max(up, down))
-    return np.asarray(resample_poly(np.asarray(samples, np.float64), up, down, window=taps))
+    return resampled(samples, up, down, _low_pass(max(up, down)))
 
 
 @cache

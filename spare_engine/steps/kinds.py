@@ -16,6 +16,7 @@ from spare_engine.steps.noise.kind import NoiseKind
 from spare_engine.steps.reverb.kind import ReverbKind
 from spare_engine.steps.rumble.kind import RumbleKind
 from spare_engine.steps.step import MethodStep
+from spare_engine.workers import side_by_side
 
 _KINDS: tuple[Kind[Any, Any], ...] = (
     ClippingKind(),
@@ -52,12 +53,13 @@ def findings_of(
     tasks: Iterable[str] = KINDS,
     gaps: Sequence[range] = (),
 ) -> Iterator[tuple[str, Any]]:
-    """As `diagnose`, but one task after another."""
-    tasks = list(tasks)
-    for index, task in enumerate(tasks):
-        part = monitor.part(index / len(tasks), (index + 1) / len(tasks))
-        damage = KINDS[task].detect(audio, rate, KINDS[task].step(), part)
-        yield task, KINDS[task].with_gaps(damage, gaps, audio.shape, rate)
+    """As `diagnose`, with each task as soon as it has its turn."""
+
+    def found(task: str, own: Monitor) -> tuple[str, Any]:
+        damage = KINDS[task].detect(audio, rate, KINDS[task].step(), own)
+        return task, KINDS[task].with_gaps(damage, gaps, audio.shape, rate)
+
+    return side_by_side(found, list(tasks), monitor)
 
 
 def tasks_with(verdict: Verdict, found: Findings, span: range | None = None) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import pytest
 
 from spare_engine.errors import Cancelled
 from spare_engine.monitor import Monitor
-from spare_engine.workers import each
+from spare_engine.workers import each, side_by_side
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -30,3 +30,9 @@ def test_each_can_be_cancelled(threads):
     with pytest.raises(Cancelled):
         list(each(lambda n, _: done.append(n), range(1000), monitor))
     assert len(done) < 20
+
+
+def test_jobs_side_by_side_may_each_use_all_threads():
+    together = threading.Barrier(2, timeout=60)
+    jobs = side_by_side(lambda _, own: (together.wait(), own.threads), "ab", Monitor(threads=2))
+    assert sorted(jobs) == [(0, 2), (1, 2)]

@@ -18,16 +18,16 @@ from spare_engine.monitor import Monitor
 # Under these shares of clipped samples, the gaps are so short that less will do.
 SLIGHT, _LIGHT = 0.002, 0.06
 
-_SHORT = LoopMember(170, (0.25, 0.25), (0.005, 2.5e-5), social=True)
+_SHORT = LoopMember(110, (0.25, 0.25), (0.005, 2.5e-5), social=True)
 _PAIR: list[Member] = [
-    LoopMember(200, (0.35, 1), (0.025, 3e-5), 1),
-    LoopMember(200, (0.25, 0.25), (0.015, 3e-5), 2, social=True),
+    LoopMember(165, (0.35, 1), (0.025, 3e-5), 1),
+    LoopMember(165, (0.25, 0.25), (0.015, 3e-5), 2, social=True),
 ]
 _MORE: list[Member] = [LoopMember(200, (0.5, 0.5), (0.025, 3e-5), 3), PlainMember(0.35, 0.05)]
 _TRIO: list[Member] = [
-    LoopMember(260, (1, 1), (0.025, 6e-5), 1),
-    LoopMember(200, (0.2, 0.4), (0.03, 1e-4), 2),
-    PlainMember(0.3, 0.05),
+    LoopMember(240, (1, 1), (0.025, 6e-5), 1),
+    LoopMember(170, (0.2, 0.4), (0.03, 1e-4), 2),
+    PlainMember(0.3, 0.08),
 ]
 _BEST: list[Member] = [
     LoopMember(800, (1, 1), (0.02, 3e-5), 6),
@@ -45,7 +45,7 @@ _BEST: list[Member] = [
 # For slight, light and heavier clipping.
 _MEMBERS: dict[str, tuple[list[Member], ...]] = {
     "draft": (
-        [_SHORT._replace(iterations=120)],
+        [_SHORT._replace(iterations=90)],
         [LoopMember(120, (0.5, 0.5), (0.02, 5e-5))],
         [LoopMember(130, (1, 1), (0.025, 1e-4))],
     ),

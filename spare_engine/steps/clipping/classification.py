@@ -4,13 +4,14 @@ Synthetic waves whose shape is meant, though it looks clipped, are ruled out.
 """
 
 import itertools
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from spare_engine.audio import Samples
+from spare_engine.audio import Samples, chunks
 from spare_engine.framework.bounds import Levels
 from spare_engine.methods.settings import USUAL_SENSITIVITY
 from spare_engine.monitor import Monitor
@@ -34,7 +35,8 @@ from spare_engine.steps.tonality import tonality
 from spare_engine.workers import each
 
 _MOST_BLOCKS, _FEWEST_BLOCKS = 160, 12  # For all channels together, and for each.
-_FEWEST_WINDOWS = 16, 4  # Without flat tops in any channel, and with them.
+# The fewest and the most that are searched: without flat tops in any channel, and with them.
+_WINDOWS = (16, sys.maxsize), (4, 100)
 _QUIETEST = 0.06  # Of the passages' peak. Nothing under it is looked at.
 _DOUBTFUL_BLOCK, _MARKED, _SURE_SAMPLE = 0.5, 0.1, 0.8  # Probabilities.
 _EXPLAINED = 0.93  # Flat tops that hold this share of the sure samples are all that there is.
@@ -142,7 +144,7 @@ class ChannelClassifier:
             return list(each(beyond_flat_tops, blocks, self._monitor.part(0, 0)))
 
         search = ClippingSearch(self._heights, self._where[2], look)
-        return search.passages(_FEWEST_WINDOWS[exact])
+        return search.passages(*_WINDOWS[exact])
 
     def _sample(self, passages: list[range]) -> None:
         """Choose the blocks to look at: the loudest in the `passages`, and others all over them."""
@@ -182,7 +184,22 @@ class ChannelClassifier:
         # Flat tops outside the passages are yet to be marked.
         whole = not unseen and (not self._mask.rails or len(passages[0]) == len(self._heights))
         self._set(runs=Runs.of((HOP * block, one) for block, one in marks.items()), whole=whole)
-        return Classified(Overloads(sample_mask=self._mask), verdict, spans, round(usual * unseen))
+        missed = round(usual * unseen)
+        if self._mask.rails and len(passages[0]) < len(self._heights):
+            self._set(passages=spans)
+            missed += self._on_rails_outside(spans)
+        return Classified(Overloads(sample_mask=self._mask), verdict, spans, missed)
+
+    def _on_rails_outside(self, spans: tuple[range, ...]) -> int:
+        (audio, channel, _), count = self._where, 0
+        ends = [0, *(end for span in spans for end in (span.start, span.stop)), audio.shape[0]]
+        for span in map(range, ends[::2], ends[1::2]):
+            for chunk in chunks(audio, span):
+                self._monitor.check()
+                signal = chunk[:, channel].copy()
+                for rail in self._mask.rails:
+                    count += int(np.count_nonzero(rail.side * signal >= rail.side * rail.level))
+        return count
 
     def _frames(self, blocks: range) -> range:
         return range(blocks.start * HOP, min(blocks.stop * HOP, self._where[0].shape[0]))

@@ -101,6 +101,7 @@ class SampleMask:
     quietest   blocks with a lower peak are not looked at
     offset     the channel's DC offset
     rails      flat tops that are there as well
+    passages   outside these frames there are only the rails. With none, it goes on throughout.
     low_cut    came after the clipper; the marks and bounds are of the signal without it
     curve      undoes soft saturation; samples past the `levels` are then rebuilt as well
     levels     about where clipping begins, unless a filter has moved that
@@ -120,6 +121,13 @@ class SampleMask:
     runs: Runs = field(default_factory=Runs)
     whole: bool = False
     ratio: Ratio = field(default_factory=Ratio)
+    passages: tuple[range, ...] = ()
+
+    def delayed(self, frames: int) -> Self:
+        passages = tuple(range(one.start + frames, one.stop + frames) for one in self.passages)
+        return replace(
+            self, runs=Runs(self.runs.places + frames, self.runs.sides), passages=passages
+        )
 
 
 @dataclass(frozen=True)
@@ -219,7 +227,7 @@ class Overloads:
         return type(self)(
             tuple(map(later, self.ceilings)),
             wraps and replace(wraps, places=wraps.places + frames),
-            mask and replace(mask, runs=Runs(mask.runs.places + frames, mask.runs.sides)),
+            mask and mask.delayed(frames),
         )
 
     def with_levels(self, levels: Levels, reach: float) -> Self:

@@ -13,7 +13,7 @@ from spare_engine.audio import Audio, Samples, read_mirrored
 from spare_engine.learned.clip_detector import ClipProbabilities, clip_probabilities
 from spare_engine.learned.inference import BLOCK
 from spare_engine.monitor import Monitor
-from spare_engine.region import Regions
+from spare_engine.region import Regions, overlap
 from spare_engine.steps.bandwidth import Lowered
 from spare_engine.steps.clipping.overloads import Runs, SampleMask
 from spare_engine.steps.passages import touches
@@ -58,7 +58,10 @@ class MaskDetector:
         own = slice(_MARGIN, _MARGIN + min(HOP, audio.shape[0] - start))
         recorded = read_mirrored(audio, *reach)[:, channel]
         signal: Samples = recorded - np.float64(sample_mask.offset)
-        if np.abs(signal).max() < sample_mask.quietest:
+        searched = (overlap(one, range(start, start + HOP)) for one in sample_mask.passages)
+        if np.abs(signal).max() < sample_mask.quietest or (
+            sample_mask.passages and not any(searched)
+        ):
             return BlockDetection(start, signal[own], ClipProbabilities(0 * signal[own], 0, 0))
         if sample_mask.low_cut:
             signal = (

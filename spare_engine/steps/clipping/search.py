@@ -23,14 +23,14 @@ class ClippingSearch:
         self._heights, self._rate, self._look = heights, rate, look
         self._seen: dict[int, float] = {}
 
-    def passages(self, fewest: int) -> list[range]:
+    def passages(self, fewest: int, most: int) -> list[range]:
         """The ranges of blocks that are worth a close look, from the loudest block of each window.
 
-        There are at least the `fewest` windows.
+        There are from the `fewest` to the `most` windows.
         """
         everywhere = range(len(self._heights))
         width = min(self._count(_WINDOW_SECONDS), -(-len(everywhere) // fewest))
-        probes = self._loudest(everywhere, width)
+        probes = self._loudest(everywhere, max(width, len(everywhere) // most))
         hints = [one > _HINT for one in self._probabilities(probes)]
         if not any(hints):
             return []

@@ -80,6 +80,7 @@ def _mask_data(sample_mask: SampleMask, parts: PartWriter) -> dict[str, Any]:
         "sides": parts.array(sample_mask.runs.sides, "i1"),
         "whole": sample_mask.whole,
         "ratio": list(sample_mask.ratio),
+        "passages": [[one.start, one.stop] for one in sample_mask.passages],
     }
 
 
@@ -105,6 +106,9 @@ def _mask(field: Field, parts: PartReader) -> SampleMask:
         runs=Runs(places, sides),
         whole=field["whole"].switch(),
         ratio=ratio_from(field["ratio"]),
+        passages=tuple(
+            one.span(sys.maxsize) for one in (field["passages"].each() if field["passages"] else ())
+        ),
     )
 
 

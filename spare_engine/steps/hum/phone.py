@@ -7,6 +7,7 @@ import numpy as np
 from spare_engine.audio import CHUNK_SAMPLES, Audio, Samples, runs_in
 from spare_engine.framework.arrays import Indices
 from spare_engine.framework.framing import fast_size
+from spare_engine.framework.periodogram import periodograms
 from spare_engine.monitor import Monitor
 from spare_engine.region import Region, Regions, joined
 
@@ -54,13 +55,12 @@ def estimate_buzz(signal: Samples, rate: float) -> Samples:
 
 
 def _has_comb(cells: Samples) -> Samples:
-    from scipy.fft import rfft  # noqa: PLC0415  Slow to load.
-
-    scaled = (cells / (np.abs(cells).max() or 1)).astype(np.float32)
-    spectra = rfft(scaled * np.hanning(cells.shape[2]).astype(np.float32))
     bins = _FRAMES_IN_CELL * np.arange(1, _HARMONICS + 1)
-    around = np.median(np.abs(spectra[..., bins[:, None] + _NEIGHBOURS]), axis=3)
-    lines = np.abs(spectra[..., bins]) > _STANDS_OUT**0.5 * around
+    scaled = cells / (float(np.abs(cells).max()) or 1)
+    powers = periodograms(scaled, np.hanning(cells.shape[2]), bins[-1] + _FRAMES_IN_CELL)
+    lines = powers[..., bins] > _STANDS_OUT * np.median(
+        powers[..., bins[:, None] + _NEIGHBOURS], axis=3
+    )
     return np.asarray(lines.sum(axis=2) >= _FEWEST)
 
 

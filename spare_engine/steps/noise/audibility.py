@@ -1,4 +1,4 @@
-"""Whether a recording's noise would be mask. docs/diagnosis.md has the reasoning."""
+"""Whether a recording's noise would be heard. docs/diagnosis.md has the reasoning."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

@@ -4,7 +4,8 @@ That network was charged for the music that it takes. So it gives the verdict, a
 finer but bolder estimate of `psd.py`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spare_engine.audio import Audio, Samples
 from spare_engine.framework.arrays import Floats, Mask, Power
+from spare_engine.framework.periodogram import periodograms
 from spare_engine.learned.bands import BANDS, BINS, EDGES, FRAME_SECONDS, WIDTHS, band_levels
 from spare_engine.learned.cells import frame_length
 from spare_engine.learned.inference import outputs
@@ -34,6 +36,9 @@ _TRIAL_COST = 0.7  # It is a second chance of a false alarm.
 # By the log odds: how far over the network's level the finer estimate may lie, and by how much it
 # may be raised towards that level, which is well over the noise's own where that lies bare.
 _ODDS, _SLACK, _MOST_RAISED, _OVERESTIMATION = (2, 6), (1.25, 2.5), (1, 2), 2.5
+_FEWEST_LOOKS, _LONGEST_STRIDE, _PLAIN_ODDS, _ALIKE_DB = 12, 8, (-1.5, 2.5), 3
+
+_Judged = list[tuple[float, bool, Power, Power, Power]]  # The fields of `BandNoise`, by channel.
 
 
 class BandNoise(NamedTuple):
@@ -54,11 +59,17 @@ class BandNoise(NamedTuple):
 
 
 def survey_bands(
-    audio: Audio, rate: float, blocks: Sequence[range], envelope: NoiseEnvelope, monitor: Monitor
+    audio: Audio,
+    rate: float,
+    blocks: Sequence[range],
+    envelope: NoiseEnvelope,
+    marks: Power,
+    monitor: Monitor,
 ) -> BandNoise:
+    """`marks` describe each block's noise in dB, by cheaper means. See `_skimmed`."""
     grids = 2 if len(blocks) <= _BOTH_GRIDS_BLOCKS else 1
 
-    def survey(block: range, own: Monitor) -> list[tuple[float, bool, Power, Power, Power]]:
+    def survey(block: range, own: Monitor) -> _Judged:
         # The halves of a short recording are judged better with most of the other half.
         length = min(_MOST_FRAMES, envelope.decibels.shape[1]) * envelope.hop
         start = min(block.start, blocks[-1].stop - length)
@@ -70,9 +81,37 @@ def survey_bands(
             found.append(_judged(*frame_levels(signal, rate), over, grids))
         return found
 
-    by_channel = zip(*each(survey, blocks, monitor), strict=True)
+    def judged(indices: list[int], part: Monitor) -> dict[int, _Judged]:
+        return dict(zip(indices, each(survey, [blocks[n] for n in indices], part), strict=True))
+
+    by_channel = zip(*_skimmed(judged, marks, monitor), strict=True)
     fields = zip(*(zip(*channel, strict=True) for channel in by_channel), strict=True)
     return BandNoise(*map(np.array, fields))
+
+
+def _skimmed(
+    judged: Callable[[list[int], Monitor], dict[int, _Judged]],
+    marks: Power,
+    monitor: Monitor,
+) -> list[_Judged]:
+    """Of many blocks, one that lies between two that agree, and has their `marks`, is as they are.
+
+    They agree if the noise is plain in both, or plainly absent.
+    """
+    count = len(marks)
+    stride = int(np.clip(count // _FEWEST_LOOKS, 1, _LONGEST_STRIDE))
+    first = [*range(0, count - 1, stride), count - 1]
+    found, stand_ins = judged(first, monitor.part(0, 0.6)), {}
+    for before, after in pairwise(first):
+        odds = np.array([[one[0] for one in found[end]] for end in (before, after)])
+        agreed = (odds > _PLAIN_ODDS[1]).all(axis=0) | (odds < _PLAIN_ODDS[0]).all(axis=0)
+        for index in range(before + 1, after) if agreed.all() else ():
+            apart = np.abs(marks[[before, after]] - marks[index]).max(axis=1)
+            if apart.min() < _ALIKE_DB:
+                stand_ins[index] = (before, after)[apart.argmin()]
+    rest = [n for n in range(count) if n not in found and n not in stand_ins]
+    found |= judged(rest, monitor.part(0.6, 1)) if rest else {}
+    return [found[stand_ins.get(n, n)] for n in range(count)]
 
 
 def frame_levels(signal: Samples, rate: float) -> tuple[Power, Mask]:
@@ -85,10 +124,8 @@ def frame_levels(signal: Samples, rate: float) -> tuple[Power, Mask]:
     centred = signal - signal.sum(dtype=np.float64) / max(np.count_nonzero(signal), 1)
     peak, window = float(np.abs(centred).max()) or 1.0, np.hanning(2 * hop)
     frames = sliding_window_view((centred / peak).astype(np.float32), 2 * hop)[::hop]
-    window = (window / np.mean(window**2) ** 0.5).astype(np.float32)
-    spectra = np.fft.rfft(frames * window, norm="ortho")[:, :BINS]
-    energies: Floats = np.zeros((len(frames), BINS), np.float32)
-    energies[:, : spectra.shape[1]] = spectra.real**2 + spectra.imag**2
+    own = periodograms(frames, window / np.linalg.norm(window), BINS)
+    energies: Floats = np.pad(own, ((0, 0), (0, BINS - own.shape[1])))
     return band_levels(energies).astype(np.float64) + 2 * np.log(peak), sounding
 
 

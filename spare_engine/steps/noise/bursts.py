@@ -1,10 +1,12 @@
 """Noise that comes and goes under speech, such as gusts and doors. See docs/dialogue.md."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from spare_engine.audio import Audio, runs_in
+from spare_engine.framework.arrays import Power
 from spare_engine.level import from_db
 from spare_engine.region import Region, Regions, joined, widened
 from spare_engine.steps.finding import Verdict
@@ -16,6 +18,7 @@ from spare_engine.steps.noise.tracking import Content, NoiseTrack
 _HINT_DB, _POSSIBLE_DB, _SURE_DB = -10, -9, -3
 _EDGE_DB, _OVER_FLOOR_DB, _RISE_DB = -30, 5, 10
 _MARGIN_SECONDS = 0.15
+_BATCH = 6  # Blocks.
 _SPEECH, _SPEECH_SHARE, _MUSIC = 0.9, 0.5, 0.5
 _MOST_MICROPHONES = 5  # From six channels on, it is likely a surround mix.
 _WIDE, _CENTRED = 0.8, 0.995  # Correlations of two channels.
@@ -51,22 +54,32 @@ def _bursts_in(
     blocks, contents = separation.blocks, [Content(*row) for row in track.content]
     spoken = [n for n, block in enumerate(blocks) if any(block.start in span for span in speech)]
     hinted = [n for n in spoken if contents[n].loudest > _power(_HINT_DB)]
+    hinted.sort(key=lambda n: -contents[n].loudest)
     talking = [n for n in spoken if contents[n].speech > _SPEECH]
     if not (hinted and talking):
         return []
     # A block that is all pause says nothing of the voice.
-    heard = sorted({*hinted} & {*talking}) or talking[:: len(talking) // 3 + 1]
+    heard = [n for n in hinted if n in talking][:_BATCH] or talking[:: len(talking) // 3 + 1]
     voice = float(np.median([one.kept.mean() for one in separation.of(heard)])) + 1e-300
-    bursts = []
-    for index, (_, removed) in zip(hinted, separation.of(hinted), strict=True):
-        powers, first, hop = removed / voice, blocks[index].start, separation.hop
-        floor = float(np.quantile(powers, 0.3))
-        for start, stop in runs_in(powers > _power(_EDGE_DB) + floor * _power(_OVER_FLOOR_DB)):
-            loudest = float(powers[start:stop].max())
-            if loudest > max(_power(_POSSIBLE_DB), floor * _power(_RISE_DB)):
-                span = range(first + hop * int(start), first + hop * int(stop))
-                bursts.append((Region(span, tuple(sorted(track.channels))), loudest))
+    bursts, channels = [], tuple(sorted(track.channels))
+    for batch in (hinted[n : n + _BATCH] for n in range(0, len(hinted), _BATCH)):
+        new = [
+            (Region(range(blocks[n].start + start, blocks[n].start + stop), channels), loudest)
+            for n, (_, removed) in zip(batch, separation.of(batch), strict=True)
+            for start, stop, loudest in _rises(removed / voice, separation.hop)
+        ]
+        if not new:  # The hints that are left are fainter still.
+            break
+        bursts += new
     return bursts
+
+
+def _rises(powers: Power, hop: int) -> Iterator[tuple[int, int, float]]:
+    floor = float(np.quantile(powers, 0.3))
+    for start, stop in runs_in(powers > _power(_EDGE_DB) + floor * _power(_OVER_FLOOR_DB)).tolist():
+        loudest = float(powers[start:stop].max())
+        if loudest > max(_power(_POSSIBLE_DB), floor * _power(_RISE_DB)):
+            yield hop * start, hop * stop, loudest
 
 
 def _is_panned(audio: Audio, burst: range, places: Regions) -> bool:

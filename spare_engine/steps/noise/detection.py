@@ -36,6 +36,7 @@ _COARSE_FRAME = 128
 _OFFSET_SECONDS, _OFFSET_PARTS, _OFFSET_SPREAD = 0.5, 24, 0.07
 _OFFSET_SIGMAS = 2
 _HELD_BACK = 0.5  # Bounded to under this share, an estimate could not be told from the programme.
+_MARKS = (0.25, 0.75)  # The quantiles of the envelope by which blocks are alike.
 _SAME_DB = 3  # A sample that is this near to the usual level is of that level.
 
 
@@ -80,7 +81,10 @@ def detect_noise(
         for group in groups:
             decibels[group.channels] = group.decibels
     tracked = NoiseEnvelope(hop, decibels)
-    bands = survey_bands(audio, rate, blocks, tracked, monitor.part(0.6, 0.85))
+    marks = [
+        np.quantile(decibels[:, tracked.frames(one)], _MARKS, axis=1).ravel() for one in blocks
+    ]
+    bands = survey_bands(audio, rate, blocks, tracked, np.array(marks), monitor.part(0.6, 0.85))
     spoken = np.array([any(block.start in span for span in speech) for block in blocks])
     seeds = seeds_from(bands.odds)
     estimator = Estimator(

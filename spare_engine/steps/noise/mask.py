@@ -9,7 +9,8 @@ import numpy as np
 
 from spare_engine.audio import Audio, Samples
 from spare_engine.framework.arrays import Floats
-from spare_engine.learned.cells import frame_length, frame_window, in_cells
+from spare_engine.framework.periodogram import periodograms
+from spare_engine.learned.cells import EDGES, frame_length, frame_window, in_cells
 from spare_engine.learned.inference import outputs, sigmoid
 from spare_engine.monitor import Monitor
 from spare_engine.workers import each
@@ -48,8 +49,7 @@ def estimate_mask(block: Samples, rate: float) -> NoiseMask:
     length = frame_length(rate)
     frames = block.T.reshape(block.shape[1], -1, length)
     peak = float(np.abs(block).max()) or 1.0
-    spectra = np.fft.rfft((frames / peak * frame_window(length)).astype(np.float32))
-    energies = in_cells((spectra.real**2 + spectra.imag**2).mean(axis=0))
+    energies = in_cells(periodograms(frames / peak, frame_window(length), EDGES[-1]).mean(axis=0))
     sounding = frames[..., : length // 4].any(axis=(0, 2)) & frames[..., -length // 4 :].any((0, 2))
     shares, speech, music = np.zeros_like(energies), 0.0, 0.0
     if sounding.sum() >= _LEAST_FRAMES:

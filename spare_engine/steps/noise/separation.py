@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spare_engine.audio import Audio, read_padded
 from spare_engine.framework.arrays import Power
+from spare_engine.framework.periodogram import periodograms
 from spare_engine.learned.cells import EDGES, frame_length, frame_window, in_cells
 from spare_engine.learned.inference import outputs, sigmoid
 from spare_engine.monitor import Monitor
@@ -42,12 +43,13 @@ class Separation:
     def _separated(self, index: int, _: Monitor) -> Separated:
         block, reach = self.blocks[index], self.hop // 2
         sound = read_padded(self._audio, block.start - reach, block.stop + self.hop - reach)
-        sound = sound.T[self.channels]
+        sound = np.ascontiguousarray(sound.T[self.channels])
         peak = float(np.abs(sound).max()) or 1
         frames = sliding_window_view(sound / peak, self._length, axis=1)[:, :: self.hop]
-        frames = (frames - frames.mean(axis=2, keepdims=True)) * frame_window(self._length)
-        spectra = np.fft.rfft(frames.astype(np.float32))
-        energies = in_cells((spectra.real**2 + spectra.imag**2).mean(axis=0))
+        frames = frames - frames.mean(axis=2, keepdims=True)
+        energies = in_cells(
+            periodograms(frames, frame_window(self._length), EDGES[-1]).mean(axis=0)
+        )
         gains = sigmoid(outputs("speech_shrinker", energies)[0])
         kept, removed = (peak**2 * ((one**2 * energies) @ _WIDTHS) for one in (gains, 1 - gains))
         return Separated(kept, np.convolve(removed, np.ones(_SMOOTHING) / _SMOOTHING, "same"))

@@ -81,7 +81,7 @@ def track_noise(
 
 
 def mask_of(audio: Audio, rate: float, group: list[int], block: range, _: Monitor) -> NoiseMask:
-    return estimate_mask(_centred(audio[block.start : block.stop][:, group]), rate)
+    return estimate_mask(_centred(audio[block.start : block.stop].T[group]).T, rate)
 
 
 def _track(
@@ -104,11 +104,13 @@ def _track(
     return np.maximum(decibels, DEEPEST_DB), np.array(content)
 
 
-def _centred(block: Samples) -> Samples:
+def _centred(signals: Samples) -> Samples:
     """An offset would pass for a steady noise."""
-    sounding = block != 0
-    mean = block.sum(axis=0, dtype=np.float64) / np.maximum(sounding.sum(axis=0), 1)
-    return np.asarray(block - mean * sounding)
+    rows = np.ascontiguousarray(signals)
+    sounding = rows != 0
+    counts = np.maximum([np.count_nonzero(row) for row in sounding], 1)
+    means = (rows.sum(axis=1, dtype=np.float64) / counts).astype(rows.dtype)
+    return np.asarray(rows - means[:, None] * sounding)
 
 
 def _readings(mask: NoiseMask) -> tuple[Floats, Floats]:

@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import firwin, resample_poly
 
 from spare_engine.framework.channel_groups import related_channels
 from spare_engine.framework.nmf import Nmf
 from spare_engine.framework.pca import Pca
+from spare_engine.framework.periodogram import periodograms
+from spare_engine.framework.polyphase import resampled
 from spare_engine.framework.stft import Stft, energies
 from spare_engine.methods.fusion.priors import _pool, _shrink_towards
 from tests.signals import noisy, tones
@@ -71,3 +74,17 @@ def test_channels_are_grouped_by_likeness():
     signal = np.column_stack([one, other, 0 * one, noisy(-one, 0.2), other])
     assert related_channels(signal) == [[0, 3], [1, 4], [2]]
     assert sorted(map(len, related_channels(np.tile(one[:, None], 10)))) == [2, 8]
+
+
+@pytest.mark.parametrize(("up", "down"), [(1, 3), (3, 1), (147, 320), (320, 147), (2, 3)])
+@pytest.mark.parametrize("shape", [(1,), (1000,), (777, 2)])
+def test_the_polyphase_resampler_is_scipys(up, down, shape):
+    signal, taps = random(*shape).astype(float), firwin(20 * max(up, down) + 1, 1 / max(up, down))
+    wanted = resample_poly(signal, up, down, window=taps)
+    assert_allclose(resampled(signal, up, down, taps), wanted, atol=1e-12)
+
+
+def test_periodograms_are_numpys():
+    frames, window = random(2, 9, 320), np.hanning(320)
+    wanted = np.abs(np.fft.rfft(frames * window)[..., :100]) ** 2
+    assert_allclose(periodograms(frames, window, 100), wanted, rtol=1e-3, atol=1e-3)

@@ -145,3 +145,15 @@ def test_a_glance_clears_flat_tops_but_not_clipping_beside_them(monkeypatch):
     fader = np.minimum(0.7 + 0.2 * np.sin(3 * np.arange(len(flat)) / RATE), 1)
     fader[: 2 * RATE] = 1
     assert found(flat * fader).channels[0].sample_mask
+
+
+def test_flat_tops_outside_a_filtered_passage_are_counted_and_mended():
+    clean = noisy(melody(40, RATE), 1e-4)
+    level = 0.6 * np.abs(clean).max()
+    damaged, passage = clean.clip(-level, level), slice(7 * RATE, 16 * RATE)
+    damaged[passage] = high_passed(clean[passage].clip(-level / 2, level / 2)).clip(-level, level)
+    clipping = found(damaged)
+    assert clipping.channels[0].sample_mask.passages
+    assert clipping.clipped > np.sum(np.abs(damaged) == level)
+    restored, rest = declip(damaged, RATE, quality="draft").audio, slice(20 * RATE, None)
+    assert gain(clean[rest], damaged[rest], restored[rest]) > 10

@@ -7,6 +7,7 @@ from scipy.signal import butter, fftconvolve, sosfilt
 
 from spare_engine import denoise, repair
 from spare_engine.learned.bands import BANDS, BINS, EDGES, band_levels
+from spare_engine.monitor import UNWATCHED
 from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.noise import band_noise, tracking
 from spare_engine.steps.noise.band_noise import NO_ODDS, bounded, frame_levels, in_bands
@@ -168,3 +169,20 @@ def test_a_steady_roar_in_the_middle_is_no_white_noise():
     mean = np.where(np.arange(BANDS) < 52, 1, 1e-4)
     floor = np.where(mean == 1, 0.95, 0.1) * mean
     assert band_noise._white_part(floor, mean) == pytest.approx(1e-4)
+
+
+@pytest.mark.parametrize(
+    ("odds", "louder", "looked_at"),
+    [({}, 20, {20}), ({8: 1}, 0, set(range(1, 16))), ({8: 5}, 0, set(range(1, 16)))],
+)
+def test_a_block_is_passed_over_only_between_like_ones_that_agree(odds, louder, looked_at):
+    marks, asked = np.zeros((97, 1)), set()
+    marks[louder] = 10 * bool(louder)
+
+    def judged(indices, _):
+        asked.update(indices)
+        return {n: [(odds.get(n, -5), n)] for n in indices}
+
+    found = band_noise._skimmed(judged, marks, UNWATCHED)
+    assert asked == looked_at | set(range(0, 97, 8))
+    assert [one[0][0] for one in found] == [odds.get(n, -5) for n in range(97)]
