@@ -13,8 +13,8 @@ from spare_engine.steps.noise.tracking import NoiseTrack
 _LEAST_SPEECH = 0.9
 # The probability of music must be low. A short clip leaves it in doubt.
 _SECONDS, _MOST_MUSIC = (3, 6), (0.5, 0.25)
-# Music is a part of the noise if the network removes at most so many times as much as that. It must
-# be in doubt, or else not plain under a noise that has this share of the voice's power.
+# Music is a part of the noise if it is not plain, that noise has this share of the voice's power,
+# and the network removes at most so many times as much. A bed alone seldom passes for so much.
 _PLAIN_MUSIC, _LOUD_NOISE, _MOST_REMOVED = 0.95, 0.07, 2
 _TRIALS, _LEAST_KEPT = 3, 0.02
 # The share of the energy that the network may take beyond the mask's noise, unless speech is sure.
@@ -45,7 +45,7 @@ def _music_in(track: NoiseTrack, separation: Separation, most: float) -> Mask:
     """The blocks with music, but for those where it is a part of the noise behind a voice."""
     speech, music, noise, _ = track.content.T
     heard = music > most
-    drowned = music < np.where(noise > _LOUD_NOISE, _PLAIN_MUSIC, _MOST_MUSIC[0])
+    drowned = (music < _PLAIN_MUSIC) & (noise > _LOUD_NOISE)
     behind = np.flatnonzero(heard & drowned & (speech > _LEAST_SPEECH)).tolist()
     for index, (kept, removed) in zip(behind, separation.of(behind), strict=True):
         heard[index] = np.median(removed) > _MOST_REMOVED * noise[index] * kept.mean()
