@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QMenu, QMenuBar
 
 KEYS = "keys.md"
 _FIRST = (
-    "window",
     "record",
     "interview",
+    "cough",
+    "lesson",
+    "window",
     "keys",
     "edits",
     "spectral",
@@ -18,7 +20,6 @@ _FIRST = (
     "batch",
     "projects",
     "patterns",
-    "lesson",
     "study",
     "api",
     "glossary",

@@ -1,6 +1,6 @@
 """The window on an hour of 48 kHz stereo. It needs Linux, an X display, xdotool and a sound device.
 
-.venv/bin/python -m tests.benchmarks.window AUDIO_FOLDER
+.venv/bin/python -m tests.benchmarks.window AUDIO_FOLDER music|speech
 """
 
 import os
@@ -18,11 +18,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from spare_engine.steps.clipping.options import Declip
+from spare_engine.steps.kinds import KINDS
 from spare_engine.steps.noise.options import Denoise
 from spare_gui.application import start
 from spare_gui.playback.mixer import FADE_SECONDS
 from spare_gui.views.plot import Plot
 from tests.benchmarks.protocol import header, row
+from tests.benchmarks.speed import interview
 
 RATE = 48000
 ROOT = Path(__file__).resolve().parents[2]
@@ -80,8 +82,32 @@ def measure_open(window, path):
     run_until(lambda: waveform.picture is not None and np.ptp(waveform.picture.pixels) > 0)
     waveform.viewport().repaint()
     row("First waveform after Open", f"{now() - started:.2f} s")
+    run_until(lambda: len(workspace.document.verdicts) == len(KINDS))
+    row("A first verdict on each card", f"{now() - started:.1f} s")
     run_until(lambda: workspace.document.ready)
-    row("Whole file read and diagnosed", f"{now() - started:.1f} s")
+    row("All of it read and diagnosed", f"{now() - started:.1f} s")
+
+
+def measure_speech(folder):
+    header("An hour of clipped, noisy speech", "Measured")
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["XDG_CONFIG_HOME"] = scratch
+        restore_speech(start()[1], interview(folder, 180)[1], Path(scratch, "hour.wav"))
+
+
+def restore_speech(window, damaged, path):
+    workspace = window.workspace
+    with soundfile.SoundFile(path, "w", RATE, 2, "PCM_24") as file:
+        for _ in range(20):
+            file.write(damaged)
+    measure_open(window, path)
+    workspace.timeline.seek(1800 * RATE)
+    started = now()
+    workspace.actions["restore"].trigger()
+    for name in ("Rough preview", "Preview"):
+        run_until(lambda name=name: getattr(workspace.document.preview, "name", "") == name)
+        row(f"From Restore to a {name.lower()} at the playhead", f"{now() - started:.1f} s")
+    window.discard_and_close()
 
 
 def turn_wheel(plot, notches, modifier=Qt.KeyboardModifier.NoModifier):
@@ -222,8 +248,8 @@ def measure_playback(window):
     return stalls.longest
 
 
-def main(folder):
-    header("An hour of 48 kHz stereo", "Measured")
+def measure_music(folder):
+    header("An hour of music", "Measured")
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["XDG_CONFIG_HOME"] = scratch
         measure_start(folder)
@@ -245,6 +271,6 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) != 3:
         raise SystemExit(__doc__)
-    main(Path(sys.argv[1]))
+    {"music": measure_music, "speech": measure_speech}[sys.argv[2]](Path(sys.argv[1]))

@@ -251,8 +251,8 @@ def test_help_has_the_manual_and_the_keys(user):
     user.press("Shift+F1")
     (dialog,) = [one for one in user.window.findChildren(QDialog) if one.isVisible()]
     assert "Ctrl+Shift+S\nSave project as" in dialog.page.toPlainText()
-    dialog.page.anchorClicked.emit(QUrl("window.md#compare"))
-    assert dialog.page.cursorForPosition(QPoint(30, 10)).block().text() == "Compare"
+    dialog.page.anchorClicked.emit(QUrl("window.md#listen"))
+    assert dialog.page.cursorForPosition(QPoint(30, 10)).block().text() == "Listen"
     QTest.keyClicks(dialog.search, "Janssen's")
     assert dialog.page.textCursor().selectedText() == "Janssen's"
     assert dialog.list.isRowHidden(0)
