@@ -57,6 +57,21 @@ class Cropped:
         return self.audio[wanted.start : wanted.stop]
 
 
+@dataclass(frozen=True)
+class Channel:
+    """One channel of `audio`, as mono."""
+
+    audio: Audio
+    index: int
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.audio.shape[0], 1
+
+    def __getitem__(self, frames: slice, /) -> Samples:
+        return self.audio[frames][:, self.index, None]
+
+
 def check_limits(rate: float, channels: int) -> None:
     """Refuse a sample rate or a channel count that the product does not take."""
     if not MIN_RATE <= rate <= MAX_RATE:

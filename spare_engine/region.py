@@ -155,8 +155,10 @@ def crossfaded(before: Samples, after: Samples, weight: Samples) -> Samples:
     """Where the `weight` is 0 or 1, the result is one of the two bit for bit."""
     if weight.min(initial=1) == 1:
         return after
-    faded = (before + weight * (after - before)).astype(before.dtype)
-    return np.where(weight == 1, after, np.where(weight > 0, faded, before))
+    result, fading = np.where(weight == 1, after, before), np.nonzero((weight > 0) & (weight < 1))
+    faded = before[fading] + weight[fading] * (after[fading] - before[fading])
+    result[fading] = faded.astype(before.dtype)
+    return result
 
 
 @dataclass(frozen=True, eq=False)

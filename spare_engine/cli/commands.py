@@ -9,6 +9,7 @@ from pathlib import Path
 from spare_engine.cli import inspecting, rendering, restoring, study
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, WRONG_CALL, complain
+from spare_engine.cli.heap import share_one_heap
 from spare_engine.errors import InputError, SpareError
 from spare_engine.files import paths
 from spare_engine.log import log_unforeseen
@@ -20,6 +21,7 @@ def main(arguments: list[str]) -> int:
     """Run a command, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name that it cannot encode must not stop us.
         sys.stdout.reconfigure(errors="backslashreplace")
+    share_one_heap()
     try:
         parsed = parse(arguments)
         if paths.WINDOWS:  # Its shells leave wildcards to the program.

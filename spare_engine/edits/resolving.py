@@ -1,7 +1,8 @@
 """Resolving an edit: measuring the damage that its step is to mend, in its region."""
 
+from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from spare_engine.steps.step import Step
 
 _LEAST_SECONDS = 1  # In less, what the user names is measured better in the whole recording.
 _EXCERPTS, _EXCERPT_FRAMES, _SLIGHT = 64, 1 << 13, 0.1
+_KEPT_READS, _MARGIN_SECONDS = 12, 1
 
 
 class Resolver:
@@ -50,10 +52,7 @@ class Resolver:
             return kind.detect(audio, rate, step, monitor)
         before = [] if self._draft else [one for one in self.done if one.region.touches(span)]
         if whole and before and not self._partial:
-            if step.task in self._known and self._is_much_as_it_was(audio, before, step):
-                damage = kind.redetect(audio, rate, step, monitor, self._known[step.task])
-            else:
-                damage = kind.detect(audio, rate, step, monitor)
+            damage = self._after_repairs(audio, before, step, monitor)
         elif not whole and any(_disturbs(one.step, step) for one in before):
             damage = self._in_span(audio, _at_least(span, audio.shape[0], rate), step, monitor)
         else:
@@ -75,17 +74,24 @@ class Resolver:
         damage = KINDS[task].with_gaps(damage, self._gaps, audio.shape, self._rate)
         return in_region(edit, damage, self._source)
 
-    def _is_much_as_it_was(self, audio: Audio, before: list[Edit], step: Step) -> bool:
-        """Whether the places of the damage in the source still hold, after the edits `before`."""
+    def _after_repairs(self, audio: Audio, before: list[Edit], step: Step, monitor: Monitor) -> Any:
+        """Where those changed little, the source's finding still holds, or at least its places."""
+        kind, rate, known = KINDS[step.task], self._rate, self._known.get(step.task)
         steps = [one.step for one in before]
-        if any(_disturbs(one, step) or KINDS[one.task].confounds_detectors for one in steps):
-            return False
+        if known is None or any(
+            _disturbs(one, step) or KINDS[one.task].confounds_detectors for one in steps
+        ):
+            return kind.detect(audio, rate, step, monitor)
         starts = np.linspace(0, audio.shape[0], _EXCERPTS, endpoint=False).astype(int).tolist()
-        changes, sounds = (
-            np.concatenate([one[start : start + _EXCERPT_FRAMES] for start in starts])
+        change, level = (
+            rms(np.concatenate([one[start : start + _EXCERPT_FRAMES] for start in starts]))
             for one in (Difference(audio, self._source), audio)
         )
-        return rms(changes) < _SLIGHT * rms(sounds)
+        if change >= _SLIGHT * level:
+            return kind.detect(audio, rate, step, monitor)
+        if kind.outweighs(known, change):
+            return kind.detect(audio, rate, step, monitor, known)
+        return kind.redetect(audio, rate, step, monitor, known)
 
     def _overall(
         self, step: Step, audio: Audio, before: list[Edit], monitor: Monitor, *, keep: bool
@@ -152,22 +158,29 @@ def _at_least(span: range, length: int, rate: float) -> range:
     return overlap(range(span.start - more, span.stop + more), range(length))
 
 
-@dataclass(frozen=True)
 class _MendedAsRead:
-    """`audio`, as it would be if `edit` covered all of it."""
+    """`audio`, as it would be if `edit` covered all of it.
 
-    audio: Audio
-    rate: float
-    edit: Edit
-    monitor: Monitor
+    A detector reads the same few blocks again and again, so the last are kept, with a margin.
+    """
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.audio.shape
+    def __init__(self, audio: Audio, rate: float, edit: Edit, monitor: Monitor) -> None:
+        self.shape, self._margin = audio.shape, round(_MARGIN_SECONDS * rate)
+        self._how, self._monitor = (audio, rate, edit.step, edit.damage), monitor
+        self._kept: deque[tuple[range, Samples]] = deque(maxlen=_KEPT_READS)
 
     def __getitem__(self, frames: slice, /) -> Samples:
+        wanted = range(self.shape[0])[frames]
+        held = (one for one in tuple(self._kept) if len(overlap(one[0], wanted)) == len(wanted))
+        span, samples = next(held, None) or self._mended(wanted)
+        return samples[wanted.start - span.start :][: len(wanted)]
+
+    def _mended(self, wanted: range) -> tuple[range, Samples]:
         chunks: list[Samples] = []
-        how = (self.audio, self.rate, self.edit.step, self.edit.damage, chunks.append)
-        quiet = replace(self.monitor, progress=None)
-        mend(*how, span=range(self.shape[0])[frames], monitor=quiet, threads=quiet.threads)
-        return np.concatenate(chunks)
+        span = range(self.shape[0])[
+            max(wanted.start - self._margin, 0) : wanted.stop + self._margin
+        ]
+        quiet = replace(self._monitor, progress=None)
+        mend(*self._how, chunks.append, span=span, monitor=quiet, threads=quiet.threads)
+        self._kept.append(made := (span, np.concatenate(chunks)))
+        return made

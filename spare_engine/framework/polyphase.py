@@ -1,4 +1,4 @@
-"""Polyphase resampling. SciPy's gives the same, but is slower, and takes a second to load."""
+"""FIR filters and polyphase resampling. SciPy's are slower, and take a second to load."""
 
 import math
 
@@ -24,7 +24,18 @@ def resampled(samples: Samples, up: int, down: int, taps: Samples) -> Samples:
 def _filter(signal: Samples, phases: Samples, delay: int, down: int, out: Samples) -> None:
     for n in range(len(out)):
         first, phase = divmod(n * down + delay, len(phases))
-        source, taps, total = signal[first:], phases[phase], 0.0
-        for i in range(len(taps)):
-            total += source[i] * taps[i]
+        total = 0.0
+        for i in range(phases.shape[1]):  # An index that cannot be negative lets it vectorise.
+            total += signal[np.uint64(first + i)] * phases[phase, i]
         out[n] = total
+
+
+@kernel
+def fir(signal: Samples, weights: Samples) -> Samples:
+    """As `np.correlate`, and several times as fast for a few dozen `weights`."""
+    out = np.zeros(len(signal) - len(weights) + 1)
+    for lag in range(len(weights)):
+        source, weight = signal[lag:], weights[lag]
+        for i in range(len(out)):
+            out[i] += weight * source[i]
+    return out

@@ -33,6 +33,8 @@ def _session(name: str) -> Any:
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1  # Callers have the threads.
+    # Each network would otherwise hold on to its working memory, for every thread.
+    options.enable_cpu_mem_arena = options.enable_mem_pattern = False
     options.log_severity_level = 3
     weights = Path(__file__).with_name(f"{name}.onnx").read_bytes()
     return onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])

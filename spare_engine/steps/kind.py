@@ -57,6 +57,10 @@ class Kind(ABC, Generic[_Step, _Damage]):
         """Like `detect`, reading little. `earlier` was found before another repair."""
         return self.detect(audio, rate, step, monitor)
 
+    def outweighs(self, damage: _Damage, change: float) -> bool:
+        """Whether a `change` of this RMS level is too small to alter what is measured of it."""
+        return False
+
     def with_gaps(
         self, damage: _Damage, gaps: Sequence[range], shape: tuple[int, ...], rate: float
     ) -> _Damage:

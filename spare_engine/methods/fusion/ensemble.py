@@ -18,7 +18,7 @@ from spare_engine.monitor import Monitor
 # Under these shares of clipped samples, the gaps are so short that less will do.
 SLIGHT, _LIGHT = 0.002, 0.06
 
-_SHORT = LoopMember(110, (0.25, 0.25), (0.005, 2.5e-5), social=True)
+_SHORT = LoopMember(170, (0.25, 0.25), (0.005, 2.5e-5), social=True)
 _PAIR: list[Member] = [
     LoopMember(165, (0.35, 1), (0.025, 3e-5), 1),
     LoopMember(165, (0.25, 0.25), (0.015, 3e-5), 2, social=True),
@@ -45,7 +45,7 @@ _BEST: list[Member] = [
 # For slight, light and heavier clipping.
 _MEMBERS: dict[str, tuple[list[Member], ...]] = {
     "draft": (
-        [_SHORT._replace(iterations=90)],
+        [_SHORT._replace(iterations=120)],
         [LoopMember(120, (0.5, 0.5), (0.02, 5e-5))],
         [LoopMember(130, (1, 1), (0.025, 1e-4))],
     ),

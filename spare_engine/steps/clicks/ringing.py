@@ -1,5 +1,7 @@
 """A click that has passed a steep low-pass rings at the top of the band, on both of its sides."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
@@ -19,19 +21,25 @@ def masked(signal: Samples) -> Samples:
     Else it takes the ringing beside a click for sound, and magnifies it into the gap.
     """
     top = np.diff(np.pad(signal, 4, "edge"), 8) / 2**8
-    noise = np.diff(np.random.default_rng(0).standard_normal(len(signal) + 4), 4) / 8
+    noise = _bright_noise(1 << len(signal).bit_length())[: len(signal)]
     return np.asarray(signal + _MASK_SHARE * maximum_filter1d(np.abs(top), _MASK_SAMPLES) * noise)
+
+
+@lru_cache(2)
+def _bright_noise(length: int) -> Samples:
+    return np.diff(np.random.default_rng(0).standard_normal(length + 4), 4) / 8
 
 
 def ringing_in(signal: Samples, spans: Indices, ratio: Ratio) -> Samples:
     """What the `spans` hold at the top of the band, beyond its level around them."""
-    reach, shares = ratio.reach, np.zeros(len(signal))
+    reach, ringing = ratio.reach, np.zeros(len(signal))
     time = np.arange(-reach, reach + 1)
     low, high = (min(ratio.of(share), 1) for share in _TOP)
     taps = (high * np.sinc(high * time) - low * np.sinc(low * time)) * np.kaiser(len(time), 3)
-    top = np.convolve(np.pad(signal, reach, "edge"), taps, "valid")
+    padded = np.pad(signal, reach, "edge")
     for start, stop in spans[spans[:, 1] > spans[:, 0]].tolist():
-        usual = np.median(np.abs(top[max(start - _AROUND * reach, 0) : stop + _AROUND * reach]))
-        power = np.mean(top[start:stop] ** 2) + 1e-30
-        shares[start:stop] = max(1 - _STANDS_OUT * usual**2 / power, 0)
-    return shares * top
+        first = max(start - _AROUND * reach, 0)
+        around = np.convolve(padded[first : stop + (_AROUND + 2) * reach], taps, "valid")
+        top, usual = around[start - first : stop - first], np.median(np.abs(around))
+        ringing[start:stop] = top * max(1 - _STANDS_OUT * usual**2 / (np.mean(top**2) + 1e-30), 0)
+    return ringing

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples, read_mirrored, runs_in
+from spare_engine.audio import Channel, Samples, read_mirrored, runs_in
 from spare_engine.framework.arrays import Mask
 from spare_engine.learned.inference import BLOCK, run
 from spare_engine.learned.residuals import ORDER, with_residuals
+from spare_engine.steps.bandwidth import Lowered
 from spare_engine.steps.clicks.events import Event, Fault
 
 _MARGIN = 96  # Of each block, which it only looks at.
@@ -41,11 +42,12 @@ class Detection(NamedTuple):
 
 
 def detections_in(
-    audio: Audio, channel: int, block: int, rate: float, threshold: float
+    audio: Lowered, channel: int, block: int, rate: float, threshold: float
 ) -> list[Detection]:
     """Those that begin in this block."""
     first, frames = block * HOP - _MARGIN, audio.shape[0]
-    signal = read_mirrored(audio, first, first + BLOCK)[:, channel].astype(np.float64)
+    own = Lowered(Channel(audio.audio, channel), audio.ratio)
+    signal = read_mirrored(own, first, first + BLOCK)[:, 0].astype(np.float64)
     given = with_residuals(signal)
     # A dull click shows only in the forward residual, and a faint one best in the two-sided.
     grains = np.abs(given[1::2]).reshape(-1, _GRAIN)
@@ -109,10 +111,11 @@ def _lone_step(given: Samples) -> int | None:
     both = np.minimum(forward[1:], backward[:-1])[_MARGIN - 1 : _MARGIN + HOP - 1]
     place = _MARGIN + int(both.argmax())
     sides = forward[max(place - _STEP_REACH, ORDER) : place], backward[place:-ORDER][:_STEP_REACH]
+    if both.max() <= _STEP_RATIO * max(side.max() for side in sides):
+        return None
     quieter, louder = sorted(float(np.median(side)) for side in sides)
-    alone = both.max() > _STEP_RATIO * max(side.max() for side in sides)
     moving = all(np.ptp(given[0, start : start + 8]) for start in (place - 8, place))
-    return place if alone and moving and louder < _STEP_RATIO * quieter else None
+    return place if moving and louder < _STEP_RATIO * quieter else None
 
 
 def _runs(marked: Mask) -> list[list[int]]:

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from spare_engine.audio import Audio, Samples
+from spare_engine.audio import Samples
 from spare_engine.monitor import Monitor
+from spare_engine.steps.bandwidth import Lowered
 from spare_engine.steps.clicks.events import Event, table_of
 from spare_engine.steps.clicks.sample_mask import HOP, Detection, detections_in
 from spare_engine.steps.clicks.verdict import clicks_verdict, is_audible
@@ -29,7 +30,7 @@ class ClickSearch:
 
     def __init__(
         self,
-        where: tuple[Audio, int, float],
+        where: tuple[Lowered, int, float],
         threshold: float,
         cues: Samples,
         level: float,

@@ -41,6 +41,7 @@ _QUIETEST = 0.06  # Of the passages' peak. Nothing under it is looked at.
 _DOUBTFUL_BLOCK, _MARKED, _SURE_SAMPLE = 0.5, 0.1, 0.8  # Probabilities.
 _EXPLAINED = 0.93  # Flat tops that hold this share of the sure samples are all that there is.
 _STRAY_SAMPLES, _STRAY_IN_BLOCK = 40, 4
+_GLANCE = 4  # With flat tops, one block in so many is looked at first.
 _FEWEST_VALUES = 64  # With fewer, rounding alone makes every top flat.
 _FITTED_BLOCKS = 16
 _TRIALS = [LowCut.butterworth(hertz, 2) for hertz in (120, 180, 240, 300, 380)]
@@ -94,9 +95,12 @@ class ChannelClassifier:
         )
         everywhere = [range(len(self._heights))]
         passages = everywhere if asked else self._passages(flat, exact=exact)
-        if not passages and not any(side.repeats_lower for side in self._sides if exact):
+        lower = any(side.repeats_lower for side in self._sides if exact)
+        if not (passages or lower):
             return plain
         self._sample(passages := passages or everywhere)
+        if flat and not (asked or lower or resampled) and self._are_all(flat):
+            return plain
         detections = self._detect()
         likely = [one for one in detections if one.probabilities.clipped > _DOUBTFUL_BLOCK]
         blocks = [detection.signal for detection in _fullest(detections)]
@@ -145,6 +149,14 @@ class ChannelClassifier:
 
         search = ClippingSearch(self._heights, self._where[2], look)
         return search.passages(*_WINDOWS[exact])
+
+    def _are_all(self, flat: tuple[Ceiling, ...]) -> bool:
+        """Whether a part of the blocks already shows that the `flat` tops are all the clipping."""
+        detections = self._detect(self._blocks[::_GLANCE].tolist())
+        likely = [one for one in detections if one.probabilities.clipped > _DOUBTFUL_BLOCK]
+        left, marked = self._unexplained(likely, flat)
+        explained = left <= max((1 - _EXPLAINED) * marked, _STRAY_SAMPLES / _GLANCE)
+        return explained and not is_square([one.signal for one in _fullest(detections)])
 
     def _sample(self, passages: list[range]) -> None:
         """Choose the blocks to look at: the loudest in the `passages`, and others all over them."""

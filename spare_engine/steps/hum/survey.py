@@ -40,6 +40,8 @@ class Probes:
 
     def at(self, start: int, top: float) -> Real:
         """As (channels, bins), up to `top` hertz. What is silent or not finite gives 0."""
+        from scipy.fft import rfft  # noqa: PLC0415  Slow to load, but it keeps its twiddle factors.
+
         samples = self._audio[start : start + self.length]
         count = min(int(top / self.bin_hertz), self.length // 2) + 1
         spectra = np.zeros((samples.shape[1], count))
@@ -47,7 +49,7 @@ class Probes:
             swing = float(own.max()) - float(own.min())
             if float(np.finfo(own.dtype).tiny) < swing < np.inf:
                 frame = ((own - own[0]) / swing).astype(np.float32, copy=False) * self._window
-                spectra[channel] = np.abs(np.fft.rfft(frame, norm="forward")[:count])
+                spectra[channel] = np.abs(rfft(frame, norm="forward")[:count])
                 spectra[channel] *= swing
         return spectra
 

@@ -22,17 +22,14 @@ from spare_engine.steps.noise.profile import Noise, NoiseProfile
 from spare_engine.steps.noise.separation import Separation
 from spare_engine.steps.noise.spectra import mean_power, profile_length
 from spare_engine.steps.noise.speech import speech_spans
-from spare_engine.steps.noise.tracking import (
-    SAMPLED_BLOCKS,
-    sampled_blocks,
-    track_noise,
-)
+from spare_engine.steps.noise.tracking import sampled_blocks, track_noise
 from spare_engine.steps.noise.verdict import heard, seeds_from
 from spare_engine.workers import each
 
 _SHORTEST_SAMPLE_SECONDS = 0.02
 _BRIEFEST_SECONDS = 0.1
 _COARSE_FRAME = 128
+_REMEASURED_BLOCKS = 4
 _OFFSET_SECONDS, _OFFSET_PARTS, _OFFSET_SPREAD = 0.5, 24, 0.07
 _OFFSET_SIGMAS = 2
 _HELD_BACK = 0.5  # Bounded to under this share, an estimate could not be told from the programme.
@@ -57,7 +54,8 @@ def detect_noise(
 
     A long recording keeps the envelope, the speech and the regions of an `earlier` version.
     """
-    (frames, channels), hop, centres = audio.shape, frame_length(rate), offsets(audio)
+    (frames, channels), hop = audio.shape, frame_length(rate)
+    centres = (0.0,) * channels if earlier and not any(earlier.offsets) else offsets(audio)
     blocks, bins = blocks_of(frames, rate), profile_length(rate, channels) // 2 + 1
     if not blocks:
         profile = NoiseProfile(rate, np.zeros((channels, bins)))
@@ -65,9 +63,9 @@ def detect_noise(
             profile = detect_noise(read_mirrored(audio, 0, round(rate)), rate, monitor).profile
         return Noise(profile, False, centres, speech=())
     decibels = np.zeros((channels, frames // hop), np.float32)
-    if earlier and earlier.speech is not None and len(blocks) > SAMPLED_BLOCKS:
+    if earlier and earlier.speech is not None and len(blocks) > _REMEASURED_BLOCKS:
         noisy = [b for b in blocks if any(one.touches(b) for one in earlier.regions)]
-        blocks, speech = sampled_blocks(noisy or blocks), earlier.speech
+        blocks, speech = sampled_blocks(noisy or blocks, _REMEASURED_BLOCKS), earlier.speech
         bursts = Bursts(Verdict.POSSIBLE if earlier.doubtful else Verdict.SURE, earlier.bursts)
         if earlier.envelope:
             decibels[:] = earlier.envelope.held_for(decibels.shape[1])

@@ -31,15 +31,15 @@ def noise_floor(spectrograms: list[Power]) -> tuple[Power, Power]:
     frames = min(_CELL_FRAMES, max(map(len, spectrograms)))
     if not frames:
         return np.empty(0), np.empty(0)
-    cells = np.concatenate([_cells(one, frames) for one in spectrograms if len(one) >= frames])
-    bins = cells.shape[1]
+    usable, bins = [one for one in spectrograms if len(one) >= frames], spectrograms[0].shape[1]
     edges = [0]
     while edges[-1] < bins:
         narrowest = _BAND_BINS[0] if edges[-1] >= 8 else 2
         width = int(np.clip(edges[-1] * _BAND_WIDTH, narrowest, _BAND_BINS[1]))
         edges.append(bins if edges[-1] + 1.5 * width > bins else edges[-1] + width)
     bands = list(itertools.pairwise(edges))
-    floor = np.array([_band_floor(cells[:, first:stop], frames) for first, stop in bands])
+    cells = ([_cells(one[:, first:stop], frames) for one in usable] for first, stop in bands)
+    floor = np.array([_band_floor(np.concatenate(own), frames) for own in cells])
     # A band that stands out of its neighbours holds a note that never ends.
     around = np.median(sliding_window_view(np.pad(floor, 1, "edge"), 3), axis=1)
     floor[3:] = np.minimum(floor, around)[3:]

@@ -21,6 +21,7 @@ from spare_engine.steps.noise.simulation import DEGRADATIONS
 from spare_engine.steps.noise.storage import noise_data, noise_from
 
 _LEAST_SHARE = 0.01  # Of the power that the reduction asks to have taken out.
+_NEGLIGIBLE = 0.35  # Of its RMS level. That would move a noise by half a decibel at most.
 
 
 def planned_noise(step: Denoise, rate: float, found: Noise) -> Noise:
@@ -74,6 +75,9 @@ class NoiseKind(Kind[Denoise, Noise]):
             monitor,
             None if given else detect_noise(audio, rate, monitor, earlier),
         )
+
+    def outweighs(self, damage: Noise, change: float) -> bool:
+        return change < _NEGLIGIBLE * min(damage.sigma)
 
     def is_present(self, damage: Noise) -> bool:
         return bool(damage.bursts) or (damage.audible and any(damage.sigma))

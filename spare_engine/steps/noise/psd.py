@@ -94,9 +94,8 @@ def initial_psd(blocks: Sequence[StationaryBlock], rate: float, bins: int) -> In
         return None
     loud = np.flatnonzero(loudness >= _QUIET * loudness.mean())
     loud = loud[:: 1 + len(loud) * spectra.shape[1] // _MOST_VALUES]
-    return _initial_psd(
-        spectra[loud], shares[loud], loudness[loud], np.fft.rfftfreq(length, 1 / rate)
-    )
+    spectra = spectra[loud]
+    return _initial_psd(spectra, shares[loud], loudness[loud], np.fft.rfftfreq(length, 1 / rate))
 
 
 def _framed(block: StationaryBlock, rate: float, length: int) -> tuple[Power, Power, Power]:
@@ -132,7 +131,7 @@ def _initial_psd(spectra: Power, shares: Power, loudness: Power, hertz: Samples)
     lows = ranked / -np.log1p(-_QUANTILES)[:, None]  # For noise alone, each is its mean.
     lowest = np.log(lows[1] / guess + 1e-3) + np.log(guess)
     parts = [part.mean(axis=0) for part in np.array_split(spectra, min(_PARTS, len(spectra)))]
-    sounds = np.maximum(spectra - 2 * guess, 0).sum(axis=1) + 1e-9 * total
+    sounds = np.array([np.maximum(one - 2 * guess, 0).sum() for one in spectra]) + 1e-9 * total
     rests = np.argsort(sounds)[: len(sounds) // 8 + 1]  # Where the rest falls silent, a line stays.
     levels = (
         everywhere,

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spare_engine.audio import Audio, Samples
 from spare_engine.framework.arrays import Indices, Power
+from spare_engine.framework.periodogram import periodograms
 from spare_engine.monitor import UNWATCHED, Monitor
 
 _PROFILE_SECONDS = 0.37  # Long enough to part the lines of mains hum.
@@ -53,11 +54,9 @@ def powers(signal: Samples, length: int) -> Power:
     peak = float(np.abs(signal).max(initial=0)) or 1.0
     for first in range(0, len(starts), 16):
         frames = sliding_window_view(signal, length)[starts[first : first + 16]]
-        # Scaled, NumPy transforms single precision as it is, and twice as fast.
-        spectra = np.fft.rfft((frames * (window / peak)).astype(signal.dtype), norm="ortho")
-        result[first : first + 16] = np.abs(spectra)
-    result *= peak * length**0.5
-    return np.square(result, out=result)
+        result[first : first + 16] = periodograms(frames / peak, window)
+    result *= peak**2
+    return result
 
 
 def between_lines(power: Power, rate: float, hertz: float) -> Power:

@@ -15,7 +15,7 @@ from spare_engine.steps.noise.envelope import DEEPEST_DB, mean_decibels, smoothe
 from spare_engine.steps.noise.mask import NoiseMask, estimate_mask
 from spare_engine.workers import each
 
-SAMPLED_BLOCKS = 8
+_SAMPLED_BLOCKS = 8
 _MOST_SAMPLES, _GROUPING_SAMPLES = 1 << 23, 1 << 18
 _ROUNDS = 4
 _BARENESS = 3  # A cell counts by the noise's share of it, to this power.
@@ -53,9 +53,9 @@ class NoiseTrack(NamedTuple):
     sampled: dict[range, NoiseMask]
 
 
-def sampled_blocks(blocks: Sequence[range]) -> list[range]:
+def sampled_blocks(blocks: Sequence[range], most: int = _SAMPLED_BLOCKS) -> list[range]:
     """A few, spread evenly."""
-    count = min(len(blocks), SAMPLED_BLOCKS, _MOST_SAMPLES // len(blocks[0]) + 1)
+    count = min(len(blocks), most, _MOST_SAMPLES // len(blocks[0]) + 1)
     return [blocks[round(n)] for n in np.linspace(0, len(blocks) - 1, count)]
 
 

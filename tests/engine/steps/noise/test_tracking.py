@@ -116,4 +116,4 @@ def test_a_span_of_a_long_recording_with_hum_costs_no_second_search(monkeypatch)
     )
     output, _ = run(signal, steps, span, known=known)
     assert gain(clean[span], signal[span, 0], output[:][:, 0]) > 12
-    assert len(heard) == tracking.SAMPLED_BLOCKS
+    assert len(heard) == 4
