@@ -18,7 +18,7 @@ from spare_engine.steps.kinds import KINDS, Findings
 from spare_engine.steps.step import Step
 
 _LEAST_SECONDS = 1  # In less, what the user names is measured better in the whole recording.
-_EXCERPTS, _EXCERPT_FRAMES, _SLIGHT = 64, 1 << 13, 0.1
+_EXCERPTS, _FEWEST_EXCERPTS, _EXCERPT_FRAMES, _SLIGHT = 64, 8, 1 << 13, 0.1
 _KEPT_READS, _MARGIN_SECONDS = 12, 1
 
 
@@ -82,14 +82,11 @@ class Resolver:
             _disturbs(one, step) or KINDS[one.task].confounds_detectors for one in steps
         ):
             return kind.detect(audio, rate, step, monitor)
-        starts = np.linspace(0, audio.shape[0], _EXCERPTS, endpoint=False).astype(int).tolist()
-        change, level = (
-            rms(np.concatenate([one[start : start + _EXCERPT_FRAMES] for start in starts]))
-            for one in (Difference(audio, self._source), audio)
-        )
-        if change >= _SLIGHT * level:
+        spans = [one.span for one in known.regions] or [range(audio.shape[0])]
+        changes, levels = (_levels(one, spans) for one in (Difference(audio, self._source), audio))
+        if np.any(changes > _SLIGHT * levels):  # What they mended may have passed for this kind.
             return kind.detect(audio, rate, step, monitor)
-        if kind.outweighs(known, change):
+        if kind.outweighs(known, float(changes.max())):
             return kind.detect(audio, rate, step, monitor, known)
         return kind.redetect(audio, rate, step, monitor, known)
 
@@ -151,6 +148,15 @@ def _disturbs(earlier: Step, step: Step) -> bool:
     """
     tasks = list(KINDS)
     return not earlier.by_hand and earlier.task not in tasks[: tasks.index(step.task)]
+
+
+def _levels(audio: Audio, spans: list[range]) -> Samples:
+    """The RMS in each of the `spans`, from some excerpts."""
+    count, levels = max(_EXCERPTS // len(spans), _FEWEST_EXCERPTS), []
+    for span in spans:
+        starts = span[:: max(len(span) // count, _EXCERPT_FRAMES)]
+        levels.append(rms(np.concatenate([audio[n : n + _EXCERPT_FRAMES] for n in starts])))
+    return np.array(levels)
 
 
 def _at_least(span: range, length: int, rate: float) -> range:

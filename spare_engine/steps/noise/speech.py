@@ -11,7 +11,7 @@ from spare_engine.steps.noise.separation import Separation
 from spare_engine.steps.noise.tracking import NoiseTrack
 
 _LEAST_SPEECH = 0.9
-# The probability of music must be low. A short clip leaves it in doubt.
+# The probability of music must be low. It may be in doubt in a short clip, or beside plain speech.
 _SECONDS, _MOST_MUSIC = (3, 6), (0.5, 0.25)
 # Music is a part of the noise if it is not plain, that noise has this share of the voice's power,
 # and the network removes at most so many times as much. A bed alone seldom passes for so much.
@@ -26,9 +26,12 @@ def speech_spans(
     groups: list[tuple[NoiseTrack, Separation]], frames: int, rate: float
 ) -> tuple[range, ...]:
     """A recording that is mostly speech alone is speech wherever it has no music."""
-    blocks, most = groups[0][1].blocks, np.interp(frames / rate, _SECONDS, _MOST_MUSIC)
+    blocks, most = groups[0][1].blocks, float(np.interp(frames / rate, _SECONDS, _MOST_MUSIC))
     speech = np.any([track.content[:, 0] > _LEAST_SPEECH for track, _ in groups], axis=0)
-    music = np.any([track.content[:, 1] > most for track, _ in groups], axis=0)
+    likelihood = np.max([track.content[:, 1] for track, _ in groups], axis=0)
+    if np.mean(speech & (likelihood <= most)) >= 0.5:
+        most = _MOST_MUSIC[0]
+    music = likelihood > most
     if np.mean(speech) > 0.5:
         music = np.any([_music_in(*group, most) for group in groups], axis=0)
     if np.sum(speech & ~music) <= np.sum(music):

@@ -9,7 +9,7 @@ from spare_engine.framework.channel_groups import related_channels
 from spare_engine.framework.nmf import Nmf
 from spare_engine.framework.pca import Pca
 from spare_engine.framework.periodogram import periodograms
-from spare_engine.framework.polyphase import resampled
+from spare_engine.framework.polyphase import fir, resampled
 from spare_engine.framework.stft import Stft, energies
 from spare_engine.methods.fusion.priors import _pool, _shrink_towards
 from tests.signals import noisy, tones
@@ -82,6 +82,11 @@ def test_the_polyphase_resampler_is_scipys(up, down, shape):
     signal, taps = random(*shape).astype(float), firwin(20 * max(up, down) + 1, 1 / max(up, down))
     wanted = resample_poly(signal, up, down, window=taps)
     assert_allclose(resampled(signal, up, down, taps), wanted, atol=1e-12)
+
+
+def test_the_fir_filter_is_numpys():
+    signal, weights = random(500).astype(float), np.arange(33.0)
+    assert_allclose(fir(signal, weights), np.correlate(signal, weights), atol=1e-10)
 
 
 def test_periodograms_are_numpys():

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spare_engine import declip, denoise
@@ -117,3 +118,10 @@ def test_64_channels():
     clean = np.column_stack([tones(0.1, seed=seed % 5) for seed in range(64)])
     restored = declip(clean.clip(-0.6, 0.6), RATE, quality="draft").audio
     assert_allclose(restored[100:-100], clean[100:-100], atol=0.1)
+
+
+def test_a_few_clipped_peaks_get_enough_iterations(recordings):
+    clean, rate = soundfile.read(recordings / "music/strings.flac")
+    clean /= np.quantile(np.abs(clean), 0.9995)
+    clipped = clean.clip(-1, 1)
+    assert gain(clean, clipped, declip(clipped, rate).audio) > 29

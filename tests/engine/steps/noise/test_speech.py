@@ -148,3 +148,14 @@ def test_doubtful_speech_of_which_the_network_would_take_more_than_the_noise_is_
     track = NoiseTrack([0], np.zeros(50), np.array([[speech, 0.1, 0, 0]]), {block: mask})
     separation = Separation(np.zeros((64000, 1)), 16000, [0], [block], UNWATCHED)
     assert speech_spans([(track, separation)], len(block), 16000) == (block,) * spoken
+
+
+@pytest.mark.parametrize(("music", "spoken"), [((0.35, 0.01), True), ((0.35, 0.35), False)])
+def test_a_doubt_about_music_is_settled_by_plain_speech_beside_it(monkeypatch, music, spoken):
+    energies = np.ones((50, len(EDGES) - 1), np.float32)
+    monkeypatch.setattr("spare_engine.steps.noise.speech.outputs", lambda *_: [energies])
+    blocks, mask = [range(80000), range(80000, 160000)], NoiseMask(energies, 0, energies, 1, 0)
+    content = np.array([[1, one, 0, 0] for one in music])
+    track = NoiseTrack([0], np.zeros(50), content, {blocks[0]: mask})
+    separation = Separation(np.zeros((160000, 1)), RATE, [0], blocks, UNWATCHED)
+    assert speech_spans([(track, separation)], 160000, RATE) == (range(160000),) * spoken
