@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -126,12 +127,18 @@ def overlay(
     indices = np.zeros((len(canvas.channels), canvas.lane_height, canvas.width), np.uint8)
     for bit, shown in enumerate(takes):
         indices |= rows.between(*_extremes(shown.take.audio, canvas)[1:]).view(np.uint8) << bit
-    palette = rgb(*[theme.plot] * (1 << len(takes)))
+    return _picture(canvas, indices, _blends(colours, theme.plot, theme.idle))
+
+
+@lru_cache(4)
+def _blends(colours: tuple[str, ...], none: str, shared: str) -> NDArray[np.uint8]:
+    """A colour for each set of the takes, which has a bit for each."""
+    palette = rgb(*[none] * (1 << len(colours)))
     for index in range(1, len(palette)):
         palette[index] = rgb(*(c for bit, c in enumerate(colours) if index >> bit & 1)).mean(axis=0)
-    if len(takes) > 1:
-        palette[-1] = rgb(theme.idle)
-    return _picture(canvas, indices, palette)
+    if len(colours) > 1:
+        palette[-1] = rgb(shared)
+    return palette
 
 
 class _Rows:

@@ -31,6 +31,7 @@ class ListenView(QSplitter):
             layout.addWidget(widget)
         self.addWidget(lower)
         self.beside = Palette(lower, self.spectrogram, self.selector)
+        self._timeline = workspace.timeline
         self._document.changed.connect(self._make_room_for_the_strip)
         self.setSizes([720, 1280])
 
@@ -41,7 +42,9 @@ class ListenView(QSplitter):
 
     def _subject(self) -> Subject:
         document = self._document
-        if document.current is None or document.loading:
+        if document.current is None or (
+            document.loading and document.loading.length < self._timeline.length
+        ):
             return "", ()
         if document.removed:
             edit = document.removed_by

@@ -83,6 +83,7 @@ class _Link(QPushButton):
         self.setObjectName("link")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
@@ -123,7 +124,6 @@ class Card(QFrame):
         self.tick.setMinimumWidth(self.fontMetrics().horizontalAdvance("Derumble") + 36)
         self.found = plain_label(wrap=True)
         self.found.setAccessibleName(f"What {title} found")
-        self.found.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.arrow = QToolButton()
         self.arrow.setAccessibleName(f"Options of {title}")
         self.arrow.setToolTip(tooltip("Show or hide its options."))

@@ -27,13 +27,14 @@ class TimeAxis(pg.AxisItem):
         super().__init__("bottom")
         self._timeline = timeline
 
-    def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         rate = self._timeline.rate
         least = max((high - low) / rate * _TIME_TICK_PIXELS / max(pixels, 1), 1e-6)
         step = _round_step(least)
         if least > 10:
             step = next((s for s in _LONG_STEPS if s >= least), 3600 * math.ceil(least / 3600))
-        return [(step * rate, 0)]
+        step *= rate
+        return [(step, [n * step for n in range(math.ceil(low / step), int(high // step) + 1)])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         rate = self._timeline.rate

@@ -183,10 +183,11 @@ def make_takes(window):
     dialog.accept()
     run_until(lambda: len(workspace.document.takes) == 2)
     stalls = Stalls()
-    window.workspace.plan.adopt((Declip(method="social"),))
-    workspace.actions["compare"].trigger()
-    run_until(lambda: len(workspace.document.takes) == 4 and not workspace.jobs.busy)
+    window.workspace.plan.adopt((Declip(),))
+    workspace.actions["plain_social"].trigger()
+    run_until(lambda: len(workspace.document.takes) == 4 and not workspace.work.busy)
     stalls.timer.stop()
+    workspace.scores._queue.drop()  # Grading three hours by PEAQ would take minutes.
     workspace.actions["show_listen"].trigger()
     return stalls.longest
 
@@ -255,6 +256,7 @@ def measure_music(folder):
         measure_start(folder)
         make_hour(folder, Path(scratch, "hour.wav"))
         _, window = start()
+        window.activateWindow()
         run_for(1)
         measure_open(window, Path(scratch, "hour.wav"))
         stall = make_takes(window)

@@ -85,7 +85,27 @@ def test_the_cards_give_first_verdicts_while_the_rest_is_searched(user, monkeypa
     user.window.opening.open(user.write(np.vstack([stereo(2), 2 * stereo(2)]).clip(-0.95, 0.95)))
     user.until(lambda: user.cards["declip"].found.text().startswith("Clipped"))
     user.until(lambda: user.cards["dehum"].found.text() == "First 2 s: No hum found")
+    user.until(lambda: user.window.stage.listen.spectrogram.picture is not None)
     assert not user.document.ready
     event.set()
     user.wait()
     assert user.cards["dehum"].found.text() == "No hum found"
+
+
+def test_a_long_list_of_places_does_not_widen_the_cards(user):
+    user.open(stereo(2))
+    card = user.cards["declip"]
+    card.place.setText("1:10:00 to 1:18:51 and 1:19:39 to 1:31:51, in L, R, C, Ls, Rs")
+    card.place.parentWidget().show()
+    card.place.show()
+    assert card.place.parentWidget().minimumSizeHint().width() < card.place.sizeHint().width() / 2
+
+
+def test_a_finding_of_several_lines_is_shown_whole(user):
+    user.open(stereo(2).clip(-0.5, 0.5))
+    found = user.cards["declip"].found
+    found.setText(
+        "Clipped about 0.2 %, with tops that are no longer flat, behind a low-cut near 80 Hz"
+    )
+    user.until(lambda: found.height() >= found.heightForWidth(found.width()))
+    assert found.height() >= 3 * found.fontMetrics().height()
