@@ -20,6 +20,7 @@ from spare_engine.monitor import UNWATCHED, Monitor
 
 BLOCK_FRAMES = 1 << 15
 _BUCKETS = BLOCK_FRAMES // BUCKET
+_RECENT_PEAKS = 2048  # Blocks times channels, which take 3 MB.
 
 
 class Block(ABC):
@@ -106,10 +107,16 @@ class DiskBlock(Block):
 
     def fine_peaks(self) -> Samples:
         file, first, count = self.store.peaks, self.slot * _BUCKETS, -(-self.frames // BUCKET)
+        recent = self.store.recent_peaks
         if not self._has_peaks:
             file.write(first, super().fine_peaks().reshape(-1, count).T)
             self._has_peaks = True
-        return file[first : first + count].T.reshape(3, -1, count)
+        elif (peaks := recent.get(self.slot)) is not None:
+            return peaks
+        if len(recent) * self.store.channels > _RECENT_PEAKS:
+            recent.clear()
+        peaks = recent[self.slot] = file[first : first + count].T.reshape(3, -1, count).copy()
+        return peaks
 
 
 class DiskStore:
@@ -119,6 +126,7 @@ class DiskStore:
         self.channels, self.dtype = channels, np.dtype(dtype)
         self.file, self.peaks = DiskAudio(channels, dtype), DiskAudio(3 * channels, dtype)
         self.freed: deque[int] = deque()  # A finaliser may run anywhere, so it takes no lock.
+        self.recent_peaks: dict[int, Samples] = {}  # By slot. A scroll asks for most of them again.
         self._free: list[int] = []
         self._slots = 0
         self._lock = threading.Lock()
@@ -129,6 +137,7 @@ class DiskStore:
                 heapq.heappush(self._free, self.freed.popleft())
             slot = heapq.heappop(self._free) if self._free else self._slots
             self._slots = max(self._slots, slot + 1)
+        self.recent_peaks.pop(slot, None)
         block = DiskBlock(self, slot, len(samples))
         self.file.write(slot * BLOCK_FRAMES, samples)
         return block

@@ -91,7 +91,7 @@ def measure_open(window, path):
 def measure_speech(folder):
     header("An hour of clipped, noisy speech", "Measured")
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_CONFIG_HOME"] = scratch
+        os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
         restore_speech(start()[1], interview(folder, 180)[1], Path(scratch, "hour.wav"))
 
 
@@ -209,6 +209,7 @@ def measure_playback(window):
     workspace, player = window.workspace, window.workspace.player
     window.workspace.plan.adopt((Denoise(),))
     workspace.actions["restore"].trigger()
+    run_until(lambda: getattr(workspace.document.preview, "name", "") == "Preview")
     player.play()
     run_until(
         lambda: not player.playing or (player.output.mixer and not player.output.mixer.silent)
@@ -233,14 +234,15 @@ def measure_playback(window):
     while now() < started + 60:
         changes.clear()
         pressed = now()
-        QTest.keyClick(window, Qt.Key.Key_X)
+        workspace.actions["swap"].trigger()
         run_for(0.5)
+        run_until(lambda: changes)
         delays.append(changes[0] - pressed + output.latency + FADE_SECONDS / 2)
     stalls.timer.stop()
     assert workspace.work.job is not None
     cores = (time.process_time() - cpu) / (now() - started)
     spread = " / ".join(f"{1000 * delay:.0f}" for delay in np.percentile(delays, [50, 95, 100]))
-    row("A/B key to audible change: median / 95th percentile / worst", f"{spread} ms")
+    row("A/B switch to audible change: median / 95th percentile / worst", f"{spread} ms")
     row(f"Underruns in that minute, with {cores:.1f} cores busy", output.underruns + mixer.dropouts)
     player.stop()
     workspace.work.cancel()
@@ -252,11 +254,10 @@ def measure_playback(window):
 def measure_music(folder):
     header("An hour of music", "Measured")
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["XDG_CONFIG_HOME"] = scratch
+        os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
         measure_start(folder)
         make_hour(folder, Path(scratch, "hour.wav"))
         _, window = start()
-        window.activateWindow()
         run_for(1)
         measure_open(window, Path(scratch, "hour.wav"))
         stall = make_takes(window)

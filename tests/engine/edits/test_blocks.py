@@ -58,3 +58,12 @@ def test_the_loudness_of_the_blocks_is_that_of_the_meter_and_an_edit_costs_its_o
             measure(audio, rate, "LR"), 1e-6
         )
         assert expected in (None, read)
+
+
+def test_a_block_in_a_slot_that_is_used_again_has_its_own_peaks():
+    store = DiskStore(1, np.float32)
+    for level in (1, 2):
+        block = store.add(np.full((BUCKET, 1), level, np.float32))
+        assert [block.fine_peaks()[1, 0, 0] for _ in range(2)] == [level, level]
+        assert block.slot == 0
+        del block
