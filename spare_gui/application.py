@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from spare_engine.heap import share_one_heap
 from spare_gui.look.icons import application_icon
 from spare_gui.shell import dialogs
 from spare_gui.system_libraries import why_qt_fails
@@ -24,6 +25,7 @@ def start() -> tuple[QApplication, Window]:
     """Make the application and show its window."""
     if sys.platform == "win32":  # Or the task bar would show Python's icon.
         ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("SPARE")
+    share_one_heap()
     application = _connect()
     application.setApplicationName("SPARE")
     application.setDesktopFileName("spare")

@@ -9,9 +9,9 @@ from pathlib import Path
 from spare_engine.cli import inspecting, rendering, restoring, study
 from spare_engine.cli.arguments import parse
 from spare_engine.cli.console import FILE_FAILED, INTERRUPTED, WRONG_CALL, complain
-from spare_engine.cli.heap import share_one_heap
 from spare_engine.errors import InputError, SpareError
 from spare_engine.files import paths
+from spare_engine.heap import share_one_heap
 from spare_engine.log import log_unforeseen
 
 _COMMANDS = {"inspect": inspecting.run, "render": rendering.run, "study": study.run}

@@ -9,6 +9,8 @@ from spare_engine.audio import Audio, Samples
 from spare_gui.playback.feed import Feed, Key
 
 FADE_SECONDS = 0.005
+# On more than so many, NumPy lets go of the GIL, and the callback would queue for it again.
+_MOST_SAMPLES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ class Mixer:
         ramp = 0.5 - 0.5 * np.cos(np.pi * (np.arange(self._fade) + 0.5) / self._fade)
         self._fade_in = np.repeat(ramp[:, None], feed.channels, axis=1).astype(np.float32)
         self._fade_out = 1 - self._fade_in
-        self._scratch = np.empty((feed.rate // 20, feed.channels), np.float32)
+        self._scratch = np.empty((_MOST_SAMPLES // feed.channels, feed.channels), np.float32)
 
     @property
     def frame(self) -> int:

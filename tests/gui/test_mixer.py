@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -68,6 +70,33 @@ def test_a_switch_stays_at_the_same_sample_with_no_gap():
     ratio = out[:FADE] / first[1000 : 1000 + FADE]
     assert (np.diff(ratio, axis=0) < 0).all()
     assert 0.5 < ratio.min() < ratio.max() < 1
+
+
+def test_the_callback_never_gives_way_to_another_thread():
+    """Each time that it did, it would wait behind all the busy threads, and the sound would gap."""
+    cue, mixer = cue_for(Held(stereo(1)), loop=True), Mixer(Feed(RATE, RATE, 2))
+    out, turns, done = play(mixer, cue, 2000), [], threading.Event()
+
+    def take_turns():
+        while not done.wait(1e-4):
+            turns.append(None)
+
+    rival, interval = threading.Thread(target=take_turns), sys.getswitchinterval()
+    sys.setswitchinterval(100)
+    rival.start()
+    try:
+        while len(turns) < 20:
+            time.sleep(0.001)
+        turns.clear()
+        for _ in range(1000):
+            mixer.render(out, cue)
+        taken = len(turns)
+    finally:
+        sys.setswitchinterval(interval)
+        done.set()
+        rival.join()
+    assert taken == 0
+    assert out.any()
 
 
 def test_a_loop_keeps_exact_time():

@@ -1,4 +1,4 @@
-"""Keeping a command's memory small."""
+"""Keeping the process's memory small."""
 
 import ctypes
 import platform
