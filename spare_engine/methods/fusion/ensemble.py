@@ -17,6 +17,7 @@ from spare_engine.monitor import Monitor
 
 # Under these shares of clipped samples, the gaps are so short that less will do.
 SLIGHT, _LIGHT = 0.002, 0.06
+_HEAVY = 0.3  # From here on the gaps are so long that a shorter run is a worse one.
 
 _SHORT = LoopMember(170, (0.25, 0.25), (0.005, 2.5e-5), social=True)
 _PAIR: list[Member] = [
@@ -28,6 +29,11 @@ _TRIO: list[Member] = [
     LoopMember(240, (1, 1), (0.025, 6e-5), 1),
     LoopMember(170, (0.2, 0.4), (0.03, 1e-4), 2),
     PlainMember(0.3, 0.08),
+]
+_LONG_TRIO: list[Member] = [
+    LoopMember(260, (1, 1), (0.025, 6e-5), 1),
+    LoopMember(200, (0.2, 0.4), (0.03, 1e-4), 2),
+    PlainMember(0.3, 0.05),
 ]
 _BEST: list[Member] = [
     LoopMember(800, (1, 1), (0.02, 3e-5), 6),
@@ -66,7 +72,8 @@ def members_for(share: float, quality: str, channels: int) -> list[Member]:
     """For a stretch of which this `share` is clipped."""
     tier = bisect((SLIGHT, _LIGHT), share)
     alone = channels == 1 and quality == "standard"
-    return _MEMBERS[quality][tier] + (_ALONE[tier] if alone else [])
+    heavy = share >= _HEAVY and quality == "standard"
+    return (_LONG_TRIO if heavy else _MEMBERS[quality][tier]) + (_ALONE[tier] if alone else [])
 
 
 class Ensemble:

@@ -38,6 +38,13 @@ def test_it_is_the_default_and_beats_the_papers_methods(task):
     assert best > draft != standard
 
 
+def test_the_default_keeps_its_gain_where_most_samples_are_clipped():
+    clean = CLEAN + 0.5 * melody(2, seed=1)
+    clipped = clean.clip(-0.1, 0.1)
+    assert np.mean(clipped != clean) > 0.7
+    assert gain(clean, clipped, declip(clipped, RATE, levels=0.1).audio) > 18.5
+
+
 def test_a_channel_that_survives_mends_the_other():
     together = gain_of("declip", CLEAN[:, None] * [1, 0.2], 0, quality="draft")
     assert together > gain_of("declip", CLEAN, quality="draft") + 5
