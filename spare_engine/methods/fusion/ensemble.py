@@ -16,10 +16,11 @@ from spare_engine.methods.fusion.declipper import LoopMember, Member, Pilot, Pla
 from spare_engine.monitor import Monitor
 
 # Under these shares of clipped samples, the gaps are so short that less will do.
-SLIGHT, _LIGHT = 0.002, 0.06
-_HEAVY = 0.3  # From here on the gaps are so long that a shorter run is a worse one.
+SLIGHT, _LIGHT, _MODERATE = 0.002, 0.06, 0.3
 
 _SHORT = LoopMember(170, (0.25, 0.25), (0.005, 2.5e-5), social=True)
+_DRAFT = LoopMember(130, (1, 1), (0.025, 1e-4))
+_THIRD = LoopMember(260, (0.35, 0.7, 1.4), (0.025, 6e-5), 3)
 _PAIR: list[Member] = [
     LoopMember(165, (0.35, 1), (0.025, 3e-5), 1),
     LoopMember(165, (0.25, 0.25), (0.015, 3e-5), 2, social=True),
@@ -48,32 +49,28 @@ _BEST: list[Member] = [
     PlainMember(0.3, 0.04),
     PlainMember(0.8, 0.03),
 ]
-# For slight, light and heavier clipping.
+# For slight, light, moderate and heavy clipping.
 _MEMBERS: dict[str, tuple[list[Member], ...]] = {
     "draft": (
         [_SHORT._replace(iterations=120)],
         [LoopMember(120, (0.5, 0.5), (0.02, 5e-5))],
-        [LoopMember(130, (1, 1), (0.025, 1e-4))],
+        [_DRAFT],
+        [_DRAFT],
     ),
-    "standard": ([_SHORT], _PAIR, _TRIO),
-    "best": (_PAIR + _MORE, _BEST, _BEST),
+    "standard": ([_SHORT], _PAIR, _TRIO, _LONG_TRIO),
+    "best": (_PAIR + _MORE, _BEST, _BEST, _BEST),
 }
 # A channel that has no other to help it takes half the time, and needs more models at `standard`.
-_ALONE: tuple[list[Member], ...] = (
-    [],
-    _MORE,
-    [LoopMember(260, (0.35, 0.7, 1.4), (0.025, 6e-5), 3)],
-)
+_ALONE: tuple[list[Member], ...] = ([], _MORE, [_THIRD], [_THIRD])
 
 _NEIGHBOURHOOD_SECONDS = 0.025
 
 
 def members_for(share: float, quality: str, channels: int) -> list[Member]:
     """For a stretch of which this `share` is clipped."""
-    tier = bisect((SLIGHT, _LIGHT), share)
+    tier = bisect((SLIGHT, _LIGHT, _MODERATE), share)
     alone = channels == 1 and quality == "standard"
-    heavy = share >= _HEAVY and quality == "standard"
-    return (_LONG_TRIO if heavy else _MEMBERS[quality][tier]) + (_ALONE[tier] if alone else [])
+    return _MEMBERS[quality][tier] + (_ALONE[tier] if alone else [])
 
 
 class Ensemble:
