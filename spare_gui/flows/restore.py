@@ -107,6 +107,12 @@ class RestoreFlow(QObject):
         which = "A selection's repair is" if doubled == 1 else f"{doubled} selections' repairs are"
         notes = [f"{which} switched off, so that nothing is mended twice."] * bool(doubled)
         notes += [offer] * bool(left)
+        notes += [
+            f"{step.task.capitalize()} was left out, as its damage was not sure in its turn. "
+            "To take it too, untick its card and tick it again."
+            for step in steps_of(restoration.edits)
+            if step.if_found and step.task not in tasks
+        ]
         if problems or notes:
             (self._workspace.warn if problems else self._workspace.tell)(" ".join(problems + notes))
         else:

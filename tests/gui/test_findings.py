@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
+from scipy.signal import butter, sosfilt
 
 from spare_engine.region import Region
 from spare_engine.steps.clipping.kind import ClippingKind
@@ -132,6 +133,21 @@ def test_restore_says_what_is_still_only_offered(user):
     user.run()
     assert user.document.current.tasks == ("declip",)
     assert user.message.startswith("Still only offered: Dehum.")
+
+
+def test_restore_names_a_ticked_card_that_it_left_out(user):
+    """The rumble passes for noise as well, until it is taken out."""
+    clean, slope = melody(4), butter(1, 25, fs=RATE, output="sos")
+    rumble = sosfilt(slope, np.random.default_rng(0).standard_normal(len(clean)))
+    user.open(0.2 * (clean + 2 * clean.std() * rumble / rumble.std()))
+    assert user.ticked == ["derumble", "denoise"]
+    user.run()
+    assert user.document.current.tasks == ("derumble",)
+    assert user.message.startswith("Denoise was left out")
+    user.tick("derumble")
+    user.tick("derumble", "denoise")
+    user.run()
+    assert user.document.current.tasks == ("derumble", "denoise")
 
 
 def test_the_cards_follow_the_selection(user, card, humming):
